@@ -1,0 +1,15 @@
+import type { Options } from 'tsup';
+
+/** The build that every package shares: ESM, CommonJS and types for each entry. */
+export function packageBuild(entry: string[]): Options {
+  return {
+    entry,
+    format: ['esm', 'cjs'],
+    target: 'es2022',
+    dts: true,
+    clean: true,
+    // Entries of one package must share one copy of each class, in both formats.
+    splitting: true,
+    removeNodeProtocol: false,
+  };
+}
