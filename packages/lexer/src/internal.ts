@@ -1,0 +1,13 @@
+// What the other Perilune packages share with the lexer. It may change in any release.
+export { shortChunkName } from './chunk-name';
+export { parseFloatNumeral, parseIntegerNumeral } from './numeral';
+export {
+  arrayToByteString,
+  byteStringToArray,
+  decodeUtf8,
+  decodeUtf8Lossy,
+  encodeCodePoint,
+  encodeUtf8,
+  isAscii,
+  readableText,
+} from './utf8';

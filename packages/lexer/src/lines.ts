@@ -1,0 +1,73 @@
+import type { Source } from './options';
+import { arrayToByteString } from './utf8';
+
+/** A line and a column, both counted from 1. A column counts what offsets count. */
+export interface Position {
+  line: number;
+  column: number;
+}
+
+/** The offset after the line end at `offset`: `\n`, `\r`, `\r\n` or `\n\r`. */
+export function skipLineEnd(source: string, offset: number): number {
+  const partner = source.charCodeAt(offset) === 10 ? 13 : 10;
+  return offset + (source.charCodeAt(offset + 1) === partner ? 2 : 1);
+}
+
+/** Turns offsets into lines and columns, counting line ends as Lua does. */
+export class LineIndex {
+  private starts = new Uint32Array(64);
+  /** The number of lines. */
+  readonly lineCount: number;
+  /** The last line found: most callers move through the source in order. */
+  private recent = 1;
+
+  constructor(source: Source) {
+    const text = typeof source === 'string' ? source : arrayToByteString(source);
+    let count = 1;
+    let feed = text.indexOf('\n');
+    let carriageReturn = text.indexOf('\r');
+    while (feed >= 0 || carriageReturn >= 0) {
+      const feedFirst = carriageReturn < 0 || (feed >= 0 && feed < carriageReturn);
+      const start = skipLineEnd(text, feedFirst ? feed : carriageReturn);
+      if (count === this.starts.length) {
+        const grown = new Uint32Array(count * 2);
+        grown.set(this.starts);
+        this.starts = grown;
+      }
+      this.starts[count++] = start;
+      if (feed >= 0 && feed < start) feed = text.indexOf('\n', start);
+      if (carriageReturn >= 0 && carriageReturn < start) carriageReturn = text.indexOf('\r', start);
+    }
+    this.lineCount = count;
+  }
+
+  /** The line, from 1, that holds an offset. */
+  lineAt(offset: number): number {
+    const { starts, recent } = this;
+    let low = 1;
+    let high = this.lineCount;
+    if (offset >= starts[recent - 1]) {
+      if (recent === high || offset < starts[recent]) return recent;
+      low = recent + 1;
+      if (low < high && offset < starts[low]) high = low;
+    }
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (offset < starts[middle]) high = middle;
+      else low = middle + 1;
+    }
+    this.recent = low;
+    return low;
+  }
+
+  /** The line and column of an offset. */
+  positionAt(offset: number): Position {
+    const line = this.lineAt(offset);
+    return { line, column: offset - this.starts[line - 1] + 1 };
+  }
+
+  /** The offset at which a line starts, or undefined when there is no such line. */
+  lineStart(line: number): number | undefined {
+    return line <= this.lineCount ? this.starts[line - 1] : undefined;
+  }
+}
