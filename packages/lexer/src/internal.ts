@@ -1,6 +1,8 @@
 // What the other Perilune packages share with the lexer. It may change in any release.
 export { shortChunkName } from './chunk-name';
+export { keywordOf, type TokenKind } from './kinds';
 export { parseFloatNumeral, parseIntegerNumeral } from './numeral';
+export { Scanner } from './scanner';
 export {
   arrayToByteString,
   byteStringToArray,

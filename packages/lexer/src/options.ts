@@ -23,4 +23,6 @@ export interface Comment {
   value: string;
   /** The comment as written. */
   raw: string;
+  /** Whether nothing but white space precedes it on its line. */
+  ownLine: boolean;
 }

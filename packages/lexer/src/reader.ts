@@ -1,0 +1,89 @@
+import { drawFrame } from './code-frame';
+import { ParseError } from './error';
+import { hintAt } from './hints';
+import { LineIndex } from './lines';
+import type { LuaVersion, Source, SourceOptions } from './options';
+import { arrayToByteString, encodeUtf8, readableText } from './utf8';
+
+/** A source with its dialect: what turns its pieces into bytes or text, and its offsets into errors. */
+export class Reader {
+  readonly source: string;
+  readonly isBytes: boolean;
+  readonly version: LuaVersion;
+  /** Lua 5.1 differs from both later dialects in many small ways. */
+  readonly is51: boolean;
+  /** Where errors go; when null, the first is thrown. */
+  errors: ParseError[] | null = null;
+  private lineIndex: LineIndex | null = null;
+
+  constructor(source: Source, { version = '5.4', encoding = 'text' }: SourceOptions) {
+    const isString = typeof source === 'string';
+    if (!isString && !(ArrayBuffer.isView(source) && source.BYTES_PER_ELEMENT === 1)) {
+      throw new Error('Lua source must be a string or a Uint8Array');
+    }
+    if (version !== '5.4' && version !== '5.3' && version !== '5.1') {
+      throw new Error(`unknown Lua version ${JSON.stringify(version)}: use "5.1", "5.3" or "5.4"`);
+    }
+    if (encoding !== 'text' && encoding !== 'bytes') {
+      throw new Error(`unknown encoding ${JSON.stringify(encoding)}: use "text" or "bytes"`);
+    }
+    this.source = isString ? source : arrayToByteString(source);
+    this.isBytes = !isString || encoding === 'bytes';
+    this.version = version;
+    this.is51 = version === '5.1';
+  }
+
+  get lines(): LineIndex {
+    this.lineIndex ??= new LineIndex(this.source);
+    return this.lineIndex;
+  }
+
+  /** A piece of the source as a byte string. */
+  bytesOf(start: number, end: number): string {
+    const piece = this.source.slice(start, end);
+    return this.isBytes ? piece : encodeUtf8(piece);
+  }
+
+  /** A piece of the source as text. */
+  textOf(start: number, end: number): string {
+    const piece = this.source.slice(start, end);
+    return this.isBytes ? readableText(piece) : piece;
+  }
+
+  /** The first byte of the character at an offset; empty at the end. */
+  byteAt(offset: number): string {
+    return this.bytesOf(offset, offset + 2).slice(0, 1);
+  }
+
+  /** Quotes a byte string for a message. C stops at a zero. */
+  quote(bytes: string): string {
+    return `'${bytes.split('\0', 1)[0]}'`;
+  }
+
+  /** How messages name the end of the source. */
+  get eof(): string {
+    return this.is51 ? "'<eof>'" : '<eof>';
+  }
+
+  /**
+   * Throws or records an error about the text from `start` to `end`. The message is a byte string, and
+   * `reached` is the offset to which C Lua has read, which gives the line.
+   */
+  report(message: string, start: number, end: number, reached: number, hint?: string): void {
+    const { source, isBytes, lines } = this;
+    const line = lines.lineAt(reached);
+    const lineStart = lines.lineStart(line) as number;
+    const data = {
+      message: readableText(message),
+      line,
+      column: (start < lineStart ? reached : start) - lineStart + 1,
+      start,
+      end,
+      incomplete: reached === source.length && message.endsWith(` near ${this.eof}`),
+      hint: hint ?? hintAt(source, isBytes, start, this.version),
+    };
+    const error = new ParseError(data, message, () => drawFrame(source, isBytes, lines, start, end));
+    if (!this.errors) throw error;
+    this.errors.push(error);
+  }
+}

@@ -1,0 +1,235 @@
+import { isDigit, isLetter, isLineEnd, isSpace } from './characters';
+import { keywordOf, type TokenKind } from './kinds';
+import { readNumber } from './numbers';
+import type { Comment, Source, SourceOptions } from './options';
+import { Reader } from './reader';
+import { findLongClose, longBracketLength, longStringBytes, readShortString } from './strings';
+import { readableText } from './utf8';
+
+/** Slots in the cache of words, which lets equal names share one string and finds keywords without a copy. */
+const MAX_WORD_SLOTS = 4096;
+
+/** Reads one token at a time into its own fields, so that a token costs no allocation. */
+export class Scanner extends Reader {
+  kind: TokenKind = '<eof>';
+  start = 0;
+  end = 0;
+  /** The end of the token before this one. */
+  previousEnd = 0;
+  /** A name, or the bytes of a string. */
+  text = '';
+  /** Whether a string and its source are known to be ASCII. */
+  isPlain = false;
+  /** A numeral's value, in the form that `NumberLiteral` describes. */
+  number: number | string = '';
+  isFloat = false;
+  /** Whether the token being read already has an error: one is enough. */
+  damaged = false;
+  /** Where comments go, when they are wanted. */
+  comments: Comment[] | null = null;
+  /** The end of the byte order mark, or 0. */
+  readonly bomEnd: number = 0;
+  /** The end of a first line that starts with `#`, or `bomEnd`. */
+  readonly shebangEnd: number = 0;
+  /** Pairs of a word and its kind. */
+  private readonly words: string[];
+
+  constructor(input: Source, options: SourceOptions) {
+    super(input, options);
+    const { source } = this;
+    let slots = 8;
+    while (slots < MAX_WORD_SLOTS && slots * 8 < source.length) slots *= 2;
+    this.words = new Array(slots * 2).fill('');
+    if (options.strict) return;
+    const bom = this.isBytes ? '\xef\xbb\xbf' : '\ufeff';
+    if (source.startsWith(bom)) this.end = this.bomEnd = bom.length;
+    if (source[this.end] === '#') {
+      // As in C Lua, only a line feed ends this line.
+      const feed = source.indexOf('\n');
+      this.end = feed < 0 ? source.length : source[feed - 1] === '\r' ? feed - 1 : feed;
+    }
+    this.shebangEnd = this.end;
+  }
+
+  /** Moves to the next token. */
+  next(): void {
+    const { source } = this;
+    const length = source.length;
+    let offset = this.end;
+    this.previousEnd = offset;
+    while (offset < length) {
+      const code = source.charCodeAt(offset);
+      if (isSpace(code)) offset++;
+      else if (isLetter(code)) {
+        this.readWord(offset, code);
+        return;
+      } else if (code === 45 && offset + 1 < length && source.charCodeAt(offset + 1) === 45) {
+        offset = this.skipComment(offset);
+      } else {
+        this.start = offset;
+        this.end = offset + 1;
+        this.kind = this.readOther(offset, code);
+        return;
+      }
+    }
+    this.start = this.end = length;
+    this.kind = '<eof>';
+  }
+
+  private readWord(start: number, first: number): void {
+    const { source, words } = this;
+    let hash = first;
+    let end = start + 1;
+    for (; end < source.length; end++) {
+      const code = source.charCodeAt(end);
+      if (!isLetter(code) && !isDigit(code)) break;
+      hash = ((hash << 5) - hash + code) | 0;
+    }
+    const slot = (hash << 1) & (words.length - 1);
+    let word = words[slot];
+    let same = word.length === end - start;
+    for (let index = 0; same && index < word.length; index++) {
+      same = word.charCodeAt(index) === source.charCodeAt(start + index);
+    }
+    if (!same) {
+      word = words[slot] = source.slice(start, end);
+      words[slot + 1] = keywordOf(word, this.version) ?? '<name>';
+    }
+    this.start = start;
+    this.end = end;
+    this.text = word;
+    this.kind = words[slot + 1] as TokenKind;
+  }
+
+  /** Reads a token that is not a word. `end` is already past its first character. */
+  private readOther(start: number, code: number): TokenKind {
+    // biome-ignore format: a table
+    switch (code) {
+      case 40: return '(';
+      case 41: return ')';
+      case 44: return ',';
+      case 123: return '{';
+      case 125: return '}';
+      case 93: return ']';
+      case 59: return ';';
+      case 43: return '+';
+      case 45: return '-';
+      case 42: return '*';
+      case 37: return '%';
+      case 94: return '^';
+      case 35: return '#';
+      case 61: return this.take(61) ? '==' : '=';
+      case 60: return this.take(61) ? '<=' : !this.is51 && this.take(60) ? '<<' : '<';
+      case 62: return this.take(61) ? '>=' : !this.is51 && this.take(62) ? '>>' : '>';
+      case 47: return !this.is51 && this.take(47) ? '//' : '/';
+      case 58: return !this.is51 && this.take(58) ? '::' : ':';
+      case 126: return this.take(61) ? '~=' : this.is51 ? '<invalid>' : '~';
+      case 38: return this.is51 ? '<invalid>' : '&';
+      case 124: return this.is51 ? '<invalid>' : '|';
+      case 34: case 39: return this.readString(start, code);
+      case 91: return this.readBracket(start);
+    }
+    if (code === 46) {
+      if (this.take(46)) return this.take(46) ? '...' : '..';
+      if (!isDigit(this.source.charCodeAt(start + 1))) return '.';
+    } else if (!isDigit(code)) {
+      // The rest of a character beyond ASCII belongs to the same token.
+      while (code > 127 && this.source.charCodeAt(this.end) > 127) this.end++;
+      return '<invalid>';
+    }
+    this.end = readNumber(this, start);
+    return '<number>';
+  }
+
+  private take(code: number): boolean {
+    if (this.end >= this.source.length || this.source.charCodeAt(this.end) !== code) return false;
+    this.end++;
+    return true;
+  }
+
+  private readString(start: number, quote: number): TokenKind {
+    const { source } = this;
+    for (let offset = start + 1; offset < source.length; offset++) {
+      const code = source.charCodeAt(offset);
+      if (code === quote) {
+        this.text = source.slice(start + 1, offset);
+        this.isPlain = true;
+        this.end = offset + 1;
+        return '<string>';
+      }
+      if (code === 92 || code > 127 || isLineEnd(code)) break;
+    }
+    this.isPlain = false;
+    this.end = readShortString(this, start);
+    return '<string>';
+  }
+
+  private readBracket(start: number): TokenKind {
+    const { source } = this;
+    const length = longBracketLength(source, start);
+    if (length === 0) {
+      while (source.charCodeAt(this.end) === 61) this.end++;
+      if (this.end === start + 1) return '[';
+      const { end } = this;
+      this.report(`invalid long string delimiter near '${source.slice(start, end)}'`, start, end, end);
+      return '<invalid>';
+    }
+    const close = findLongClose(this, start, length, 'string');
+    this.text = longStringBytes(this, start + length, close);
+    this.isPlain = false;
+    this.end = Math.min(close + length, source.length);
+    return '<string>';
+  }
+
+  /** Returns the end of the comment at `start`. */
+  private skipComment(start: number): number {
+    const { source } = this;
+    const bracket = longBracketLength(source, start + 2);
+    let close = start + 2;
+    if (bracket > 0) close = findLongClose(this, close, bracket, 'comment');
+    else while (close < source.length && !isLineEnd(source.charCodeAt(close))) close++;
+    const end = Math.min(close + bracket, source.length);
+    if (this.comments) {
+      let before = start;
+      while (before > this.bomEnd && (source[before - 1] === ' ' || source[before - 1] === '\t')) before--;
+      const raw = this.textOf(start, end);
+      const value = raw.slice(2 + bracket, raw.length - (end - close));
+      const ownLine = before === this.bomEnd || isLineEnd(source.charCodeAt(before - 1));
+      this.comments.push({ type: 'Comment', start, end, value, raw, ownLine });
+    }
+    return end;
+  }
+
+  /** The current string as text. */
+  stringValue(): string {
+    return this.isPlain ? this.text : readableText(this.text);
+  }
+
+  /** Reports the first error inside a token. */
+  reportInToken(message: string, start: number, end: number, reached: number): void {
+    if (!this.damaged) this.report(message, start, end, reached);
+    this.damaged = true;
+  }
+
+  /** Reports an error at the current token, which the message names as C Lua does. */
+  reportNear(message: string, hint?: string): void {
+    const near = this.describeToken();
+    this.report(near ? `${message} near ${near}` : message, this.start, this.end, this.end, hint);
+  }
+
+  private describeToken(): string {
+    const { source, kind, start, end } = this;
+    if (kind === '<eof>') return this.eof;
+    if (kind === '<string>') {
+      // Lua shows the string's value between its delimiters.
+      const length = longBracketLength(source, start) || 1;
+      return this.quote(source.slice(start, start + length) + this.text + this.bytesOf(end - length, end));
+    }
+    if (kind !== '<invalid>') return this.quote(source.slice(start, end));
+    const byte = this.byteAt(start);
+    const code = byte.charCodeAt(0);
+    if (code === 0) return '';
+    if (code >= 32 && (this.is51 ? code !== 127 : code < 127)) return `'${byte}'`;
+    return this.is51 ? `'char(${code})'` : `'<\\${code}>'`;
+  }
+}

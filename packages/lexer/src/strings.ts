@@ -1,0 +1,129 @@
+import { isDigit, isHexDigit, isLineEnd, isSpace } from './characters';
+import { skipLineEnd } from './lines';
+import type { Scanner } from './scanner';
+import { encodeCodePoint } from './utf8';
+
+const BACKSLASH = 92;
+const ESCAPE_LETTERS = 'abfnrtv\\"\'';
+const ESCAPE_VALUES = '\x07\b\f\n\r\t\v\\"\'';
+
+/** Reads a quoted string that has escapes or other than ASCII. Leaves its bytes in `text`; returns its end. */
+export function readShortString(scanner: Scanner, start: number): number {
+  const { source } = scanner;
+  const quote = source.charCodeAt(start);
+  let offset = start + 1;
+  scanner.text = '';
+  scanner.damaged = false;
+  for (;;) {
+    const from = offset;
+    let code = source.charCodeAt(offset);
+    while (offset < source.length && code !== quote && code !== BACKSLASH && !isLineEnd(code)) {
+      code = source.charCodeAt(++offset);
+    }
+    if (offset > from) scanner.text += scanner.bytesOf(from, offset);
+    if (code === quote) return offset + 1;
+    if (code !== BACKSLASH) {
+      const near = offset < source.length ? scanner.quote(source[start] + scanner.text) : scanner.eof;
+      scanner.reportInToken(`unfinished string near ${near}`, start, offset, offset);
+      return offset;
+    }
+    offset = readEscape(scanner, start, offset);
+  }
+}
+
+/** Appends the escape at `backslash` to the scanner's `text`, and returns its end. */
+function readEscape(scanner: Scanner, stringStart: number, backslash: number): number {
+  const { source, is51 } = scanner;
+  let offset = backslash + 1;
+  if (offset === source.length) return offset;
+  const letter = source[offset];
+  const simple = ESCAPE_LETTERS.indexOf(letter);
+  let value = '';
+  let problem = '';
+  if (simple >= 0) {
+    value = ESCAPE_VALUES[simple];
+    offset++;
+  } else if (isLineEnd(source.charCodeAt(offset))) {
+    value = '\n';
+    offset = skipLineEnd(source, offset);
+  } else if (isDigit(source.charCodeAt(offset))) {
+    let byte = 0;
+    while (offset <= backslash + 3 && isDigit(source.charCodeAt(offset))) {
+      byte = byte * 10 + source.charCodeAt(offset++) - 48;
+    }
+    if (byte > 255) problem = is51 ? 'escape sequence too large' : 'decimal escape too large';
+    value = String.fromCharCode(byte);
+  } else if (is51) {
+    // Any other character stands for itself.
+    return offset;
+  } else if (letter === 'z') {
+    offset++;
+    while (isSpace(source.charCodeAt(offset))) offset++;
+  } else if (letter === 'x') {
+    offset++;
+    while (offset < backslash + 4 && isHexDigit(source.charCodeAt(offset))) offset++;
+    if (offset < backslash + 4) problem = 'hexadecimal digit expected';
+    value = String.fromCharCode(Number.parseInt(source.slice(backslash + 2, offset), 16));
+  } else if (letter !== 'u') {
+    problem = 'invalid escape sequence';
+  } else if (source[++offset] !== '{') {
+    problem = "missing '{'";
+  } else {
+    const limit = scanner.version === '5.3' ? 0x10ffff : 0x7fffffff;
+    let codePoint = 0;
+    while (isHexDigit(source.charCodeAt(++offset))) {
+      codePoint = codePoint * 16 + Number.parseInt(source[offset], 16);
+      if (codePoint > limit) break;
+    }
+    if (codePoint > limit) problem = 'UTF-8 value too large';
+    else if (offset === backslash + 3) problem = 'hexadecimal digit expected';
+    else if (source[offset] !== '}') problem = "missing '}'";
+    else {
+      value = encodeCodePoint(codePoint);
+      offset++;
+    }
+  }
+  if (!problem) scanner.text += value;
+  else if (!scanner.damaged) {
+    const escaped = is51 ? '' : source.slice(backslash, offset) + scanner.byteAt(offset);
+    const near = scanner.quote(source[stringStart] + scanner.text + escaped);
+    scanner.reportInToken(`${problem} near ${near}`, backslash, offset, offset);
+  }
+  return offset;
+}
+
+/** The length of the bracket `[[` or `[=*[` at `start`, or 0 when there is none. */
+export function longBracketLength(source: string, start: number): number {
+  if (source.charCodeAt(start) !== 91) return 0;
+  let offset = start + 1;
+  while (source.charCodeAt(offset) === 61) offset++;
+  return source.charCodeAt(offset) === 91 ? offset + 1 - start : 0;
+}
+
+/** Finds the closing bracket of the long string or comment that opens at `open`, or the end of the source. */
+export function findLongClose(scanner: Scanner, open: number, length: number, what: string): number {
+  const { source, is51 } = scanner;
+  const found = source.indexOf(`]${'='.repeat(length - 2)}]`, open + length);
+  const close = found < 0 ? source.length : found;
+  const nested = is51 && length === 2 ? source.slice(open + 2, close).indexOf('[[') : -1;
+  scanner.damaged = false;
+  if (nested >= 0) {
+    const at = open + 2 + nested;
+    scanner.reportInToken("nesting of [[...]] is deprecated near '['", at, at + 2, at);
+  }
+  if (found < 0) {
+    const from = is51 ? '' : ` (starting at line ${scanner.lines.lineAt(open)})`;
+    scanner.reportInToken(`unfinished long ${what}${from} near ${scanner.eof}`, open, close, close);
+  }
+  return close;
+}
+
+/** The bytes between long brackets: every line end is `\n`, and one at the very start is dropped. */
+export function longStringBytes(scanner: Scanner, start: number, end: number): string {
+  const { source } = scanner;
+  const bytes = scanner.bytesOf(
+    isLineEnd(source.charCodeAt(start)) ? skipLineEnd(source, start) : start,
+    end,
+  );
+  return bytes.includes('\r') ? bytes.replace(/\r\n?|\n\r?/g, '\n') : bytes;
+}

@@ -1,0 +1,65 @@
+import type { Comment } from '@perilune/lexer';
+import type { Chunk, Node } from './ast';
+import { childrenOf } from './children';
+
+/** Gives each of a chunk's comments to one node. It visits only the nodes that have a comment inside. */
+export function attachComments(chunk: Chunk, source: string): void {
+  const { comments } = chunk;
+  // Each entry is a node and the span of the comments that lie in it.
+  const pending: [Node, number, number][] = [[chunk, 0, comments.length]];
+  for (let entry = pending.pop(); entry; entry = pending.pop()) {
+    const [node, first, last] = entry;
+    const children = childrenOf(node);
+    let index = first;
+    for (let position = 0; index < last; position++) {
+      const next: Node | undefined = children[position];
+      while (index < last && (!next || comments[index].start < next.start)) {
+        attach(comments[index++], node, children[position - 1], next, source);
+      }
+      if (!next) break;
+      // A clause owns what lies before the next one.
+      const end = node.type === 'IfStatement' ? (children[position + 1]?.start ?? node.end) : next.end;
+      const from = index;
+      while (index < last && comments[index].start < end) index++;
+      if (index > from) pending.push([next, from, index]);
+    }
+  }
+}
+
+/** Attaches a comment that lies in `parent`, between two of its children. */
+function attach(
+  comment: Comment,
+  parent: Node,
+  before: Node | undefined,
+  after: Node | undefined,
+  source: string,
+) {
+  let previous = before;
+  let next = after;
+  const touchesPrevious =
+    previous !== undefined && !comment.ownLine && isBlank(source, previous.end, comment.start);
+  if (parent.type === 'RepeatStatement') {
+    if (next === parent.condition && comment.start < parent.untilStart) next = undefined;
+    else if (next === parent.condition) previous = undefined;
+  } else if ('body' in parent && next === parent.body[0] && !touchesPrevious) {
+    // After the head of a block, as in `if x then -- why`.
+    previous = undefined;
+  }
+  const endsLine = !/^[ \t]*[^\s]/.test(source.slice(comment.end, comment.end + 8));
+  if (previous && (!next || touchesPrevious || (!comment.ownLine && endsLine))) {
+    previous.trailingComments = appended(previous.trailingComments, comment);
+  } else if (next) next.leadingComments = appended(next.leadingComments, comment);
+  else parent.innerComments = appended(parent.innerComments, comment);
+}
+
+function isBlank(source: string, start: number, end: number): boolean {
+  // Backwards, so that a run of comments is not scanned again for each.
+  let offset = end;
+  while (offset > start && source.charCodeAt(offset - 1) <= 32) offset--;
+  return offset === start;
+}
+
+function appended(list: Comment[] | undefined, comment: Comment): Comment[] {
+  list?.push(comment);
+  return list ?? [comment];
+}

@@ -1,0 +1,118 @@
+import type { Source, SourceOptions } from '@perilune/lexer';
+import { Scanner, type TokenKind } from '@perilune/lexer/internal';
+import type { Identifier, Node } from './ast';
+import { Rules, type RulesListener } from './rules';
+
+/** Levels of blocks, operands and assignment targets, as in C Lua. It bounds the parser's own recursion. */
+export const MAX_NESTING = 200;
+
+/** Local variables in scope in one function, as in C Lua, which counts a loop's hidden ones. */
+export const MAX_LOCALS = 200;
+
+/** What the parser knows of the function that it is in. */
+export interface FunctionState {
+  /** The offset that gives the function its line; -1 for the chunk. */
+  definedAt: number;
+  vararg: boolean;
+  /** How many locals of enclosing functions are in scope. */
+  localBase: number;
+}
+
+/**
+ * The state that the grammar's functions share. When recovering, a failed check records its error and the
+ * grammar goes on as if the missing piece were there.
+ */
+export class Parser extends Scanner implements RulesListener {
+  readonly rules: Rules;
+  function: FunctionState = { definedAt: -1, vararg: true, localBase: 0 };
+  depth = 0;
+  /** The token of the last error, until a statement starts afresh; -1 otherwise. Errors in between are echoes. */
+  confusedAt = -1;
+
+  constructor(source: Source, options: SourceOptions) {
+    super(source, options);
+    this.rules = new Rules(this.version, this);
+  }
+
+  /** A method, because TypeScript would take `kind` to be unchanged after `next()`. */
+  at(kind: TokenKind): boolean {
+    return this.kind === kind;
+  }
+
+  accept(kind: TokenKind): boolean {
+    if (this.kind !== kind) return false;
+    this.next();
+    return true;
+  }
+
+  /** Takes a token and returns its offset. */
+  expect(kind: TokenKind): number {
+    const { start } = this;
+    if (!this.accept(kind)) this.failExpecting(kind);
+    return start;
+  }
+
+  /** Takes the token that closes the `opener` at the offset `openedAt`. */
+  expectClosing(kind: TokenKind, opener: TokenKind, openedAt: number): void {
+    if (this.accept(kind)) return;
+    const line = this.lines.lineAt(openedAt);
+    const sameLine = line === this.lines.lineAt(this.end);
+    this.failExpecting(kind, sameLine ? '' : ` (to close '${opener}' at line ${line})`);
+  }
+
+  identifier(): Identifier {
+    if (this.kind !== '<name>') {
+      this.failExpecting('<name>');
+      return { type: 'Identifier', start: this.previousEnd, end: this.previousEnd, name: '' };
+    }
+    const node: Identifier = { type: 'Identifier', start: this.start, end: this.end, name: this.text };
+    this.next();
+    return node;
+  }
+
+  failExpecting(kind: TokenKind, detail = ''): void {
+    const bare = !this.is51 && (kind === '<name>' || kind === '<eof>');
+    this.fail(`${bare ? kind : `'${kind}'`} expected${detail}`);
+  }
+
+  /** Reports an error of grammar at the current token. */
+  fail(message: string): void {
+    const isEcho = this.confusedAt >= 0 || (this.errors?.at(-1)?.end ?? -1) > this.start;
+    if (!isEcho) this.reportNear(message);
+    this.confusedAt = this.start;
+  }
+
+  violate(message: string, node: Node): void {
+    if (this.confusedAt < 0) this.report(message, node.start, node.end, this.end);
+  }
+
+  place(preposition: string, offset: number): string {
+    return ` ${preposition} line ${this.lines.lineAt(offset)}`;
+  }
+
+  /** Checks that `count` more locals fit in the function. */
+  checkLocals(count: number): void {
+    // Equality, so that a recovering parse says it once.
+    if (this.rules.locals.length - this.function.localBase + count === MAX_LOCALS + 1) {
+      this.reportLimit('local variables', MAX_LOCALS);
+    }
+  }
+
+  reportLimit(what: string, limit: number): void {
+    const { definedAt } = this.function;
+    const where = definedAt < 0 ? 'main function' : `function${this.place('at', definedAt)}`;
+    if (this.is51) this.report(`${where} has more than ${limit} ${what}`, this.start, this.end, this.end);
+    else this.reportNear(`too many ${what} (limit is ${limit}) in ${where}`);
+  }
+
+  /** Reports too deep a nest. A recovering parse then gives up the rest of the source. */
+  failNesting(): void {
+    if (this.confusedAt === this.source.length) return;
+    const hint = `code can nest at most ${MAX_NESTING} levels deep`;
+    const message = this.is51 ? 'chunk has too many syntax levels' : 'C stack overflow';
+    if (this.version === '5.3') this.reportLimit('C levels', MAX_NESTING);
+    else this.report(message, this.start, this.end, this.end, hint);
+    this.end = this.confusedAt = this.source.length;
+    this.next();
+  }
+}

@@ -1,0 +1,341 @@
+import type {
+  AssignmentTarget,
+  Attribute,
+  ElseClause,
+  ErrorStatement,
+  Expression,
+  Identifier,
+  IfClause,
+  LabelStatement,
+  LocalName,
+  MemberExpression,
+  Statement,
+} from './ast';
+import {
+  fitted,
+  parseExpression,
+  parseExpressionList,
+  parseFunction,
+  parseSuffixed,
+  startsLine,
+} from './expressions';
+import { MAX_NESTING, type Parser } from './parser';
+import { MULTIPLE_CLOSE } from './rules';
+
+const STATEMENT_KEYWORD = /^(if|while|do|for|repeat|function|local|return|break|goto|::|;)$/;
+
+function atBlockEnd({ kind }: Parser): boolean {
+  return kind === 'end' || kind === '<eof>' || kind === 'else' || kind === 'elseif' || kind === 'until';
+}
+
+/** The statements of the whole source. */
+export function parseTopLevel(parser: Parser): Statement[] {
+  const body = parseStatements(parser);
+  while (!parser.at('<eof>')) {
+    parser.failExpecting('<eof>');
+    if (atBlockEnd(parser)) body.push(skipStatement(parser, parser.start));
+    for (const statement of parseStatements(parser)) body.push(statement);
+  }
+  return body;
+}
+
+/** block ::= {stat} [retstat], in the scope that the caller has entered */
+export function parseStatements(parser: Parser): Statement[] {
+  const body: Statement[] = [];
+  while (!atBlockEnd(parser)) {
+    const { kind, start, confusedAt } = parser;
+    if (confusedAt >= 0 && start > confusedAt && (STATEMENT_KEYWORD.test(kind) || startsLine(parser))) {
+      parser.confusedAt = -1;
+    }
+    if (parser.depth >= MAX_NESTING) {
+      parser.failNesting();
+      body.push(errorStatement(parser, start));
+      break;
+    }
+    parser.depth++;
+    if (kind === '::') parseLabels(parser, body);
+    else if (kind === ';' && !parser.is51) parser.next();
+    else body.push(parseStatement(parser));
+    parser.depth--;
+    if (parser.is51 || kind === 'return') parser.accept(';');
+    if (kind === 'return' || (kind === 'break' && parser.is51)) break;
+  }
+  return fitted(body);
+}
+
+/** A block with its own scope. */
+function parseBlock(parser: Parser, kind: 'block' | 'loop'): Statement[] {
+  parser.rules.enter(kind);
+  const body = parseStatements(parser);
+  parser.rules.leave();
+  return body;
+}
+
+/** Takes the `end` of the statement at `start`. */
+function parseEnd(parser: Parser, opener: 'do' | 'while' | 'for' | 'if', start: number): number {
+  parser.expectClosing('end', opener, start);
+  return parser.previousEnd;
+}
+
+function parseStatement(parser: Parser): Statement {
+  const { kind, start, end } = parser;
+  switch (kind) {
+    case '<name>':
+    case '(':
+      return parseAssignmentOrCall(parser);
+    case 'local':
+      parser.next();
+      return parser.accept('function') ? parseLocalFunction(parser, start) : parseLocal(parser, start);
+    case 'if':
+      return parseIf(parser);
+    case 'return': {
+      // retstat ::= return [explist]
+      parser.next();
+      const values = atBlockEnd(parser) || parser.at(';') ? [] : parseExpressionList(parser);
+      return { type: 'ReturnStatement', start, end: parser.previousEnd, values };
+    }
+    case 'function':
+      return parseFunctionStatement(parser);
+    case 'for':
+      return parseFor(parser);
+    case 'while': {
+      // stat ::= while exp do block end
+      parser.next();
+      const condition = parseExpression(parser, 0);
+      const doStart = parser.expect('do');
+      const body = parseBlock(parser, 'loop');
+      return { type: 'WhileStatement', start, end: parseEnd(parser, kind, start), condition, doStart, body };
+    }
+    case 'do': {
+      // stat ::= do block end
+      parser.next();
+      const body = parseBlock(parser, 'block');
+      return { type: 'DoStatement', start, end: parseEnd(parser, kind, start), body };
+    }
+    case 'repeat': {
+      // stat ::= repeat block until exp
+      parser.next();
+      parser.rules.enter('loop');
+      const body = parseStatements(parser);
+      const untilStart = parser.start;
+      parser.expectClosing('until', kind, start);
+      const condition = parseExpression(parser, 0);
+      parser.rules.leave();
+      return { type: 'RepeatStatement', start, end: parser.previousEnd, body, untilStart, condition };
+    }
+    case 'break': {
+      const node: Statement = { type: 'BreakStatement', start, end };
+      parser.next();
+      if (!parser.is51) parser.rules.addJump(node);
+      else if (!parser.rules.inLoop) parser.reportNear('no loop to break');
+      return node;
+    }
+    case 'goto': {
+      // stat ::= goto Name
+      parser.next();
+      const label = parser.identifier();
+      const node: Statement = { type: 'GotoStatement', start, end: parser.previousEnd, label };
+      if (label.name) parser.rules.addJump(node);
+      return node;
+    }
+    default:
+      parser.fail('unexpected symbol');
+      return skipStatement(parser, start);
+  }
+}
+
+/** Recovers: takes at least one token since `start`, and then all before the next line or statement keyword. */
+function skipStatement(parser: Parser, start: number): ErrorStatement {
+  if (parser.start === start) parser.next();
+  while (!atBlockEnd(parser) && !STATEMENT_KEYWORD.test(parser.kind) && !startsLine(parser)) parser.next();
+  if (parser.confusedAt < parser.source.length) parser.confusedAt = parser.previousEnd - 1;
+  return errorStatement(parser, start);
+}
+
+function errorStatement(parser: Parser, start: number): ErrorStatement {
+  const end = parser.previousEnd;
+  return { type: 'ErrorStatement', start, end, raw: parser.textOf(start, end) };
+}
+
+/** stat ::= call | target {',' target} '=' explist */
+function parseAssignmentOrCall(parser: Parser): Statement {
+  const { start } = parser;
+  let target = parseSuffixed(parser);
+  if (target.type === 'CallExpression' || target.type === 'MethodCallExpression') {
+    if (parser.is51 || !(parser.at('=') || parser.at(','))) {
+      return { type: 'CallStatement', start, end: target.end, call: target };
+    }
+  }
+  let targets: AssignmentTarget[] | undefined;
+  for (;;) {
+    if (!isAssignable(target) || !(targets || parser.is51 || parser.at('=') || parser.at(','))) {
+      parser.fail('syntax error');
+      return skipStatement(parser, start);
+    }
+    if (target.type === 'Identifier') parser.rules.checkAssignment(target);
+    if (targets) targets.push(target);
+    else targets = [target];
+    if (!parser.accept(',')) break;
+    target = parseSuffixed(parser);
+    // C Lua recurses for each target.
+    if (parser.depth + targets.length > MAX_NESTING) {
+      if (parser.is51) parser.reportLimit('variables in assignment', MAX_NESTING - parser.depth);
+      else parser.failNesting();
+      return skipStatement(parser, start);
+    }
+  }
+  if (!parser.accept('=')) {
+    parser.failExpecting('=');
+    return skipStatement(parser, start);
+  }
+  const values = parseExpressionList(parser);
+  return { type: 'AssignmentStatement', start, end: parser.previousEnd, targets, values };
+}
+
+function isAssignable(node: Expression): node is AssignmentTarget {
+  return node.type === 'Identifier' || node.type === 'MemberExpression' || node.type === 'IndexExpression';
+}
+
+/** stat ::= local Name attrib {',' Name attrib} ['=' explist] */
+function parseLocal(parser: Parser, start: number): Statement {
+  const names = [parseLocalName(parser, 1, false)];
+  let closes = names[0].attribute === 'close';
+  while (parser.accept(',')) {
+    const name = parseLocalName(parser, names.length + 1, closes);
+    closes ||= name.attribute === 'close';
+    names.push(name);
+  }
+  const values = parser.accept('=') ? parseExpressionList(parser) : [];
+  for (const { name, attribute } of names) parser.rules.declare(name.name, attribute !== null);
+  return { type: 'LocalStatement', start, end: parser.previousEnd, names, values };
+}
+
+/** attrib ::= ['<' Name '>'] */
+function parseLocalName(parser: Parser, position: number, closes: boolean): LocalName {
+  const name = parser.identifier();
+  parser.checkLocals(position);
+  let attribute: Attribute | null = null;
+  if (parser.at('<') && parser.version === '5.4') {
+    parser.next();
+    const word = parser.identifier();
+    parser.expect('>');
+    if (word.name === 'const' || word.name === 'close') attribute = word.name;
+    else parser.violate(`unknown attribute '${word.name}'`, word);
+    if (closes && attribute === 'close') parser.violate(MULTIPLE_CLOSE, word);
+  }
+  return { type: 'LocalName', start: name.start, end: parser.previousEnd, name, attribute };
+}
+
+/** stat ::= local function Name body */
+function parseLocalFunction(parser: Parser, start: number): Statement {
+  const name = parser.identifier();
+  parser.checkLocals(1);
+  parser.rules.declare(name.name, false);
+  const body = parseFunction(parser, parser.start, parser.end, false);
+  return { type: 'LocalFunctionStatement', start, end: body.end, name, function: body };
+}
+
+/** stat ::= function Name {'.' Name} [':' Name] body */
+function parseFunctionStatement(parser: Parser): Statement {
+  const { start } = parser;
+  parser.next();
+  let name: Identifier | MemberExpression = parser.identifier();
+  while (parser.accept('.')) {
+    const property = parser.identifier();
+    name = { type: 'MemberExpression', start: name.start, end: parser.previousEnd, object: name, property };
+  }
+  const method = parser.accept(':') ? parser.identifier() : null;
+  const body = parseFunction(parser, parser.start, start, method !== null);
+  if (name.type === 'Identifier' && !method) parser.rules.checkAssignment(name);
+  return { type: 'FunctionStatement', start, end: body.end, name, method, function: body };
+}
+
+/** stat ::= if exp then block {elseif exp then block} [else block] end */
+function parseIf(parser: Parser): Statement {
+  const { start } = parser;
+  const clauses = [parseIfClause(parser)];
+  while (parser.at('elseif')) clauses.push(parseIfClause(parser));
+  let elseClause: ElseClause | null = null;
+  const elseStart = parser.start;
+  if (parser.accept('else')) {
+    const body = parseBlock(parser, 'block');
+    elseClause = { type: 'ElseClause', start: elseStart, end: parser.previousEnd, body };
+  }
+  return { type: 'IfStatement', start, end: parseEnd(parser, 'if', start), clauses, elseClause };
+}
+
+function parseIfClause(parser: Parser): IfClause {
+  const { start } = parser;
+  parser.next();
+  const condition = parseExpression(parser, 0);
+  const thenStart = parser.expect('then');
+  const body = parseBlock(parser, 'block');
+  return { type: 'IfClause', start, end: parser.previousEnd, condition, thenStart, body };
+}
+
+/** stat ::= for Name '=' exp ',' exp [',' exp] do block end | for Name {',' Name} in explist do block end */
+function parseFor(parser: Parser): Statement {
+  const { start } = parser;
+  parser.next();
+  const variable = parser.identifier();
+  const variables = [variable];
+  const isNumeric = parser.at('=');
+  if (!isNumeric && !parser.at(',') && !parser.at('in')) parser.fail("'=' or 'in' expected");
+  const hidden = !isNumeric && parser.version === '5.4' ? 4 : 3;
+  for (let count = 1; count <= hidden + 1; count++) parser.checkLocals(count);
+  if (parser.accept('=')) {
+    const initial = parseExpression(parser, 0);
+    parser.expect(',');
+    const limit = parseExpression(parser, 0);
+    const step = parser.accept(',') ? parseExpression(parser, 0) : null;
+    const doStart = parser.expect('do');
+    const body = parseForBlock(parser, hidden, variables);
+    const end = parseEnd(parser, 'for', start);
+    return { type: 'NumericForStatement', start, end, variable, initial, limit, step, doStart, body };
+  }
+  while (parser.accept(',')) parser.checkLocals(hidden + variables.push(parser.identifier()));
+  parser.expect('in');
+  const iterators = parseExpressionList(parser);
+  const doStart = parser.expect('do');
+  const body = parseForBlock(parser, hidden, variables);
+  const end = parseEnd(parser, 'for', start);
+  return { type: 'GenericForStatement', start, end, variables, iterators, doStart, body };
+}
+
+function parseForBlock(parser: Parser, hidden: number, variables: Identifier[]): Statement[] {
+  const { rules } = parser;
+  rules.enter('loop');
+  for (let count = 0; count < hidden; count++) rules.declare('(for state)', false);
+  for (const { name } of variables) rules.declare(name, false);
+  const body = parseStatements(parser);
+  rules.leave();
+  return body;
+}
+
+/**
+ * stat ::= '::' Name '::'
+ *
+ * Takes a whole run of labels and empty statements, because what follows it says whether they end the block.
+ * C Lua recurses here, and so meets the errors of the last label first.
+ */
+function parseLabels(parser: Parser, body: Statement[]): void {
+  const { rules, version } = parser;
+  const labels: LabelStatement[] = [];
+  while (parser.at('::')) {
+    const { start } = parser;
+    parser.next();
+    const label = parser.identifier();
+    const end = parser.at('::') ? parser.end : parser.previousEnd;
+    const node: LabelStatement = { type: 'LabelStatement', start, end, label };
+    if (version === '5.3') rules.addLabel(node);
+    parser.expect('::');
+    labels.push(node);
+    body.push(node);
+    while (parser.at(';')) parser.next();
+  }
+  const endsBlock = atBlockEnd(parser) && !parser.at('until');
+  for (const node of labels.reverse()) {
+    if (version === '5.4') rules.addLabel(node);
+    rules.landJumps(node, endsBlock);
+  }
+}
