@@ -46,7 +46,8 @@ function attach(
     previous = undefined;
   }
   const endsLine = !/^[ \t]*[^\s]/.test(source.slice(comment.end, comment.end + 8));
-  if (previous && (!next || touchesPrevious || (!comment.ownLine && endsLine))) {
+  // Once a comment has gone to the next node, the later ones follow it, to stay in order.
+  if (previous && !next?.leadingComments && (!next || touchesPrevious || (!comment.ownLine && endsLine))) {
     previous.trailingComments = appended(previous.trailingComments, comment);
   } else if (next) next.leadingComments = appended(next.leadingComments, comment);
   else parent.innerComments = appended(parent.innerComments, comment);

@@ -11,5 +11,9 @@ export {
 } from '@perilune/lexer';
 export { analyzeScopes } from './analyze';
 export type * from './ast';
+export { build, type Name } from './build';
+export { childrenOf } from './children';
 export { type ParseOptions, parse } from './parse';
+export { type PrintOptions, print } from './print';
 export type * from './scope';
+export * from './walk';
