@@ -57,6 +57,11 @@ function describeOpcodes(): OpcodeDescription[] {
 /** The name and operands of each opcode, indexed by its number. */
 export const OPCODES: readonly OpcodeDescription[] = /* @__PURE__ */ describeOpcodes();
 
+/** Whether an operand of this kind may be negative. */
+export function isSigned(kind: OperandKind): boolean {
+  return kind === 'value' || kind === 'results';
+}
+
 function range(first: number, count: number): number[] {
   const registers: number[] = [];
   for (let offset = 0; offset < count; offset++) registers.push(first + offset);

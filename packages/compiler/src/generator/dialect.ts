@@ -1,0 +1,65 @@
+import type { BytecodeVersion } from '../bytecode/prototype';
+
+/** Where the code of one version of Lua differs from another's. */
+export interface Dialect {
+  readonly version: BytecodeVersion;
+  /** Without `_ENV` in the language, every function keeps its environment in a hidden upvalue 0. */
+  readonly hiddenEnvironment: boolean;
+  readonly hasIntegers: boolean;
+  /** When `upvalue[key] = value` reads the upvalue. With a constant name, 5.4 also reads it last. */
+  readonly indexedUpvalueRead: 'first' | 'afterKey' | 'last';
+  readonly numericForLocals: readonly string[];
+  /** One for each value that a generic for takes. A fourth is closed when the loop ends. */
+  readonly genericForLocals: readonly string[];
+  /** Whether a call has the line where its callee starts, and not that of its arguments. */
+  readonly callOnCalleeLine: boolean;
+  /** Whether arithmetic has the line of its operator, and not that of its last token. */
+  readonly operationOnOperatorLine: boolean;
+  /** Whether the test of an `if` has the line of `then`, and not that of its last token. */
+  readonly testOnThenLine: boolean;
+  /** The statements that have no instruction, and so no line, when they are all of an `if` block. */
+  readonly fusedJumps: readonly string[];
+  /** Whether nils at the very start of a function have a line. */
+  readonly leadingNilsHaveLine: boolean;
+}
+
+export const FOR_STATE = '(for state)';
+
+const LUA_53: Dialect = {
+  version: '5.3',
+  hiddenEnvironment: false,
+  hasIntegers: true,
+  indexedUpvalueRead: 'last',
+  numericForLocals: ['(for index)', '(for limit)', '(for step)'],
+  genericForLocals: ['(for generator)', FOR_STATE, '(for control)'],
+  callOnCalleeLine: true,
+  operationOnOperatorLine: true,
+  testOnThenLine: true,
+  fusedJumps: ['BreakStatement', 'GotoStatement'],
+  leadingNilsHaveLine: true,
+};
+
+export const DIALECTS: Readonly<Record<BytecodeVersion, Dialect>> = {
+  '5.1': {
+    ...LUA_53,
+    version: '5.1',
+    hiddenEnvironment: true,
+    hasIntegers: false,
+    indexedUpvalueRead: 'first',
+    callOnCalleeLine: false,
+    operationOnOperatorLine: false,
+    testOnThenLine: false,
+    fusedJumps: [],
+    leadingNilsHaveLine: false,
+  },
+  '5.3': LUA_53,
+  '5.4': {
+    ...LUA_53,
+    version: '5.4',
+    indexedUpvalueRead: 'afterKey',
+    numericForLocals: [FOR_STATE, FOR_STATE, FOR_STATE],
+    genericForLocals: [FOR_STATE, FOR_STATE, FOR_STATE, FOR_STATE],
+    callOnCalleeLine: false,
+    fusedJumps: ['BreakStatement'],
+  },
+};

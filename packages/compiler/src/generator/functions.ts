@@ -1,0 +1,69 @@
+import type { Chunk, FunctionExpression, FunctionScope, Statement } from '@perilune/parser';
+import { Opcode } from '../bytecode/opcodes';
+import type { Prototype } from '../bytecode/prototype';
+import { wrapIfCaptured } from './assignments';
+import { type Compilation, FunctionBuilder } from './function-builder';
+import { resultRegister } from './operands';
+import { leaveBlock, statements } from './statements';
+
+export function mainFunction(compilation: Compilation, chunk: Chunk): Prototype {
+  const builder = new FunctionBuilder(
+    compilation,
+    compilation.scopes.functionOf(chunk) as FunctionScope,
+    undefined,
+    0,
+  );
+  const last = chunk.body[chunk.body.length - 1];
+  body(builder, chunk.body, last === undefined ? 1 : compilation.positions.endLine(last));
+  return builder.build(0, true, 0);
+}
+
+/** Compiles a function that counts as defined at `definedAt`, and makes a closure of it. */
+export function closure(
+  parent: FunctionBuilder,
+  node: FunctionExpression,
+  definedAt: number,
+  destination: number,
+): number {
+  const { compilation, positions } = parent;
+  const scope = compilation.scopes.functionOf(node) as FunctionScope;
+  const builder = new FunctionBuilder(compilation, scope, parent, positions.line(definedAt));
+  const level = builder.level;
+  const endLine = positions.endLine(node);
+  parameters(builder, node, scope);
+  body(builder, node.body, endLine);
+  builder.returnTo(level);
+  const child = parent.children.push(builder.build(scope.parameters.length, node.vararg, endLine)) - 1;
+  parent.offset = node.end;
+  const result = resultRegister(parent, parent.top, destination);
+  parent.emit(Opcode.Closure, result, child, 0, endLine);
+  return result;
+}
+
+function parameters(builder: FunctionBuilder, node: FunctionExpression, scope: FunctionScope): void {
+  builder.checkLocals(
+    node.parameters,
+    scope.parameters.length - node.parameters.length + (scope.arg ? 1 : 0),
+  );
+  for (const parameter of scope.parameters) builder.beginVariable(parameter, builder.reserve(1));
+  for (const [register, parameter] of scope.parameters.entries())
+    wrapIfCaptured(builder, parameter, register, 0);
+  if (scope.arg !== null) {
+    const register = builder.reserve(1);
+    if (scope.usesVararg) builder.emitNils(register, 1, 0);
+    else builder.emit(Opcode.PackVarargs, register, 0, 0, 0);
+    wrapIfCaptured(builder, scope.arg, register, 0);
+    builder.beginVariable(scope.arg, register);
+  }
+  builder.bodyStart = builder.pc;
+}
+
+/** The final Return is there even when nothing reaches it, since `end` is an active line. */
+function body(builder: FunctionBuilder, nodes: readonly Statement[], endLine: number): void {
+  const block = statements(builder, nodes);
+  if (builder.reachable) builder.closeDownTo(0, endLine);
+  builder.emit(Opcode.Return, 0, 0, 0, endLine);
+  leaveBlock(builder, block, endLine);
+  // A goto to a label at the very end arrives here.
+  if (builder.reachable) builder.emit(Opcode.Return, 0, 0, 0, endLine);
+}

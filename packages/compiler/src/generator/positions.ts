@@ -1,0 +1,84 @@
+import type { LineIndex, ParseError, Source, SourceOptions } from '@perilune/lexer';
+import { Scanner } from '@perilune/lexer/internal';
+
+const COMMA = 44;
+const SPACE = 32;
+
+/** Gives the lines of tokens, and makes errors about them. Without a source, all is on line 1. */
+export class Positions {
+  readonly areKnown: boolean;
+  /** The source as a string: of bytes when `isBytes`. */
+  readonly text: string;
+  readonly isBytes: boolean;
+  private readonly scanner: Scanner;
+  private readonly lines: LineIndex;
+
+  constructor(source: Source | undefined, options: SourceOptions) {
+    this.scanner = new Scanner(source ?? '', options);
+    this.areKnown = source !== undefined;
+    this.text = this.scanner.source;
+    this.isBytes = this.scanner.isBytes;
+    this.lines = this.scanner.lines;
+  }
+
+  line(offset: number): number {
+    return this.lines.lineAt(offset);
+  }
+
+  /** The line of a node's last token. */
+  endLine(node: { end: number }): number {
+    return this.lines.lineAt(node.end);
+  }
+
+  /** The line of the first token from `offset` on: nearly always a comma, which the tree does not hold. */
+  lineAfter(offset: number): number {
+    if (this.text.charCodeAt(offset) === COMMA) return this.line(offset);
+    this.scanAt(offset);
+    return this.line(this.scanner.start);
+  }
+
+  /** The line of the last token before `offset`. It does not see through a long comment of several lines. */
+  lineBefore(offset: number): number {
+    const { text } = this;
+    const ownLine = this.line(offset);
+    for (let end = Math.min(offset, text.length); ; ) {
+      while (end > 0 && text.charCodeAt(end - 1) <= SPACE) end--;
+      const line = this.line(end);
+      if (line === ownLine || line === 1) return line;
+      const lineStart = this.lines.lineStart(line) as number;
+      if (!text.slice(lineStart, end).trimStart().startsWith('--')) return line;
+      end = lineStart;
+    }
+  }
+
+  /** An error at the first token from `offset` on, where C Lua's lexer would stand. */
+  errorAfter(offset: number, message: string, namesToken: boolean): ParseError {
+    const errors = this.scanAt(offset);
+    const { scanner } = this;
+    if (namesToken && this.areKnown) scanner.reportNear(message);
+    else scanner.report(message, scanner.start, scanner.end, scanner.end);
+    return errors[errors.length - 1];
+  }
+
+  /** An error about a node, which may be malformed. The message is a byte string. */
+  errorAt(node: { start?: unknown; end?: unknown }, message: string): ParseError {
+    const errors: ParseError[] = [];
+    const start = this.clamp(node.start);
+    this.scanner.errors = errors;
+    this.scanner.report(message, start, Math.max(start, this.clamp(node.end)), start);
+    return errors[0];
+  }
+
+  /** A tree's offsets need not fit its source, so the scanner must record errors and not throw them. */
+  private scanAt(offset: number): ParseError[] {
+    const errors: ParseError[] = [];
+    this.scanner.errors = errors;
+    this.scanner.end = this.clamp(offset);
+    this.scanner.next();
+    return errors;
+  }
+
+  private clamp(offset: unknown): number {
+    return Number.isInteger(offset) ? Math.min(Math.max(offset as number, 0), this.text.length) : 0;
+  }
+}
