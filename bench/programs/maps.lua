@@ -16,7 +16,7 @@ for i = 1, math.ceil(60000 * math.min(scale, 1)) do
 end
 
 local checksum = 0
-for _ = 1, math.ceil(20 * scale) do
+for _ = 1, math.ceil(12 * scale) do
   local counts = {}
   for _ = 1, 120000 do
     local word = vocabulary[random(#vocabulary)]

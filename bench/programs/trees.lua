@@ -23,7 +23,7 @@ local function height(node)
 end
 
 local nodes, root, key = 0, nil, 1
-for round = 1, math.ceil(100 * scale) do
+for round = 1, math.ceil(45 * scale) do
   nodes = nodes + size(grow(12 + round % 3))
   for _ = 1, 600 do
     key = (key * 1103 + 12345) % 1048573
