@@ -1,0 +1,45 @@
+-- find, match, gmatch and gsub.
+-- Also: 5.3 5.1
+cases [==[
+function all(s, p) local r = {} for a, b in string.gmatch(s, p) do r[#r + 1] = b and a .. ":" .. b or a end return r end
+function class(p) local n = 0 for c = 0, 255 do if string.find(string.char(c), p) then n = n + 1 end end return n end
+class "%a", class "%c", class "%d", class "%l", class "%p", class "%s", class "%u", class "%w", class "%x", class "%g"
+class "%A", class "%S", class ".", class "[^%d]", class "[a-f%d]", class "[]]", class "[^]]", class "[a-]", class "[\128-\255]"
+("a.b"):find(".", 1, true), ("a.b"):find("%."), ("abc"):find("c", -1), ("abc"):find("", 4)
+("abc"):find("", 10)
+("hello world"):find("(o)%s(w)")
+("hello"):match("()ll()")
+("[/x]"):match("^%[(%/?)([^%]]-)%]")
+("  trim  "):match("^%s*(.-)%s*$"), ("aaa"):match("a-"), ("aaa"):match("a-$"), ("ab"):match("a?b?c?"), ("b"):match("a+")
+("abc"):match("^b"), ("abc"):match("^b", 2), ("a^b$c"):match("a^b$c"), ("a\nb"):match("a.b"), ("a\n"):match("a$")
+("f(a(b)c)d"):match("%b()"), ("((("):match("%b()"), ("'a' 'b'"):match("%b''")
+([[say "hi" or 'ho']]):match("([\"'])(.-)%1")
+("abcd"):match("((a)(b(c)))")
+("THE (quick) fox"):gsub("%f[%a]%a+%f[%A]", "<%0>")
+("a|b"):gsub("|", "+")
+("a{2}\\d"):match("a{2}\\d"), ("aa"):match("a{2}")
+("key=val"):gsub("(%w+)=(%w+)", "%2=%1 %% $1 $&")
+("abc"):gsub("", "-")
+("abc d"):gsub("%w*", "x")
+("aaa"):gsub("a", "b", 2)
+("aaa"):gsub("a", "b", 0)
+("aaa"):gsub("^a", "b")
+("abc"):gsub("%w", "%1%1")
+("abc"):gsub("()b", "%1")
+("a b c"):gsub("%a", { a = 1, b = false })
+("a b c"):gsub("%a", function(c) if c ~= "b" then return c:upper() end end)
+("a"):gsub(".", { a = {} })
+("a"):gsub(".", "%2")
+("a"):gsub(".", "%x")
+("a"):gsub(".", true)
+all("one two", "%a+"), all("a=1,b=2", "(%a)=(%d)"), all("ab", ""), all("a,,b", "[^,]*"), all("^a^a", "^a")
+("a"):find("%")
+("a"):find("[a")
+("a"):find("(a")
+("a"):match("a)")
+("a"):find("%1")
+("a"):find("%f")
+("a"):find("%b(")
+("a"):match(("(a?)"):rep(33))
+#("a"):rep(100000):match(".-$"), #("a"):rep(100000):match("^a*")
+]==]
