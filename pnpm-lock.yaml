@@ -112,6 +112,9 @@ importers:
       '@perilune/compiler':
         specifier: workspace:^
         version: link:../compiler
+      '@perilune/lexer':
+        specifier: workspace:^
+        version: link:../lexer
       '@perilune/vm':
         specifier: workspace:^
         version: link:../vm
@@ -121,6 +124,9 @@ importers:
       '@perilune/compiler':
         specifier: workspace:^
         version: link:../compiler
+      '@perilune/lexer':
+        specifier: workspace:^
+        version: link:../lexer
 
 packages:
 

@@ -1,0 +1,58 @@
+import {
+  argumentError,
+  argumentTypeError,
+  charge,
+  checkAny,
+  checkIndex,
+  checkString,
+  display,
+  integer,
+  machine,
+  native,
+  toNumber,
+  trimSpace,
+  type Value,
+} from '@perilune/vm/internal';
+
+const ALPHANUMERIC = /^([+-]?)([0-9a-z]+)$/i;
+
+function parseInBase(text: string, base: number): Value {
+  const numeral = trimSpace(text);
+  const match = ALPHANUMERIC.exec(
+    base === 16 && !machine.hasIntegers ? numeral.replace(/^0x/i, '') : numeral,
+  );
+  if (match === null) return undefined;
+  charge(text.length);
+  let value = 0n;
+  for (const character of match[2]) {
+    const digit = Number.parseInt(character, 36);
+    if (digit >= base) return undefined;
+    value = value * BigInt(base) + BigInt(digit);
+    // Lua 5.1 leaves this to `strtoul`, which saturates and has no sign.
+    if (!machine.hasIntegers && value >= 2n ** 64n) return 2 ** 64;
+    value = BigInt.asUintN(64, value);
+  }
+  if (match[1] === '-') value = -value;
+  return machine.hasIntegers ? integer(value) : Number(BigInt.asUintN(64, value));
+}
+
+export const tonumber = native('tonumber', (value, radix) => {
+  const base = radix === undefined ? undefined : checkIndex(radix, 2);
+  if (base === undefined || (base === 10 && !machine.hasIntegers)) {
+    checkAny(1);
+    return toNumber(value);
+  }
+  if (typeof value !== 'string' && machine.hasIntegers) throw argumentTypeError(value, 1, 'string');
+  const text = checkString(value, 1);
+  if (base < 2 || base > 36) throw argumentError(2, 'base out of range');
+  return parseInBase(text, base);
+});
+
+export const tostring = native(
+  'tostring',
+  (value) => {
+    checkAny(1);
+    return display(value);
+  },
+  { intrinsic: 'tostring' },
+);

@@ -1,0 +1,118 @@
+import {
+  andThen,
+  argumentError,
+  call,
+  checkAny,
+  checkIndex,
+  checkInteger,
+  checkTable,
+  collect,
+  defineContinuation,
+  FieldCache,
+  first,
+  getIndex,
+  integer,
+  machine,
+  many,
+  metafield,
+  native,
+  none,
+  pair,
+  type Result,
+  runtimeError,
+  suspend,
+  type Value,
+  variadic,
+} from '@perilune/vm/internal';
+
+export const next = native(
+  'next',
+  (value, key) => {
+    const table = checkTable(value, 1);
+    const cursor = table.cursorOf(key);
+    if (cursor === undefined) throw runtimeError("invalid key to 'next'");
+    const following = table.advance(cursor);
+    return following === 0 ? undefined : pair(table.keyAt(following), table.valueAt(following));
+  },
+  { intrinsic: 'next' },
+);
+
+function triple(iterator: Value, state: Value, control: Value): null {
+  pair(iterator, state);
+  machine.results[2] = control;
+  machine.count = 3;
+  return null;
+}
+
+const THREE_RESULTS = defineContinuation({
+  name: 'threeResults',
+  resume(_saved, result) {
+    const [iterator, state, control] = collect(result);
+    return triple(iterator, state, control);
+  },
+});
+
+const PAIRS = new FieldCache('__pairs');
+const IPAIRS = new FieldCache('__ipairs');
+
+export const pairs = native(
+  'pairs',
+  (value) => {
+    if (!machine.hasIntegers) return triple(next, checkTable(value, 1), undefined);
+    checkAny(1);
+    const handler = metafield(value, PAIRS);
+    return handler === undefined
+      ? triple(next, value, undefined)
+      : andThen(call(handler, value), THREE_RESULTS, []);
+  },
+  { isYieldable: true, intrinsic: 'pairs' },
+);
+
+function itemOrEnd(index: Value, item: Value): Result {
+  if (item !== undefined) return pair(index, item);
+  return machine.hasIntegers ? undefined : none();
+}
+
+/** Saved: the index. */
+const ITEM_FETCHED = defineContinuation({
+  name: 'itemFetched',
+  resume: (saved, result) => itemOrEnd(saved[0], first(result) as Value),
+});
+
+const nextItem = native(
+  'ipairs iterator',
+  (list, previous) => {
+    const control = checkInteger(previous, 2);
+    const index =
+      typeof control === 'number' && control < 2 ** 52 ? control + 1 : integer(BigInt(control) + 1n);
+    const item = machine.hasIntegers ? getIndex(list, index) : checkTable(list, 1).get(index);
+    return item === null ? suspend(ITEM_FETCHED, [index]) : itemOrEnd(index, item);
+  },
+  { intrinsic: 'nextItem' },
+);
+
+export const ipairs = native(
+  'ipairs',
+  (value) => {
+    if (!machine.hasIntegers) return triple(nextItem, checkTable(value, 1), 0);
+    // The default build of Lua 5.3 keeps the metamethod of 5.2.
+    const handler = machine.state.dialect.version === '5.3' ? metafield(value, IPAIRS) : undefined;
+    if (handler !== undefined) return andThen(call(handler, value), THREE_RESULTS, []);
+    checkAny(1);
+    return triple(nextItem, value, 0);
+  },
+  { intrinsic: 'ipairs' },
+);
+
+export const select = variadic(
+  'select',
+  (values) => {
+    const [selector] = values;
+    if (typeof selector === 'string' && selector[0] === '#') return values.length - 1;
+    const index = checkIndex(selector, 1);
+    const start = index < 0 ? values.length + index : index;
+    if (start < 1) throw argumentError(1, 'index out of range');
+    return many(values, Math.min(start, values.length));
+  },
+  { intrinsic: 'select' },
+);

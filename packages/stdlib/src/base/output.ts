@@ -1,0 +1,49 @@
+import {
+  call,
+  charge,
+  checkString,
+  display,
+  getIndex,
+  libraryError,
+  machine,
+  none,
+  runSteps,
+  type Steps,
+  toText,
+  type Value,
+  variadic,
+} from '@perilune/vm/internal';
+import { hostOf } from '../library';
+import { tostring } from './conversion';
+
+function* printAll(values: Value[]): Steps {
+  const { state } = machine;
+  // Before 5.4, `print` converts with whatever the global `tostring` is.
+  const convert = state.dialect.version === '5.4' ? tostring : yield getIndex(state.globals, 'tostring');
+  for (let index = 0; index < values.length; index++) {
+    const text = toText(yield convert === tostring ? display(values[index]) : call(convert, values[index]));
+    if (text === undefined) throw libraryError("'tostring' must return a string to 'print'");
+    charge(text.length >> 4);
+    hostOf().stdout?.write(index > 0 ? `\t${text}` : text);
+  }
+  hostOf().stdout?.write('\n');
+  return none();
+}
+
+export const print = variadic('print', (values) => runSteps(printAll(values)));
+
+/** The registry's key for whether warnings are shown. */
+export const WARNINGS_ON = '_WARNINGS';
+
+export function writeWarning(message: string): void {
+  if (machine.state.registry.getString(WARNINGS_ON)) hostOf().stderr?.write(`Lua warning: ${message}\n`);
+}
+
+export const warn = variadic('warn', (values) => {
+  checkString(values[0], 1);
+  const message = values.map((value, index) => checkString(value, index + 1)).join('');
+  const { state } = machine;
+  if (values.length > 1 || message[0] !== '@') state.warn(message);
+  else if (message === '@on' || message === '@off') state.registry.setString(WARNINGS_ON, message === '@on');
+  return none();
+});

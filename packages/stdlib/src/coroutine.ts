@@ -1,0 +1,136 @@
+import {
+  andThen,
+  argumentError,
+  argumentTypeError,
+  atRest,
+  Closure,
+  checkFunction,
+  closeThread,
+  collect,
+  defineContinuation,
+  libraryError,
+  machine,
+  many,
+  native,
+  newCoroutine,
+  pair,
+  prepend,
+  type Result,
+  raise,
+  resume,
+  resumeRefusal,
+  runningThread,
+  stopped,
+  suspend,
+  Thread,
+  type Value,
+  valueError,
+  variadic,
+  yieldRefusal,
+  yieldValues,
+} from '@perilune/vm/internal';
+import type { Library } from './library';
+
+function checkThread(value: Value): Thread {
+  if (value instanceof Thread) return value;
+  const { version } = machine.state.dialect;
+  if (version === '5.4') throw argumentTypeError(value, 1, 'thread');
+  throw argumentError(1, version === '5.3' ? 'thread expected' : 'coroutine expected');
+}
+
+function createThread(body: Value): Thread {
+  if (!machine.hasIntegers && !(body instanceof Closure)) throw argumentError(1, 'Lua function expected');
+  const thread = newCoroutine(checkFunction(body, 1));
+  thread.environment = runningThread().environment;
+  return thread;
+}
+
+function statusOf(thread: Thread): string {
+  if (thread.status === 'failed') return 'dead';
+  // A thread of another call that is under way is not the one running now.
+  return thread.status === 'running' && thread !== runningThread() ? 'normal' : thread.status;
+}
+
+function afterResume(thread: Thread, result: Result): Result {
+  return thread.status === 'failed' ? pair(false, thread.error) : prepend(true, result);
+}
+
+/** Saved: the coroutine. */
+const RESUMED = defineContinuation({
+  name: 'resumed',
+  resume: (saved, result) => afterResume(saved[0] as Thread, result),
+});
+
+function propagate(error: Value): null {
+  return raise(typeof error === 'string' ? libraryError(error) : valueError(error));
+}
+
+const CLOSED_AFTER_ERROR = defineContinuation({
+  name: 'closedAfterError',
+  resume: (_saved, result) => propagate(collect(result)[1]),
+});
+
+function afterWrappedResume(thread: Thread, result: Result): Result {
+  return thread.status === 'failed' ? andThen(closeThread(thread), CLOSED_AFTER_ERROR, []) : result;
+}
+
+/** Saved: the coroutine. */
+const WRAP_RESUMED = defineContinuation({
+  name: 'wrapResumed',
+  resume: (saved, result) => afterWrappedResume(saved[0] as Thread, result),
+});
+
+/** Upvalues: the coroutine. */
+const wrapped = variadic('coroutine.wrap function', function (values) {
+  const thread = this.upvalues[0] as Thread;
+  const refusal = resumeRefusal(thread);
+  if (refusal !== undefined) return propagate(refusal);
+  const result = resume(thread, many(values));
+  return stopped(result) ? suspend(WRAP_RESUMED, [thread]) : afterWrappedResume(thread, result);
+});
+
+const common = {
+  create: native('coroutine.create', createThread),
+  resume: variadic('coroutine.resume', (values) => {
+    const thread = checkThread(values[0]);
+    const refusal = resumeRefusal(thread);
+    if (refusal !== undefined) return pair(false, refusal);
+    const result = resume(thread, many(values, 1));
+    return stopped(result) ? suspend(RESUMED, [thread]) : afterResume(thread, result);
+  }),
+  running: native('coroutine.running', () => {
+    const thread = runningThread();
+    if (machine.hasIntegers) return pair(thread, !thread.isCoroutine);
+    return thread.isCoroutine ? thread : undefined;
+  }),
+  status: native('coroutine.status', (thread) => statusOf(checkThread(thread))),
+  wrap: native('coroutine.wrap', (body) => wrapped.bind([createThread(body)])),
+  yield: variadic('coroutine.yield', yieldValues, { isYieldable: true }),
+};
+
+const isyieldable = native(
+  'coroutine.isyieldable',
+  (value) => {
+    const takesThread = machine.argumentCount > 0 && machine.state.dialect.version === '5.4';
+    const thread = takesThread ? checkThread(value) : runningThread();
+    if (thread !== runningThread()) return thread.isCoroutine;
+    return atRest(() => yieldRefusal(thread, thread.top) === undefined);
+  },
+  { isYieldable: true },
+);
+
+const close = native('coroutine.close', (value) => {
+  const thread = checkThread(value);
+  const status = statusOf(thread);
+  if (status !== 'suspended' && status !== 'dead') throw libraryError(`cannot close a ${status} coroutine`);
+  return closeThread(thread);
+});
+
+/** Lua's `coroutine`. */
+export const coroutineLibrary: Library = {
+  name: 'coroutine',
+  members(version) {
+    if (version === '5.1') return common;
+    return version === '5.3' ? { ...common, isyieldable } : { ...common, isyieldable, close };
+  },
+};

@@ -1,0 +1,31 @@
+import {
+  argumentError,
+  checkIndex,
+  type Frame,
+  levelOf,
+  runningThread,
+  Thread,
+  type Value,
+} from '@perilune/vm/internal';
+
+/** The arguments of a function whose first may be a thread. */
+export interface Target {
+  readonly thread: Thread;
+  /** The arguments after the thread. */
+  readonly values: Value[];
+  /** What to add to their positions in messages. */
+  readonly offset: number;
+}
+
+export function splitThread(values: Value[]): Target {
+  const [thread] = values;
+  if (thread instanceof Thread) return { thread, values: values.slice(1), offset: 1 };
+  return { thread: runningThread(), values, offset: 0 };
+}
+
+/** The frame at the level that the first argument names. The stack must be at rest. */
+export function checkFrame({ thread, values, offset }: Target): Frame {
+  const frame = levelOf(thread.top, checkIndex(values[0], offset + 1));
+  if (frame === undefined) throw argumentError(offset + 1, 'level out of range');
+  return frame;
+}

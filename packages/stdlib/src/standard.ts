@@ -1,0 +1,13 @@
+import { baseLibrary } from './base';
+import { coroutineLibrary } from './coroutine';
+import { debugLibrary } from './debug';
+import type { Library } from './library';
+import { loadLibrary } from './load';
+
+/** Every library, in the order to open them. */
+export const standardLibraries: readonly Library[] = [
+  baseLibrary,
+  loadLibrary,
+  coroutineLibrary,
+  debugLibrary,
+];

@@ -1,0 +1,81 @@
+// Levels and tracebacks of a stack that is on the heap.
+
+import type { Prototype } from '@perilune/compiler/bytecode';
+import { shortChunkName } from '@perilune/lexer/internal';
+import { type Frame, levelOf } from '../runtime/frame';
+import { machine } from '../runtime/machine';
+import type { CapturedStack } from '../runtime/run';
+import { Closure } from '../values/closure';
+import { describeCall, globalNameOf } from './names';
+
+const shortSources = new WeakMap<Prototype, string>();
+
+export function shortSourceOf(prototype: Prototype): string {
+  let name = shortSources.get(prototype);
+  if (name === undefined) {
+    name = shortChunkName(prototype.source, prototype.version);
+    shortSources.set(prototype, name);
+  }
+  return name;
+}
+
+/** One level of a stack. Its strings have one character per byte. */
+export interface StackLevel {
+  /** Undefined for a library or host function. */
+  readonly prototype: Prototype | undefined;
+  /** The chunk's name as messages show it, or `[C]`. */
+  readonly source: string;
+  /** -1 if unknown. */
+  readonly line: number;
+  /** What the caller called it. */
+  readonly name: string | undefined;
+  /** As a traceback names it, such as "local 'step'" or "main chunk". */
+  readonly description: string;
+  readonly isTailCall: boolean;
+}
+
+export function describeLevel(frame: Frame): StackLevel {
+  const prototype = frame.callee instanceof Closure ? frame.callee.routine.prototype : undefined;
+  const source = prototype === undefined ? '[C]' : shortSourceOf(prototype);
+  const called = describeCall(frame);
+  const globalName = machine.hasIntegers ? globalNameOf(frame.callee) : called?.name;
+  let description = '?';
+  if (globalName !== undefined) description = `function '${globalName}'`;
+  else if (called !== undefined) description = `${called.kind} '${called.name}'`;
+  else if (prototype?.lineDefined === 0) description = 'main chunk';
+  else if (prototype !== undefined) description = `function <${source}:${prototype.lineDefined}>`;
+  const name = called?.name ?? globalName;
+  return { prototype, source, line: frame.line(), name, description, isTailCall: frame.isTailCall };
+}
+
+/** A traceback shows this many levels at the top and the bottom of a deep stack. */
+const TOP_LEVELS = 10;
+const BOTTOM_LEVELS = 11;
+
+function tracebackLine({ source, line, description, isTailCall }: StackLevel): string {
+  const place = line > 0 ? `${source}:${line}:` : `${source}:`;
+  if (machine.hasIntegers)
+    return `\n\t${place} in ${description}${isTailCall ? '\n\t(...tail calls...)' : ''}`;
+  return `\n\t${place} ${description === '?' ? '?' : `in ${description}`}${isTailCall ? '\n\t(tail call): ?' : ''}`;
+}
+
+/** Describes the stack from a frame down. */
+export function captureStack(top: Frame | undefined): CapturedStack {
+  let frame = levelOf(top, 0);
+  let count = 0;
+  for (let other = frame; other !== undefined; other = levelOf(other, 1)) count++;
+  const levels: StackLevel[] = [];
+  let traceback = 'stack traceback:';
+  for (; frame !== undefined; frame = levelOf(frame, 1)) {
+    if (levels.length === TOP_LEVELS && count > TOP_LEVELS + BOTTOM_LEVELS + 1) {
+      const skipped = count - TOP_LEVELS - BOTTOM_LEVELS;
+      traceback +=
+        machine.state.dialect.version === '5.4' ? `\n\t...\t(skipping ${skipped} levels)` : '\n\t...';
+      frame = levelOf(frame, skipped) as Frame;
+    }
+    const level = describeLevel(frame);
+    levels.push(level);
+    traceback += tracebackLine(level);
+  }
+  return { levels, traceback };
+}

@@ -1,0 +1,151 @@
+// JavaScript frees memory, but cannot say how much is alive, clear a weak table or run a finalizer on
+// demand. So the vm has a mark pass of its own, which runs only when one of those is asked for.
+
+import { type Frame, Within } from '../runtime/frame';
+import { machine } from '../runtime/machine';
+import { Abort, requestPoll } from '../runtime/meter';
+import type { State } from '../state';
+import { FieldCache } from '../values/shape';
+import type { Table } from '../values/table';
+import type { Userdata } from '../values/userdata';
+import type { Value } from '../values/value';
+import { Marker } from './marker';
+
+export const MODE = new FieldCache('__mode');
+export const FINALIZER = new FieldCache('__gc');
+
+/** Collections for weak tables and finalizers are at least this many bytes apart. */
+const LEAST_THRESHOLD = 64 * 1024;
+
+/** Near the limit, collections are still this share of it apart, so the heap may pass it by as much. */
+const LIMIT_SLACK = 1 / 16;
+
+export type Finalizable = Table | Userdata;
+
+export class Heap {
+  /** Bytes that the last collection found alive. */
+  live = 0;
+  /** `machine.debt` while another state is on the machine. */
+  parkedDebt = 0;
+  /** The size of the largest string or list of values so far. */
+  largestValue = 1;
+  /** The settings of `collectgarbage`. Only `isRunning` and `pause` change anything. */
+  readonly settings = { isRunning: true, mode: 'incremental', pause: 200, stepMultiplier: 100 };
+  /** The objects with a finalizer, in the order that they got it. */
+  readonly finalizable = new Set<Finalizable>();
+  /** The objects whose finalizer is to run, the next one last. */
+  due: Finalizable[] = [];
+  /** The state is closing, so nothing more gets a finalizer. */
+  isClosing = false;
+  /** Visits the values that the host holds. */
+  visitHostRoots: ((visit: (value: Value) => void) => void) | undefined = undefined;
+  private hasWeakTables = false;
+  /** Bytes that a library function wants to allocate after the next collection. */
+  private wanted = 0;
+  /** The size that the last collection found room for. */
+  private granted = 0;
+
+  constructor(
+    private readonly state: State,
+    public limit: number,
+  ) {}
+
+  /** The estimate of what is in use: what was alive, and all that was allocated since. */
+  get used(): number {
+    return this.live + (machine.state === this.state ? machine.debt : this.parkedDebt);
+  }
+
+  /** Whether allocating can make a collection due. */
+  isWatched(): boolean {
+    return this.limit < Number.POSITIVE_INFINITY || this.hasWeakWork();
+  }
+
+  isDue(): boolean {
+    return this.mayExceedLimit() || (this.hasWeakWork() && machine.debt > this.threshold());
+  }
+
+  mayExceedLimit(): boolean {
+    return this.wanted > 0 || machine.debt > Math.max(this.limit - this.live, this.limit * LIMIT_SLACK);
+  }
+
+  /** Whether this many bytes surely fit. If not, the next collection decides. */
+  reserve(bytes: number): boolean {
+    const fits = bytes <= this.granted || this.used + bytes <= this.limit;
+    this.granted = 0;
+    if (!fits) this.wanted = bytes;
+    return fits;
+  }
+
+  noteLargeValue(bytes: number): void {
+    if (bytes <= this.largestValue * 2) return;
+    this.largestValue = bytes;
+    requestPoll();
+  }
+
+  noteMetatable(object: Finalizable, metatable: Table): void {
+    if (!metatable.shape.mayConcernCollector) return;
+    if (metatable.getField(MODE) !== undefined) this.expectWeakTables();
+    const { hasTableLengthAndFinalizers } = this.state.dialect;
+    if (hasTableLengthAndFinalizers && metatable.getField(FINALIZER) !== undefined) this.addFinalizer(object);
+  }
+
+  /** Makes allocation lead to collections, until one finds no weak table. */
+  expectWeakTables(): void {
+    if (!this.isWatched()) requestPoll();
+    this.hasWeakTables = true;
+  }
+
+  /** From now on the `__gc` that the object has when it dies is called. */
+  addFinalizer(object: Finalizable): void {
+    if (!this.isWatched()) requestPoll();
+    if (!this.isClosing) this.finalizable.add(object);
+  }
+
+  /** Whether finalizers are waiting, and may run on top of this frame. */
+  hasFinalizersDue(top: Frame | undefined): boolean {
+    return this.due.length > 0 && (top === undefined || (top.within & Within.Finalizer) === 0);
+  }
+
+  /**
+   * Measures the live data, clears weak tables and queues finalizers. The state must be on the machine, and
+   * the frames of the current run on the heap. Ends that run if the live data is over the limit.
+   */
+  collect(): void {
+    const { state } = this;
+    // A run that is in a callback of the host may hold values that no mark pass can see.
+    let seesEverything = true;
+    for (const run of state.runs) if (run !== machine.run && !run.isAtRest) seesEverything = false;
+    const marker = new Marker(state, seesEverything);
+    marker.markRoots();
+    if (seesEverything) {
+      marker.clearWeakValues();
+      const dead = [...this.finalizable].filter((object) => !marker.isMarked(object));
+      for (const object of dead) this.finalizable.delete(object);
+      this.due = [...dead, ...this.due];
+      marker.markAll(dead);
+      marker.clearWeakValues();
+      marker.clearDeadKeys();
+      this.hasWeakTables = marker.foundWeakTables;
+    }
+    this.live = marker.bytes;
+    machine.debt = 0;
+    if (this.live + this.wanted > this.limit) state.activeRun?.cancel(new Abort('memory'));
+    else this.granted = this.wanted;
+    this.wanted = 0;
+  }
+
+  /** Brings `used` down to the live data if C Lua's collector would have run by now. As for `collect`. */
+  remeasure(): void {
+    if (this.settings.isRunning && machine.debt > this.threshold()) this.collect();
+  }
+
+  private threshold(): number {
+    return Math.max((this.live * Math.max(this.settings.pause - 100, 50)) / 100, LEAST_THRESHOLD);
+  }
+
+  private hasWeakWork(): boolean {
+    return (
+      this.settings.isRunning && (this.hasWeakTables || this.finalizable.size > 0 || this.due.length > 0)
+    );
+  }
+}

@@ -1,0 +1,225 @@
+import type { Routine } from '../interpreter/routine';
+import type { Frame } from '../runtime/frame';
+import { NativeFunction } from '../runtime/native';
+import { SIZES } from '../runtime/sizes';
+import type { State } from '../state';
+import { Closure } from '../values/closure';
+import type { LuaFunction } from '../values/function';
+import type { HashPart } from '../values/hash-part';
+import { INLINE_SLOTS } from '../values/shape';
+import { TAG_BITS, Table } from '../values/table';
+import { Thread } from '../values/thread';
+import { Userdata } from '../values/userdata';
+import { Cell, Float, NO_SLOTS, type Slot, type Value } from '../values/value';
+import { MODE } from './heap';
+import { StringCensus } from './string-census';
+
+type Collectable = Table | LuaFunction | Userdata | Thread | Cell;
+
+/** Each pass has its own mark, so nothing needs unmarking. Marks stay small integers. */
+let lastMark = 0;
+const MARK_STEP = 1 << TAG_BITS;
+const MAX_MARK = 2 ** 29;
+
+/** Whether a weak reference lets go of it. Library functions belong to no state, and never die. */
+function isCollectable(value: Slot): value is Collectable {
+  if (typeof value !== 'object' || value instanceof Float) return false;
+  if (value instanceof NativeFunction) return value.upvalues !== NO_SLOTS;
+  return !(value instanceof Userdata && value.isLight);
+}
+
+/** One pass over everything that a state can reach, without recursion. */
+export class Marker {
+  bytes = 0;
+  foundWeakTables = false;
+  private readonly mark: number;
+  private readonly gray: Collectable[] = [];
+  private readonly strings = new StringCensus();
+  private readonly weakValued: Table[] = [];
+  /** The hash parts that may have keys which nothing else refers to. */
+  private readonly looseKeyed: HashPart[] = [];
+  /** For each unmarked weak key, the values that live if it does. */
+  private readonly dependents = new Map<Collectable, Value[]>();
+
+  constructor(
+    private readonly state: State,
+    private readonly honorsWeakness: boolean,
+  ) {
+    lastMark = (lastMark % MAX_MARK) + MARK_STEP;
+    this.mark = lastMark;
+  }
+
+  isMarked(object: Collectable): boolean {
+    return (object.mark & -MARK_STEP) === this.mark;
+  }
+
+  markRoots(): void {
+    const { state } = this;
+    state.heap.visitHostRoots?.((value) => this.visit(value));
+    for (const run of state.runs) this.markAll(run.threads());
+    this.markAll([state.globals, state.registry, state.mainThread, ...Object.values(state.typeMetatables)]);
+    this.markAll(state.heap.due);
+  }
+
+  markAll(values: readonly Value[]): void {
+    for (const value of values) this.visit(value);
+    for (let object = this.gray.pop(); object !== undefined; object = this.gray.pop()) {
+      this.traverse(object);
+      if (this.dependents.size === 0) continue;
+      for (const value of this.dependents.get(object) ?? NO_SLOTS) this.visit(value);
+    }
+  }
+
+  clearWeakValues(): void {
+    for (const table of this.weakValued) {
+      const { array } = table;
+      for (let key = 0; key < array.length; key++) if (this.isDead(array[key])) array[key] = undefined;
+      for (let slot = 0; slot < table.shape.keys.length; slot++) {
+        if (this.isDead(table.slot(slot))) table.setSlot(slot, undefined);
+      }
+      const entries = table.hash?.entries ?? NO_SLOTS;
+      for (let position = 1; position < entries.length; position += 2) {
+        if (this.isDead(entries[position])) entries[position] = undefined;
+      }
+    }
+  }
+
+  clearDeadKeys(): void {
+    for (const hash of this.looseKeyed) {
+      const { entries } = hash;
+      for (let position = 0; position < entries.length; position += 2) {
+        if (!this.isDead(entries[position])) continue;
+        entries[position + 1] = undefined;
+        hash.forgetKey(position);
+      }
+    }
+  }
+
+  private isDead(value: Value): boolean {
+    return isCollectable(value) && !this.isMarked(value);
+  }
+
+  /** Counts a value, and gives what to store in its place: equal long strings become one. */
+  private visit<Visited extends Slot>(value: Visited): Visited {
+    if (typeof value === 'object') {
+      if (value instanceof Float) {
+        this.bytes += SIZES.number * 3;
+      } else if (!this.isMarked(value as Collectable)) {
+        const object = value as Collectable;
+        object.mark = (object.mark & (MARK_STEP - 1)) | this.mark;
+        this.gray.push(object);
+      }
+    } else if (typeof value === 'string') {
+      const known = this.strings.find(value);
+      if (known !== undefined) return known as Visited;
+      this.bytes += SIZES.string + value.length;
+    } else if (typeof value === 'bigint' || (typeof value === 'number' && (value | 0) !== value)) {
+      this.bytes += SIZES.number;
+    }
+    return value;
+  }
+
+  private readonly visitSlots = (slots: Slot[], count: number): void => {
+    for (let index = 0; index < count; index++) {
+      const slot = slots[index];
+      if (typeof slot === 'string') slots[index] = this.visit(slot);
+      else if (slot !== undefined) this.visit(slot);
+    }
+  };
+
+  private traverse(object: Collectable): void {
+    if (object instanceof Table) {
+      this.traverseTable(object);
+    } else if (object instanceof Cell) {
+      this.bytes += SIZES.upvalue - SIZES.slot;
+      object.value = this.visit(object.value);
+    } else if (object instanceof Closure) {
+      this.bytes += SIZES.closure + object.upvalues.length * SIZES.slot;
+      this.visitSlots(object.upvalues, object.upvalues.length);
+      this.countCode(object.routine);
+    } else if (object instanceof NativeFunction) {
+      if (isCollectable(object)) this.bytes += SIZES.closure;
+      this.visitSlots(object.upvalues, object.upvalues.length);
+    } else if (object instanceof Userdata) {
+      this.bytes += SIZES.userdata;
+      this.visit(object.metatable);
+      this.visitSlots(object.userValues, object.userValues.length);
+    } else if (object instanceof Thread) {
+      this.bytes += SIZES.thread;
+      this.visitSlots([object.error, object.environment, object.hook?.callee], 3);
+      for (let frame: Frame | undefined = object.top; frame !== undefined; frame = frame.parent) {
+        this.bytes += frame.size();
+        this.visit(frame.callee);
+        frame.visit(this.visitSlots);
+      }
+    }
+  }
+
+  /** A function keeps the code of its whole chunk alive. */
+  private countCode({ chunk }: Routine): void {
+    if (chunk.mark === this.mark) return;
+    chunk.mark = this.mark;
+    this.bytes += chunk.size();
+  }
+
+  private traverseTable(table: Table): void {
+    const { array, hash, metatable, moreSlots, shape } = table;
+    this.bytes += SIZES.table + (array.length + moreSlots.length) * SIZES.slot;
+    if (array.length > 0) this.bytes += SIZES.array;
+    if (shape.mark !== this.mark) {
+      shape.mark = this.mark;
+      this.bytes += shape.keys.length * SIZES.slot * 4;
+    }
+    let mode: Value;
+    if (metatable !== undefined) {
+      this.visit(metatable);
+      if (metatable.shape.mayConcernCollector && this.honorsWeakness) mode = metatable.getField(MODE);
+    }
+    const hasWeakKeys = typeof mode === 'string' && mode.includes('k');
+    const hasWeakValues = typeof mode === 'string' && mode.includes('v');
+    if (hasWeakKeys || hasWeakValues) this.foundWeakTables = true;
+    if (hasWeakValues) {
+      this.weakValued.push(table);
+      for (let key = 0; key < array.length; key++) array[key] = this.visitWeakly(array[key]);
+    } else {
+      this.visitSlots(array, array.length);
+    }
+    const slotCount = Math.min(shape.keys.length, INLINE_SLOTS + moreSlots.length);
+    for (let slot = 0; slot < slotCount; slot++) {
+      const value = table.slot(slot);
+      const kept = hasWeakValues ? this.visitWeakly(value) : this.visit(value);
+      if (typeof kept === 'string') table.setSlot(slot, kept);
+    }
+    if (hash !== undefined) this.traverseHash(hash, hasWeakKeys, hasWeakValues);
+  }
+
+  private visitWeakly(value: Value): Value {
+    return isCollectable(value) ? value : this.visit(value);
+  }
+
+  private traverseHash(hash: HashPart, hasWeakKeys: boolean, hasWeakValues: boolean): void {
+    const { entries } = hash;
+    this.bytes += SIZES.hashPart + (entries.length / 2) * SIZES.hashEntry;
+    let hasLooseKeys = false;
+    for (let position = 0; position < entries.length; position += 2) {
+      const key = entries[position];
+      const value = entries[position + 1];
+      if (typeof key === 'string') {
+        // The index holds its own reference, so a key cannot be swapped for an equal one.
+        this.bytes += SIZES.string + key.length;
+      } else if ((hasWeakKeys || value === undefined) && this.isDead(key)) {
+        hasLooseKeys = true;
+        if (!hasWeakValues && value !== undefined && this.state.dialect.hasEphemerons) {
+          const values = this.dependents.get(key as Collectable);
+          if (values === undefined) this.dependents.set(key as Collectable, [value]);
+          else values.push(value);
+          continue;
+        }
+      } else {
+        this.visit(key);
+      }
+      entries[position + 1] = hasWeakValues ? this.visitWeakly(value) : this.visit(value);
+    }
+    if (hasLooseKeys) this.looseKeyed.push(hash);
+  }
+}

@@ -1,0 +1,12 @@
+export type { LuaVersion } from './dialect';
+export type { JitMode } from './interpreter/routine';
+export type { RunLimits } from './runtime/meter';
+export { RuntimeError } from './runtime-error';
+export { State, type StateOptions } from './state';
+export { LuaFunction } from './values/function';
+export { float } from './values/numbers';
+export { Table } from './values/table';
+export { Thread } from './values/thread';
+export { type TypeName, typeName } from './values/types';
+export { Userdata } from './values/userdata';
+export { Float, type Integer, type LuaNumber, type Value } from './values/value';

@@ -1,0 +1,37 @@
+// What the libraries and the api share with the vm. It may change in any release.
+
+export * from './debug/names';
+export * from './debug/stack';
+export type { Dialect } from './dialect';
+export { finalizeAll, runFinalizers } from './gc/finalizers';
+export * from './index';
+export { pack } from './interpreter/dispatch';
+export { Routine, routineFor } from './interpreter/routine';
+export * from './limits';
+export * from './runtime/arguments';
+export { call, callWith } from './runtime/calls';
+export * from './runtime/continuation';
+export * from './runtime/coroutines';
+export * from './runtime/fault';
+export { Frame, levelOf, positionOf, push, Within } from './runtime/frame';
+export { Hook, type HookEvent, IN_HOOK, type Tracer } from './runtime/hooks';
+export * from './runtime/lua-frame';
+export * from './runtime/machine';
+export { allocate, checkSize, newString, reserve } from './runtime/memory';
+export { Abort, charge, requestPoll } from './runtime/meter';
+export * from './runtime/native';
+export { protectedCall } from './runtime/protection';
+export * from './runtime/run';
+export { SIZES } from './runtime/sizes';
+export { arithmetic, eventOf, floatModulo, power } from './semantics/arithmetic';
+export { highHalf, joinHalves, lowHalf } from './semantics/bitwise';
+export * from './semantics/comparison';
+export * from './semantics/display';
+export * from './semantics/indexing';
+export * from './values/closure';
+export * from './values/float-format';
+export * from './values/numbers';
+export { EMPTY_SHAPE, FieldCache, INLINE_SLOTS, Shape, shapeWithKeys } from './values/shape';
+export * from './values/strings';
+export * from './values/types';
+export * from './values/value';

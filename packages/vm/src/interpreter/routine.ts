@@ -1,0 +1,178 @@
+import { type Constant, INSTRUCTION_WIDTH, Opcode, type Prototype } from '@perilune/compiler/bytecode';
+import type { Profile } from '../jit/profile';
+import type { Unit } from '../jit/tiering';
+import { SIZES } from '../runtime/sizes';
+import type { Entry } from '../values/function';
+import { float, integer } from '../values/numbers';
+import { FieldCache, MAX_SHAPE_KEY_LENGTH, type Shape, shapeWithKeys } from '../values/shape';
+import { intern } from '../values/strings';
+import { NO_SLOTS, newSlots, type Value } from '../values/value';
+import { enterInterpreter } from './entry';
+import { Flow } from './flow';
+
+/** When Lua functions become JavaScript: once they are hot, never, or at once. */
+export type JitMode = 'auto' | 'off' | 'always';
+
+/** A loop: everything from `head` to the last jump back to it. */
+export class Loop {
+  /** The instructions of one round, not counting those of the loops inside. */
+  cost = 0;
+  /** The instructions that the dispatch loop has run in it. */
+  heat = 0;
+  unit: Unit | undefined = undefined;
+
+  constructor(
+    readonly head: number,
+    readonly end: number,
+  ) {}
+}
+
+/** A prototype made ready to run, with its caches and generated code. States share it. */
+export class Routine {
+  /** The routine of the outermost function. */
+  readonly chunk: Routine;
+  /** How a new closure is entered. */
+  entry: Entry = enterInterpreter;
+  /** The generated code for the whole function. */
+  unit: Unit | undefined = undefined;
+  profile: Profile | undefined = undefined;
+  /** The instructions that the dispatch loop has run for calls of it. */
+  heat = 0;
+  /** How many more instructions the dispatch loop should profile. */
+  attention = 0;
+  mark = 0;
+  // The rest is filled by `prepare`, because most functions of a library are never called.
+  /** What a call is charged: the instructions that are in no loop. 0 until prepared. */
+  cost = 0;
+  constants: Value[] = NO_SLOTS;
+  /** For each constant that names a field. */
+  caches: FieldCache[] = [];
+  /** For each instruction: the shape of a NewTable, or the loop of a jump back. */
+  sites: (Shape | Loop | undefined)[] = [];
+  hasClosables = false;
+  private readonly children: (Routine | undefined)[] = [];
+  private knownFlow: Flow | undefined = undefined;
+  private knownSize = 0;
+
+  constructor(
+    readonly prototype: Prototype,
+    readonly mode: JitMode,
+    chunk: Routine | undefined,
+  ) {
+    this.chunk = chunk ?? this;
+  }
+
+  child(index: number): Routine {
+    this.children[index] ??= new Routine(this.prototype.children[index], this.mode, this.chunk);
+    return this.children[index];
+  }
+
+  flow(): Flow {
+    this.knownFlow ??= new Flow(this.prototype);
+    return this.knownFlow;
+  }
+
+  /** Estimated bytes, with the functions inside. */
+  size(): number {
+    if (this.knownSize > 0) return this.knownSize;
+    const pending = [this.prototype];
+    this.knownSize = this.prototype.source.length;
+    for (let prototype = pending.pop(); prototype !== undefined; prototype = pending.pop()) {
+      this.knownSize += SIZES.routine + (prototype.code.length / INSTRUCTION_WIDTH) * SIZES.instruction;
+      for (const constant of prototype.constants) {
+        this.knownSize += SIZES.string + (typeof constant === 'string' ? constant.length : 0);
+      }
+      for (const child of prototype.children) pending.push(child);
+    }
+    return this.knownSize;
+  }
+
+  prepare(): void {
+    const { code, constants, version } = this.prototype;
+    this.constants = newSlots(constants.length);
+    for (let index = 0; index < constants.length; index++) {
+      this.constants[index] = constantValue(constants[index], version !== '5.1');
+    }
+    this.caches = new Array(constants.length);
+    this.sites = new Array(code.length / INSTRUCTION_WIDTH);
+    const constructors: { pc: number; remaining: number; keys: string[] }[] = [];
+    for (let at = 0, pc = 0; at < code.length; at += INSTRUCTION_WIDTH, pc++) {
+      const register = code[at + 1];
+      switch (code[at]) {
+        case Opcode.GetUpvalueField:
+        case Opcode.GetField:
+        case Opcode.GetMethod:
+          this.prepareField(code[at + 3]);
+          break;
+        case Opcode.SetUpvalueField:
+          this.prepareField(code[at + 2]);
+          break;
+        case Opcode.SetField: {
+          const key = this.prepareField(code[at + 2]);
+          const pending = constructors[register];
+          if (pending === undefined || pending.remaining === 0) break;
+          pending.keys.push(key);
+          if (--pending.remaining === 0) this.sites[pending.pc] = shapeWithKeys(pending.keys);
+          break;
+        }
+        case Opcode.NewTable:
+          this.sites[pc] = shapeWithKeys([]);
+          constructors[register] = { pc, remaining: code[at + 3], keys: [] };
+          break;
+        case Opcode.MarkClosable:
+          this.hasClosables = true;
+      }
+    }
+    this.findLoops();
+  }
+
+  private prepareField(index: number): string {
+    this.caches[index] ??= new FieldCache(this.constants[index] as string);
+    return this.caches[index].key;
+  }
+
+  /** Gives each instruction to the innermost loop around it, or to the function. */
+  private findLoops(): void {
+    const { code } = this.prototype;
+    const open: Loop[] = [];
+    for (let pc = code.length / INSTRUCTION_WIDTH - 1; pc >= 0; pc--) {
+      while (open.length > 0 && open[open.length - 1].head > pc) open.pop();
+      const opcode = code[pc * INSTRUCTION_WIDTH];
+      if (opcode === Opcode.Loop || opcode === Opcode.ForLoop) {
+        const head = code[pc * INSTRUCTION_WIDTH + 1];
+        let loop = open.findLast((other) => other.head === head);
+        if (loop === undefined) {
+          loop = new Loop(head, pc);
+          open.push(loop);
+        }
+        this.sites[pc] = loop;
+      }
+      if (open.length > 0) open[open.length - 1].cost++;
+      else this.cost++;
+    }
+    this.cost ||= 1;
+  }
+}
+
+function constantValue(constant: Constant, hasIntegers: boolean): Value {
+  if (typeof constant === 'string')
+    return constant.length <= MAX_SHAPE_KEY_LENGTH ? intern(constant) : constant;
+  if (typeof constant === 'bigint') return hasIntegers ? integer(constant) : Number(constant);
+  return typeof constant === 'number' && hasIntegers ? float(constant) : constant;
+}
+
+const routines: Record<JitMode, WeakMap<Prototype, Routine>> = {
+  auto: new WeakMap(),
+  off: new WeakMap(),
+  always: new WeakMap(),
+};
+
+/** The one routine of a chunk. */
+export function routineFor(prototype: Prototype, mode: JitMode): Routine {
+  let routine = routines[mode].get(prototype);
+  if (routine === undefined) {
+    routine = new Routine(prototype, mode, undefined);
+    routines[mode].set(prototype, routine);
+  }
+  return routine;
+}

@@ -1,0 +1,91 @@
+import { callError } from '../debug/errors';
+import { MAX_METAMETHOD_CHAIN, MAX_VALUES } from '../limits';
+import { LuaFunction } from '../values/function';
+import { FieldCache } from '../values/shape';
+import { metafield } from '../values/types';
+import type { Result, Value } from '../values/value';
+import { raise, runtimeError } from './fault';
+import { machine } from './machine';
+import { NativeFunction, postpone } from './native';
+import { SIZES } from './sizes';
+
+/**
+ * The part of the JavaScript stack that Lua code may use before it moves to the heap, in units of about
+ * 128 bytes. It is under half of what V8 allows by default, which leaves the host its share.
+ */
+export const STACK_ROOM = 3000;
+
+/** What a library function or a metamethod's helper takes of it. */
+export const HELPER_WEIGHT = 8;
+
+const CALL = new FieldCache('__call');
+
+/** Stands in for a value that is no function, for one call. */
+class CallAdapter extends LuaFunction {
+  constructor(private readonly target: Value) {
+    super();
+    this.enter = enterAdapter;
+  }
+
+  enterWith(values: Value[]): Result {
+    let callee = this.target;
+    const targets: Value[] = [];
+    while (!(callee instanceof LuaFunction)) {
+      const handler = metafield(callee, CALL);
+      const followsChains = machine.state.dialect.version === '5.4';
+      if (handler === undefined || !(followsChains || handler instanceof LuaFunction)) {
+        return raise(callError(callee));
+      }
+      if (targets.length === MAX_METAMETHOD_CHAIN * 10) return raise(runtimeError('stack overflow'));
+      targets.push(callee);
+      callee = handler;
+    }
+    return callee.enterWith(targets.reverse().concat(values));
+  }
+}
+
+function enterAdapter(this: LuaFunction, ...values: Value[]): Result {
+  return this.enterWith(values);
+}
+
+/** The function to enter in order to call a value. */
+export function callable(value: Value): LuaFunction {
+  return value instanceof LuaFunction ? value : new CallAdapter(value);
+}
+
+/** Calls a value with up to three arguments, from a library function or a slow path. */
+export function call(callee: Value, a?: Value, b?: Value, c?: Value): Result {
+  // biome-ignore lint/complexity/noArguments: a rest parameter would allocate on every call
+  const count = arguments.length - 1;
+  const { room } = machine;
+  if (room < HELPER_WEIGHT) return callWith(callee, [a, b, c].slice(0, count));
+  const target = callable(callee);
+  machine.room = room - HELPER_WEIGHT;
+  let result: Result;
+  if (count === 2) result = target.enter(a, b);
+  else if (count === 1) result = target.enter(a);
+  else result = count === 0 ? target.enter() : target.enter(a, b, c);
+  machine.room = room;
+  return result;
+}
+
+/** As `call`, with any number of arguments. The callee may keep the array. */
+export function callWith(callee: Value, values: Value[]): Result {
+  const { room } = machine;
+  // Lua functions watch the room themselves.
+  if (room < 0 && callee instanceof NativeFunction) return postpone(callee, values);
+  if (room < -STACK_ROOM / 2) return raise(runtimeError('C stack overflow'));
+  machine.room = room - HELPER_WEIGHT;
+  const result = callable(callee).enterWith(values);
+  machine.room = room;
+  return result;
+}
+
+/** A call instruction with the open list, or many arguments. */
+export function callOpen(callee: Value, values: Value[]): Result {
+  if (values.length > 64) {
+    if (values.length >= MAX_VALUES) return raise(runtimeError('stack overflow'));
+    machine.state.heap.noteLargeValue(values.length * SIZES.slot);
+  }
+  return callable(callee).enterWith(values);
+}

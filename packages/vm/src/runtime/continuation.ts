@@ -1,0 +1,145 @@
+// Three ways for JavaScript code to go on after a call that stopped. A continuation is plain data, so it
+// may be part of a suspended coroutine, a fork or a snapshot. Steps and tasks are easier to write, but
+// hold JavaScript closures, so they serve only where a yield may not pass.
+
+import type { Result, Slot, Value } from '../values/value';
+import { Frame, unwind, Within } from './frame';
+import { first, machine, many, stopped } from './machine';
+import { SIZES } from './sizes';
+
+export interface Continuation {
+  /** Snapshots store it beside the saved values, so neither may change. */
+  readonly name: string;
+  /** Goes on with the results of the call. */
+  resume(saved: Value[], result: Result): Result;
+  /** If present, errors end here, once all variables are closed. */
+  recover?(saved: Value[], error: Value): Result;
+  /** The message handler for errors that end here. */
+  handler?(saved: Value[]): Value;
+  /** The to-be-closed values that it holds. */
+  closables?(saved: Value[]): readonly Value[];
+  /** Bits of `Within`. */
+  readonly within?: number;
+}
+
+const continuations = new Map<string, Required<Pick<Continuation, 'within'>> & Continuation>();
+
+export function defineContinuation(definition: Continuation): Continuation {
+  if (continuations.has(definition.name)) throw new Error(`continuation ${definition.name} is defined twice`);
+  // One layout for all, so that reading a member stays monomorphic.
+  const { name, resume, recover, handler, closables, within = 0 } = definition;
+  const continuation = { name, resume, recover, handler, closables, within };
+  continuations.set(name, continuation);
+  return continuation;
+}
+
+export function findContinuation(name: string): Continuation | undefined {
+  return continuations.get(name);
+}
+
+export class ContinuationFrame extends Frame {
+  override readonly callee = undefined;
+
+  constructor(
+    readonly continuation: Continuation,
+    readonly saved: Value[],
+  ) {
+    super();
+    this.parent = undefined;
+    this.depth = 0;
+    this.within = continuation.within ?? 0;
+    this.isTailCall = false;
+    this.isEntering = false;
+  }
+
+  resume(result: Result): Result {
+    return this.continuation.resume(this.saved, result);
+  }
+
+  visit(visitor: (slots: Slot[], count: number) => void): void {
+    visitor(this.saved, this.saved.length);
+  }
+
+  override closables(): readonly Value[] {
+    return this.continuation.closables?.(this.saved) ?? [];
+  }
+
+  override size(): number {
+    return SIZES.frame + this.saved.length * SIZES.slot;
+  }
+}
+
+/** For code whose callee stopped: stops too, and goes on in the continuation later. */
+export function suspend(continuation: Continuation, saved: Value[]): null {
+  return unwind(new ContinuationFrame(continuation, saved));
+}
+
+/** Passes the results of a call to a continuation: now, or when the call has finished. */
+export function andThen(result: Result, continuation: Continuation, saved: Value[]): Result {
+  return stopped(result) ? suspend(continuation, saved) : continuation.resume(saved, result);
+}
+
+/** Holds results while something else runs, and then returns them. */
+export const DELIVER = defineContinuation({ name: 'deliver', resume: (saved) => many(saved) });
+
+/** A frame whose rest is a JavaScript closure. */
+export class TaskFrame extends Frame {
+  override readonly callee = undefined;
+
+  /** The collector cannot see into the closure: `kept` must hold the Lua values that only it refers to. */
+  constructor(
+    readonly resume: (result: Result) => Result,
+    readonly kept: Value[],
+    /** Bytes that the closure holds besides, such as a string that it is building. */
+    private readonly bytes = 0,
+  ) {
+    super();
+    this.parent = undefined;
+    this.depth = 0;
+    this.within = Within.Barrier;
+    this.isTailCall = false;
+    this.isEntering = false;
+  }
+
+  visit(visitor: (slots: Slot[], count: number) => void): void {
+    visitor(this.kept, this.kept.length);
+  }
+
+  override size(): number {
+    return SIZES.frame * 2 + this.bytes;
+  }
+}
+
+/** Runs a task once the whole stack is on the heap, where it can be inspected, collected or copied. */
+export function atRest(task: () => Result, kept: Value[] = []): null {
+  return unwind(
+    new TaskFrame(() => {
+      const run = machine.run;
+      return run === undefined ? task() : run.rest(task);
+    }, kept),
+  );
+}
+
+/**
+ * A library function written as a generator. `yield call(...)` gives the call's first result, however
+ * long that takes. A hot loop saves time with `let value = first(call(...)); if (value === null) value =
+ * yield null;`.
+ */
+export type Steps<Returned = Result> = Generator<Result, Returned, Value>;
+
+/** What running steps hold that the collector should know of, besides the function's arguments. */
+export interface Holdings {
+  readonly values: Value[];
+  bytes: number;
+}
+
+/** Runs steps until they return or a call in them stops. */
+export function runSteps(steps: Steps, holdings?: Holdings, input?: Value): Result {
+  for (let value: Result = input; value !== null; ) {
+    const step = steps.next(value);
+    if (step.done) return step.value;
+    value = first(step.value);
+  }
+  const goOn = (result: Result) => runSteps(steps, holdings, first(result) as Value);
+  return unwind(new TaskFrame(goOn, holdings?.values ?? [], holdings?.bytes));
+}

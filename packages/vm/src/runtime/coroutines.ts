@@ -1,0 +1,136 @@
+import { MAX_NESTING } from '../limits';
+import { callCloser } from '../semantics/closing';
+import { Thread } from '../values/thread';
+import type { Result, Value } from '../values/value';
+import { callWith, HELPER_WEIGHT } from './calls';
+import { ContinuationFrame, DELIVER, defineContinuation, suspend, TaskFrame } from './continuation';
+import { type Fault, raise, runtimeError } from './fault';
+import { type Frame, link, push, Within } from './frame';
+import { collect, machine, many, none, pair, stop, stopped } from './machine';
+import { closablesBetween } from './protection';
+import type { Run } from './run';
+
+/** Saved: the coroutine's body. */
+const START = defineContinuation({
+  name: 'start',
+  resume: (saved, result) => callWith(saved[0], collect(result)),
+});
+
+export function newCoroutine(body: Value): Thread {
+  const thread = new Thread(true);
+  push(thread, new ContinuationFrame(START, [body]));
+  return thread;
+}
+
+export function runningThread(): Thread {
+  return machine.run?.thread ?? machine.state.mainThread;
+}
+
+/** Why a thread cannot be resumed, if it cannot. */
+export function resumeRefusal(thread: Thread): string | undefined {
+  const { status } = thread;
+  if (status === 'suspended')
+    return runningThread().nesting < MAX_NESTING - 4 ? undefined : 'C stack overflow';
+  if (status === 'dead' || status === 'failed') return 'cannot resume dead coroutine';
+  return `cannot resume ${machine.hasIntegers ? 'non-suspended' : status} coroutine`;
+}
+
+/** Why the code on top of a thread's frames cannot yield, if it cannot. */
+export function yieldRefusal(thread: Thread, top: Frame | undefined): Fault | undefined {
+  if (thread.isCoroutine && (top === undefined || (top.within & Within.Barrier) === 0)) return undefined;
+  if (!machine.hasIntegers) return runtimeError('attempt to yield across metamethod/C-call boundary');
+  return runtimeError(
+    `attempt to yield ${thread.isCoroutine ? 'across a C-call boundary' : 'from outside a coroutine'}`,
+  );
+}
+
+export function yieldValues(values: Value[]): null {
+  machine.yielded = values;
+  return stop();
+}
+
+function switchTo(run: Run, thread: Thread): void {
+  const resumer = run.thread;
+  resumer.status = 'normal';
+  thread.status = 'running';
+  thread.resumer = resumer;
+  thread.nesting = resumer.nesting + 1;
+  run.thread = thread;
+}
+
+/** Gives control back to the thread that resumed this one. */
+export function leave(run: Run, thread: Thread, status: Thread['status']): void {
+  const resumer = thread.resumer as Thread;
+  thread.status = status;
+  thread.resumer = undefined;
+  resumer.status = 'running';
+  run.thread = resumer;
+}
+
+/** With less room than this, a coroutine is better off at the bottom of the JavaScript stack. */
+const LEAST_ROOM = 200;
+
+/**
+ * Resumes a suspended thread. Gives what it yields or returns; after an error its status is `failed`.
+ * It runs right here, so a yield leaves the resumer on the JavaScript stack. Any other stop goes on
+ * outward, and the run's loop takes the thread over.
+ */
+export function resume(thread: Thread, input: Result): Result {
+  const run = machine.run as Run;
+  const { room } = machine;
+  switchTo(run, thread);
+  if (room < LEAST_ROOM || machine.budget < 0 || thread.hook !== undefined) {
+    push(thread, new ContinuationFrame(DELIVER, collect(input)));
+    return stop();
+  }
+  let result = input;
+  for (let frame = thread.top; frame !== undefined; frame = thread.top) {
+    thread.top = frame.parent;
+    machine.room = Math.min(room - HELPER_WEIGHT, run.depthLimit - frame.depth - 1);
+    result = frame.resume(result);
+    if (!stopped(result)) continue;
+    link(thread, frame);
+    const { yielded } = machine;
+    machine.yielded = undefined;
+    const fault = yielded === undefined ? machine.fault : yieldRefusal(thread, thread.top);
+    if (yielded !== undefined && fault === undefined) {
+      machine.room = room;
+      leave(run, thread, 'suspended');
+      return many(yielded);
+    }
+    // The error belongs to this thread, so no `pcall` of the resumer may see it pass.
+    machine.fault = undefined;
+    if (fault !== undefined) push(thread, new TaskFrame(() => raise(fault), []));
+    return null;
+  }
+  machine.room = room;
+  leave(run, thread, 'dead');
+  return result;
+}
+
+/** Saved: whether there is an error, the error, then the values still to close. */
+const CLOSING_THREAD = defineContinuation({
+  name: 'closingThread',
+  resume: (saved) => closeAll(saved),
+  recover: (saved, error) => closeAll([true, error, ...saved.slice(2)]),
+  within: Within.Barrier,
+});
+
+function closeAll(saved: Value[]): Result {
+  while (saved.length > 2) {
+    if (stopped(callCloser(saved.pop(), saved[1]))) return suspend(CLOSING_THREAD, saved);
+  }
+  return saved[0] ? pair(false, saved[1]) : true;
+}
+
+/** Closes a suspended or dead thread. Gives true, or false and the error that it ends with. */
+export function closeThread(thread: Thread): Result {
+  if (runningThread().nesting >= MAX_NESTING - 4) return pair(false, 'C stack overflow');
+  const saved = [thread.status === 'failed', thread.error, ...closablesBetween(thread.top, undefined)];
+  thread.top = undefined;
+  thread.error = undefined;
+  thread.status = 'dead';
+  if (saved.length === 2) return closeAll(saved);
+  push(thread, new ContinuationFrame(CLOSING_THREAD, saved));
+  return resume(thread, none());
+}

@@ -1,0 +1,118 @@
+// The one way to stop: a function that sees its callee stop describes itself as a frame, hands that to
+// `unwind`, and stops too. The stack is then plain data, which the run's loop continues a frame at a time.
+
+import type { LuaFunction } from '../values/function';
+import type { Thread } from '../values/thread';
+import type { Result, Slot, Value } from '../values/value';
+import { machine, stop } from './machine';
+import { SIZES } from './sizes';
+
+/** What holds for a frame and for everything that it calls. */
+export const enum Within {
+  /** A yield may not pass. */
+  Barrier = 1,
+  /** A hook, so hooks are off. */
+  Hook = 2,
+  Finalizer = 4,
+  MessageHandler = 8,
+}
+
+export abstract class Frame {
+  /** Undefined for the vm's own bookkeeping, which is no level of the Lua stack. */
+  declare readonly callee: LuaFunction | undefined;
+  declare parent: Frame | undefined;
+  /** The levels from the bottom of the thread to here. */
+  declare depth: number;
+  /** Bits of `Within`: its own, and once linked its parent's too. */
+  declare within: number;
+  /** It replaced the frame of its caller. */
+  declare isTailCall: boolean;
+  /** The call has been made, but nothing of it has run. */
+  declare isEntering: boolean;
+
+  /** Goes on, given the result of what it was waiting for. The frame is already off its thread. */
+  abstract resume(result: Result): Result;
+
+  /** The arrays whose values it keeps alive, each with how many of them count. */
+  abstract visit(visitor: (slots: Slot[], count: number) => void): void;
+
+  /** Its to-be-closed values, latest last. */
+  closables(): readonly Value[] {
+    return [];
+  }
+
+  /** The name of its chunk as messages show it, if it is a Lua function. */
+  source(): string | undefined {
+    return undefined;
+  }
+
+  /** The line that it is at, or -1. */
+  line(): number {
+    return -1;
+  }
+
+  size(): number {
+    return SIZES.frame;
+  }
+}
+
+/** Adds the frame of a function that is stopping, outside those that it called. */
+export function unwind(frame: Frame): null {
+  if (machine.outermost === undefined) machine.innermost = frame;
+  else machine.outermost.parent = frame;
+  machine.outermost = frame;
+  return stop();
+}
+
+/** Hands over the unwound frames, as their innermost. */
+export function takeUnwound(): Frame | undefined {
+  const { innermost } = machine;
+  machine.innermost = undefined;
+  machine.outermost = undefined;
+  return innermost;
+}
+
+export function push(thread: Thread, frame: Frame): void {
+  const parent = thread.top;
+  frame.parent = parent;
+  frame.depth = (parent === undefined ? 0 : parent.depth) + (frame.callee === undefined ? 0 : 1);
+  if (parent !== undefined) frame.within |= parent.within;
+  thread.top = frame;
+  machine.debt += frame.size();
+}
+
+/** Puts the unwound frames on their thread. They grew out of `origin`, which was taken off it to resume. */
+export function link(thread: Thread, origin: Frame | undefined): void {
+  if (origin?.isTailCall && machine.outermost !== undefined) machine.outermost.isTailCall = true;
+  // Depth is known only from the outside in, so turn the list round first.
+  let reversed: Frame | undefined;
+  for (let frame = takeUnwound(); frame !== undefined; ) {
+    const { parent } = frame;
+    frame.parent = reversed;
+    reversed = frame;
+    frame = parent;
+  }
+  while (reversed !== undefined) {
+    const child = reversed.parent;
+    push(thread, reversed);
+    reversed = child;
+  }
+}
+
+/** The frame of the function at a level, where 0 is the one that is running. */
+export function levelOf(top: Frame | undefined, level: number): Frame | undefined {
+  let remaining = level;
+  let frame = level < 0 ? undefined : top;
+  while (frame !== undefined && (frame.callee === undefined || remaining-- > 0)) frame = frame.parent;
+  return frame;
+}
+
+/** "file:line: " for a level that is a Lua function, and otherwise nothing. */
+export function positionOf(top: Frame | undefined, level: number): string {
+  const frame = levelOf(top, level);
+  const source = frame?.source();
+  if (frame === undefined || source === undefined) return '';
+  const line = frame.line();
+  if (line < 0) return level === 0 ? '?:-1: ' : '';
+  return `${source}:${line}: `;
+}

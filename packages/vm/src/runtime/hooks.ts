@@ -1,0 +1,102 @@
+// While a hook is set, the budget stays negative. Every call then stops before it starts, so the run's
+// loop sees each frame begin and end, and generated code never gets past its first line.
+
+import { INSTRUCTION_WIDTH, Opcode, type Prototype } from '@perilune/compiler/bytecode';
+import type { Thread } from '../values/thread';
+import type { Result, Value } from '../values/value';
+import { call } from './calls';
+import { ContinuationFrame, defineContinuation, suspend } from './continuation';
+import { runningThread } from './coroutines';
+import { type Frame, push, unwind, Within } from './frame';
+import { collect, machine, none, stopped } from './machine';
+
+export type HookEvent = 'call' | 'tail call' | 'return' | 'line' | 'count';
+
+/** What `debug.sethook` set on a thread. */
+export class Hook {
+  /** Instructions until the next count event. */
+  countdown: number;
+
+  /** `mask` holds any of the letters `c`, `r` and `l`. */
+  constructor(
+    readonly callee: Value,
+    readonly mask: string,
+    readonly count: number,
+  ) {
+    this.countdown = count;
+  }
+}
+
+/** The host's own hook, on all threads of a state. The frame of the event is `top`. */
+export type Tracer = (event: HookEvent, line: number | undefined, top: Frame | undefined) => void;
+
+export function isTraced(thread: Thread, frame: Frame | undefined): boolean {
+  if (thread.hook === undefined && machine.state.tracer === undefined) return false;
+  return frame === undefined || (frame.within & Within.Hook) === 0;
+}
+
+/** Marks a running hook. Saved: the event, the line, then the values that the call or return transfers. */
+export const IN_HOOK = defineContinuation({
+  name: 'inHook',
+  resume: () => none(),
+  within: Within.Barrier | Within.Hook,
+});
+
+/** Saved: as for `IN_HOOK`. */
+const FIRE = defineContinuation({
+  name: 'fireHook',
+  resume(saved): Result {
+    const event = saved[0] as HookEvent;
+    const line = saved[1] as number | undefined;
+    const thread = runningThread();
+    const { tracer } = machine.state;
+    if (tracer !== undefined && event !== 'count') {
+      machine.run?.rest(() => void tracer(event, line, thread.top));
+    }
+    const { hook } = thread;
+    if (hook === undefined || !wants(hook, event)) return none();
+    const name = event === 'tail call' && !machine.hasIntegers ? 'call' : event;
+    return stopped(call(hook.callee, name, line)) ? suspend(IN_HOOK, saved) : none();
+  },
+  within: Within.Barrier | Within.Hook,
+});
+
+function wants(hook: Hook | undefined, event: HookEvent): boolean {
+  if (hook === undefined) return false;
+  return event === 'count' || hook.mask.includes(event === 'tail call' ? 'c' : event[0]);
+}
+
+export function isWanted(thread: Thread, event: HookEvent): boolean {
+  return machine.state.tracer !== undefined || wants(thread.hook, event);
+}
+
+/** Arranges for a call or return event of the top frame. */
+export function pushEvent(thread: Thread, event: HookEvent, transferred: Result): void {
+  push(thread, new ContinuationFrame(FIRE, [event, undefined, ...collect(transferred)]));
+}
+
+/** The instruction that the traced frame ran last, or -1 if a line event is due whatever the line. */
+export const tracing = { previousPc: -1, pc: 0 };
+
+/** Called before each instruction. If hooks are due it starts a stop that runs them, and says so. */
+export function trace(prototype: Prototype, pc: number): boolean {
+  const { lines, code } = prototype;
+  const { previousPc } = tracing;
+  const line: number | undefined = lines[pc];
+  tracing.pc = pc;
+  const thread = runningThread();
+  const { hook } = thread;
+  let isDue = false;
+  if (hook !== undefined && hook.count > 0 && --hook.countdown === 0) {
+    hook.countdown = hook.count;
+    unwind(new ContinuationFrame(FIRE, ['count', undefined]));
+    isDue = true;
+  }
+  if (line === 0 || code[pc * INSTRUCTION_WIDTH] === Opcode.Loop) return isDue;
+  tracing.previousPc = pc;
+  if ((previousPc < 0 || line !== lines[previousPc]) && isWanted(thread, 'line')) {
+    unwind(new ContinuationFrame(FIRE, ['line', line]));
+    isDue = true;
+  }
+  return isDue;
+}

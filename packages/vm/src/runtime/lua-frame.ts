@@ -1,0 +1,88 @@
+import { shortSourceOf } from '../debug/stack';
+import { resumeFrame } from '../interpreter/entry';
+import type { Closure } from '../values/closure';
+import { Cell, type Result, type Slot, type Value } from '../values/value';
+import { Frame } from './frame';
+import { SIZES } from './sizes';
+
+/** Where in instruction `pc` a frame stands. The numbers are stored in snapshots. */
+export const enum Phase {
+  /** Before it. */
+  Ready = 0,
+  /** Before it, and its hooks have run. */
+  Hooked = 1,
+  /** Inside it, waiting for a call's results. */
+  Waiting = 2,
+}
+
+/** A Lua function's activation on the heap. */
+export class LuaFrame extends Frame {
+  constructor(
+    override readonly callee: Closure,
+    readonly registers: Slot[],
+    readonly varargs: Value[],
+    public pc: number,
+    readonly phase: Phase,
+    /** The open list, between the instructions that fill and use it. */
+    readonly open: Value[] | undefined,
+  ) {
+    super();
+    this.parent = undefined;
+    this.depth = 0;
+    this.within = 0;
+    this.isTailCall = false;
+    this.isEntering = false;
+  }
+
+  resume(result: Result): Result {
+    return resumeFrame(this, result);
+  }
+
+  /** Registers above this count hold leftovers, which differ between the tiers. */
+  liveCount(): number {
+    const flow = this.callee.routine.flow();
+    return this.phase === Phase.Waiting ? flow.liveWhileWaiting(this.pc) : flow.live[this.pc];
+  }
+
+  /** The value of a register, looking through its cell. */
+  read(register: number): Value {
+    const slot = this.registers[register];
+    return slot instanceof Cell ? slot.value : slot;
+  }
+
+  write(register: number, value: Value): void {
+    const slot = this.registers[register];
+    if (slot instanceof Cell) slot.value = value;
+    else this.registers[register] = value;
+  }
+
+  visit(visitor: (slots: Slot[], count: number) => void): void {
+    visitor(this.registers, this.liveCount());
+    visitor(this.varargs, this.varargs.length);
+    if (this.open !== undefined) visitor(this.open, this.open.length);
+  }
+
+  override closables(): readonly Value[] {
+    const { routine } = this.callee;
+    if (!routine.hasClosables) return [];
+    return routine
+      .flow()
+      .closableRegisters(this.pc, this.phase === Phase.Waiting)
+      .map((register) => this.read(register));
+  }
+
+  override source(): string {
+    return shortSourceOf(this.callee.routine.prototype);
+  }
+
+  override line(): number {
+    const { lines } = this.callee.routine.prototype;
+    let { pc } = this;
+    while (lines[pc] === 0) pc++;
+    return lines[pc] ?? -1;
+  }
+
+  override size(): number {
+    return SIZES.frame + (this.registers.length + this.varargs.length) * SIZES.slot;
+  }
+}

@@ -1,0 +1,42 @@
+import { MAX_STRING_LENGTH } from '../limits';
+import { valueError } from './fault';
+import { machine } from './machine';
+import { Abort, requestPoll } from './meter';
+import { SIZES } from './sizes';
+
+/** From this size on, one allocation is worth a look at the limit. */
+const LARGE = 1024;
+
+/** Thrown by `reserve`: the library function is called again after a collection. */
+export const RETRY_AFTER_COLLECTION = Symbol('retry after a collection');
+
+/** Notes an allocation. If a collection is due, it happens at the next call or back edge. */
+export function allocate(bytes: number): void {
+  machine.debt += bytes;
+  if (bytes >= LARGE && machine.run !== undefined && machine.state.heap.isDue()) requestPoll();
+}
+
+/** Refuses to go on building a string or list of this size if it could never fit. */
+export function checkSize(bytes: number): void {
+  if (bytes < LARGE) return;
+  if (bytes > machine.state.heap.limit) throw new Abort('memory');
+  if (bytes > MAX_STRING_LENGTH) throw valueError('not enough memory');
+  machine.state.heap.noteLargeValue(bytes);
+}
+
+/** Notes a new string, and returns it. */
+export function newString(text: string): string {
+  checkSize(text.length);
+  allocate(SIZES.string + text.length);
+  return text;
+}
+
+/**
+ * Refuses a string of this size unless it fits beside the live data. That may take a collection, after
+ * which the library function starts again: so call this before any side effect, and `newString` after.
+ */
+export function reserve(bytes: number): void {
+  if (bytes < LARGE) return;
+  checkSize(bytes);
+  if (!machine.state.heap.reserve(bytes)) throw RETRY_AFTER_COLLECTION;
+}

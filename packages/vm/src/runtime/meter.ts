@@ -1,0 +1,151 @@
+// Code counts instructions down in `machine.budget`, a slice at a time. When a slice runs out, a poll
+// looks at the limits, the clock, the signal and the collector.
+
+import { machine } from './machine';
+
+/** Instructions between polls while the clock or the heap needs watching, and otherwise. */
+const WATCHED_SLICE = 2 ** 15;
+const UNWATCHED_SLICE = 2 ** 26;
+
+/** An instruction may touch a whole string or list, so slices shrink until they cover this many bytes. */
+const BYTES_PER_SLICE = 2 ** 32;
+
+/** What bounds one call from the host. */
+export interface RunLimits {
+  readonly instructions?: number | undefined;
+  /** Milliseconds of wall-clock time. */
+  readonly time?: number | undefined;
+  readonly signal?: { readonly aborted: boolean } | undefined;
+}
+
+/** Ends a run at once. No Lua code can catch it, or runs after it. */
+export class Abort {
+  /** `host` is for a library function that ends the run, such as `os.exit`; `detail` is its to choose. */
+  constructor(
+    readonly reason: 'instructions' | 'memory' | 'time' | 'signal' | 'host',
+    readonly detail?: unknown,
+  ) {}
+}
+
+export class Meter {
+  /** The instructions left, besides those in `machine.budget` while the run is on the machine. */
+  reserve: number;
+  readonly deadline: number;
+  /** When to give the event loop a turn. */
+  pauseAt = Number.POSITIVE_INFINITY;
+  /** Why the run must end. It is never cleared. */
+  abort: Abort | undefined = undefined;
+  /** All instructions taken from the reserve. */
+  issued = 0;
+  private readonly signal: RunLimits['signal'];
+  private issuedAtLastLook = 0;
+
+  /** A call from a host function back into Lua stays within the limits of the `outer` call. */
+  constructor(
+    limits: RunLimits,
+    private readonly outer: Meter | undefined,
+  ) {
+    const never = Number.POSITIVE_INFINITY;
+    this.reserve = Math.min(limits.instructions ?? never, outer?.reserve ?? never);
+    const deadline = limits.time === undefined ? never : performance.now() + limits.time;
+    this.deadline = Math.min(deadline, outer?.deadline ?? never);
+    this.signal = limits.signal;
+    this.abort = outer?.abort;
+  }
+
+  /** Takes the slice back from the machine, and leaves it a budget that asks for a poll. */
+  trap(): void {
+    this.reserve += machine.budget + 1;
+    this.issued -= machine.budget + 1;
+    machine.budget = -1;
+  }
+
+  /** Takes the slice back from the machine, which is about to run something else. */
+  withdraw(): void {
+    this.reserve += machine.budget;
+    this.issued -= machine.budget;
+    machine.budget = 0;
+  }
+
+  /** Gives the machine a new slice. */
+  refill(): void {
+    this.withdraw();
+    const { heap } = machine.state;
+    let slice = heap.isWatched() ? WATCHED_SLICE : UNWATCHED_SLICE;
+    if (this.watchesClock()) slice = Math.min(WATCHED_SLICE, Math.ceil(BYTES_PER_SLICE / heap.largestValue));
+    machine.budget = Math.min(slice, Math.floor(this.reserve)) | 0;
+    this.reserve -= machine.budget;
+    this.issued += machine.budget;
+  }
+
+  /** Passes the cost of a finished inner call on to the outer one. */
+  settle(): void {
+    const { outer } = this;
+    if (outer === undefined) return;
+    outer.reserve -= this.issued;
+    outer.issued += this.issued;
+    if (this.abort?.reason === 'memory' || this.abort?.reason === 'host') outer.abort ??= this.abort;
+  }
+
+  /** Whether a limit has ended the run. */
+  isExceeded(): boolean {
+    this.issuedAtLastLook = this.issued;
+    if (this.abort !== undefined) return true;
+    if (this.reserve + machine.budget < 0) this.abort = new Abort('instructions');
+    else if (this.isSignalled()) this.abort = new Abort('signal');
+    else if (isPast(this.deadline)) this.abort = new Abort('time');
+    return this.abort !== undefined;
+  }
+
+  /** As `isExceeded`, but reads the clock only once a slice. */
+  isExceededByNow(): boolean {
+    this.trap();
+    const isWorthLooking = this.reserve < 1 || this.issued - this.issuedAtLastLook >= WATCHED_SLICE;
+    return isWorthLooking && this.isExceeded();
+  }
+
+  wantsPause(): boolean {
+    return isPast(this.pauseAt);
+  }
+
+  private isSignalled(): boolean {
+    return this.signal?.aborted === true || this.outer?.isSignalled() === true;
+  }
+
+  private watchesClock(): boolean {
+    const isTimed = Math.min(this.deadline, this.pauseAt) < Number.POSITIVE_INFINITY;
+    return isTimed || this.signal !== undefined || this.outer?.watchesClock() === true;
+  }
+}
+
+function isPast(time: number): boolean {
+  return time < Number.POSITIVE_INFINITY && performance.now() >= time;
+}
+
+/** Brings the next poll forward to the next call or back edge. */
+export function requestPoll(): void {
+  machine.run?.meter.trap();
+}
+
+/** For code that found the budget negative: refills it, or says false if the stack must stop first. */
+export function poll(): boolean {
+  const { run } = machine;
+  if (run === undefined) return true;
+  const { meter } = run;
+  if (machine.isTracing || meter.isExceeded() || meter.wantsPause() || machine.state.heap.isDue())
+    return false;
+  meter.refill();
+  return true;
+}
+
+/** The largest charge that keeps the budget a small integer. */
+const MAX_CHARGE = 2 ** 29;
+
+/** Counts a library function's work as instructions. Throws if a limit ends the run. */
+export function charge(instructions: number): void {
+  machine.budget -= instructions > MAX_CHARGE ? MAX_CHARGE : instructions | 0;
+  if (machine.budget >= 0) return;
+  const meter = machine.run?.meter;
+  if (meter === undefined) machine.budget = 0;
+  else if (meter.isExceededByNow()) throw meter.abort;
+}

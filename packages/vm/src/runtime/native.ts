@@ -1,0 +1,185 @@
+import { MAX_VALUES } from '../limits';
+import { type Entry, LuaFunction } from '../values/function';
+import { NO_SLOTS, type Result, type Slot, type Value } from '../values/value';
+import { Fault, raise, runtimeError, valueError } from './fault';
+import { Frame, takeUnwound, unwind, Within } from './frame';
+import { machine, STOPPED, stop } from './machine';
+import { allocate, RETRY_AFTER_COLLECTION } from './memory';
+import { Abort, poll, requestPoll } from './meter';
+import { SIZES } from './sizes';
+
+/** Takes up to five arguments; `machine.argumentCount` says how many there were. */
+export type FixedBody = (this: NativeFunction, a: Value, b: Value, c: Value, d: Value, e: Value) => Result;
+
+/** Takes all arguments as an array, which it must not change. */
+export type VariadicBody = (this: NativeFunction, values: Value[]) => Result;
+
+export interface NativeOptions {
+  /** A yield may pass through it. It must then use only continuations, and no steps or tasks. */
+  readonly isYieldable?: boolean;
+  /** The standard function that it is, if the JS tier may replace calls to it by equivalent code. */
+  readonly intrinsic?: string;
+}
+
+/** What all functions bound from one definition share. */
+export interface NativeDefinition {
+  /** Unique, such as `string.rep` or `math.floor@5.1`. Snapshots store it, so it may not change. */
+  readonly name: string;
+  readonly body: VariadicBody;
+  readonly enter: Entry;
+  readonly isYieldable: boolean;
+  readonly intrinsic: string | undefined;
+}
+
+/** A function written in JavaScript. One without upvalues or payload is immutable, and states share it. */
+export class NativeFunction extends LuaFunction {
+  constructor(
+    readonly definition: NativeDefinition,
+    /** Its state, as Lua values so that the collector and snapshots see it. */
+    readonly upvalues: Value[],
+    /** What the host keeps with it. */
+    readonly payload: unknown,
+  ) {
+    super();
+    this.enter = definition.enter;
+    this.mark = 0;
+  }
+
+  /** A new function with the same body, which finds these in `this`. */
+  bind(upvalues: Value[], payload?: unknown): NativeFunction {
+    allocate(SIZES.closure + upvalues.length * SIZES.slot);
+    return new NativeFunction(this.definition, upvalues, payload);
+  }
+
+  enterWith(values: Value[]): Result {
+    if (machine.budget < 0 && !poll()) return postpone(this, values);
+    return this.perform(values);
+  }
+
+  perform(values: Value[]): Result {
+    machine.argumentCount = values.length;
+    let result: Result;
+    try {
+      result = this.definition.body.call(this, values);
+    } catch (thrown) {
+      return fail(this, values, thrown);
+    }
+    return result === null && machine.count === STOPPED ? unwind(new NativeFrame(this, values)) : result;
+  }
+}
+
+/** A library function's level of the stack. What it has left to do is in the frames above. */
+export class NativeFrame extends Frame {
+  constructor(
+    override readonly callee: NativeFunction,
+    readonly values: Value[],
+  ) {
+    super();
+    this.parent = undefined;
+    this.depth = 0;
+    this.within = callee.definition.isYieldable ? 0 : Within.Barrier;
+    this.isTailCall = false;
+    this.isEntering = false;
+  }
+
+  resume(result: Result): Result {
+    return this.isEntering ? this.callee.perform(this.values) : result;
+  }
+
+  visit(visitor: (slots: Slot[], count: number) => void): void {
+    visitor(this.values, this.values.length);
+  }
+
+  override size(): number {
+    return SIZES.frame + this.values.length * SIZES.slot;
+  }
+}
+
+/** Stops, and leaves the call to the run's loop. */
+export function postpone(callee: NativeFunction, values: Value[]): null {
+  const frame = new NativeFrame(callee, values);
+  frame.isEntering = true;
+  return unwind(frame);
+}
+
+function fail(callee: NativeFunction, values: Value[], thrown: unknown): null {
+  if (thrown === RETRY_AFTER_COLLECTION) {
+    requestPoll();
+    return postpone(callee, values);
+  }
+  raiseThrown(thrown);
+  return unwind(new NativeFrame(callee, values));
+}
+
+/** Turns what JavaScript code threw into a stop. */
+export function raiseThrown(thrown: unknown): null {
+  takeUnwound();
+  machine.yielded = undefined;
+  machine.fault = undefined;
+  if (thrown instanceof Fault) return raise(thrown);
+  if (thrown instanceof Abort && machine.run !== undefined) {
+    machine.run.meter.abort ??= thrown;
+    requestPoll();
+    return stop();
+  }
+  if (thrown instanceof RangeError) {
+    if (thrown.message.includes('call stack')) return raise(runtimeError('stack overflow'));
+    if (thrown.message.includes('string length')) return raise(valueError('not enough memory'));
+  }
+  return raise(machine.state.translateException(thrown));
+}
+
+/** Refuses to return more values than one call can. */
+export function fitsStack(count: number): boolean {
+  return count < MAX_VALUES;
+}
+
+const natives = new Map<string, NativeFunction>();
+
+function define(name: string, body: VariadicBody, enter: Entry, options: NativeOptions): NativeFunction {
+  if (natives.has(name)) throw new Error(`library function ${name} is defined twice`);
+  const { isYieldable = false, intrinsic } = options;
+  const callee = new NativeFunction({ name, body, enter, isYieldable, intrinsic }, NO_SLOTS, undefined);
+  natives.set(name, callee);
+  return callee;
+}
+
+export function findNative(name: string): NativeFunction | undefined {
+  return natives.get(name);
+}
+
+function firstOf(count: number, a: Value, b: Value, c: Value, d: Value, e: Value): Value[] {
+  return [a, b, c, d, e].slice(0, count);
+}
+
+/** Defines a library function of up to five arguments, once for all states. A call allocates nothing. */
+export function native(name: string, body: FixedBody, options: NativeOptions = {}): NativeFunction {
+  function enter(this: LuaFunction, a?: Value, b?: Value, c?: Value, d?: Value, e?: Value): Result {
+    const callee = this as NativeFunction;
+    // biome-ignore lint/complexity/noArguments: a rest parameter would allocate on every call
+    const count = arguments.length;
+    if (machine.budget < 0 && !poll()) return postpone(callee, firstOf(count, a, b, c, d, e));
+    machine.argumentCount = count;
+    let result: Result;
+    try {
+      result = body.call(callee, a, b, c, d, e);
+    } catch (thrown) {
+      return fail(callee, firstOf(count, a, b, c, d, e), thrown);
+    }
+    if (result !== null || machine.count !== STOPPED) return result;
+    return unwind(new NativeFrame(callee, firstOf(count, a, b, c, d, e)));
+  }
+  function fromList(this: NativeFunction, values: Value[]): Result {
+    return body.call(this, values[0], values[1], values[2], values[3], values[4]);
+  }
+  return define(name, fromList, enter, options);
+}
+
+function enterVariadic(this: LuaFunction, ...values: Value[]): Result {
+  return (this as NativeFunction).enterWith(values);
+}
+
+/** Defines a library function of any number of arguments, once for all states. */
+export function variadic(name: string, body: VariadicBody, options: NativeOptions = {}): NativeFunction {
+  return define(name, body, enterVariadic, options);
+}

@@ -1,0 +1,119 @@
+// Errors: who catches one, its message handler, and the variables that it closes on the way.
+
+import { MAX_NESTING } from '../limits';
+import { callCloser } from '../semantics/closing';
+import type { Thread } from '../values/thread';
+import type { Result, Value } from '../values/value';
+import { call, callWith } from './calls';
+import { andThen, ContinuationFrame, defineContinuation, suspend } from './continuation';
+import { Fault, raise } from './fault';
+import { type Frame, takeUnwound, Within } from './frame';
+import { first, machine, pair, prepend, stopped } from './machine';
+
+/** An error that its message handler has already seen. */
+export class HandledFault extends Fault {
+  constructor(value: Value) {
+    super(() => value, 0);
+  }
+}
+
+/** Saved: the message handler, if any. */
+const PROTECTED = defineContinuation({
+  name: 'protected',
+  resume: (_saved, result) => prepend(true, result),
+  recover: (_saved, error) => pair(false, error),
+  handler: (saved) => saved[0],
+});
+
+/** Whether the unwound frames can simply be dropped: they close nothing, and the message needs no others. */
+function isSelfContained(fault: Fault): boolean {
+  let levels = 0;
+  for (let frame = machine.innermost; frame !== undefined; frame = frame.parent) {
+    if (frame.callee !== undefined) levels++;
+    if (isCatcher(frame) || frame.closables().length > 0) return false;
+  }
+  return levels > 0 && fault.reach <= levels;
+}
+
+/** `pcall`, or `xpcall` if there is a handler. */
+export function protectedCall(callee: Value, values: Value[], handler?: Value): Result {
+  const result = callWith(callee, values);
+  if (!stopped(result)) return prepend(true, result);
+  const { fault } = machine;
+  if (fault === undefined || handler !== undefined || !isSelfContained(fault)) {
+    return suspend(PROTECTED, [handler]);
+  }
+  machine.fault = undefined;
+  return pair(false, fault.describe(takeUnwound()));
+}
+
+function isCatcher(frame: Frame): frame is ContinuationFrame {
+  return frame instanceof ContinuationFrame && frame.continuation.recover !== undefined;
+}
+
+/** The frame at which an error in `top` would end. */
+export function findCatcher(top: Frame | undefined): ContinuationFrame | undefined {
+  let frame = top;
+  while (frame !== undefined && !isCatcher(frame)) frame = frame.parent;
+  return frame;
+}
+
+const HANDLING = defineContinuation({
+  name: 'handling',
+  resume: (_saved, result) => raise(new HandledFault(first(result) as Value)),
+  within: Within.Barrier | Within.MessageHandler,
+});
+
+/** Saved: the error, then the values still to close. */
+const CLOSING_FOR_ERROR = defineContinuation({
+  name: 'closingForError',
+  resume: (saved) => closeForError(saved),
+  closables: (saved) => saved.slice(1),
+});
+
+function closeForError(saved: Value[]): Result {
+  while (saved.length > 1) {
+    if (stopped(callCloser(saved.pop(), saved[0]))) return suspend(CLOSING_FOR_ERROR, saved);
+  }
+  return raise(new HandledFault(saved[0]));
+}
+
+/** The to-be-closed values from `top` down to but excluding `bottom`, latest last. */
+export function closablesBetween(top: Frame | undefined, bottom: Frame | undefined): Value[] {
+  const values: Value[] = [];
+  for (let frame = top; frame !== bottom && frame !== undefined; frame = frame.parent) {
+    const own = frame.closables();
+    for (let index = own.length - 1; index >= 0; index--) {
+      if (own[index] !== undefined && own[index] !== false) values.push(own[index]);
+    }
+  }
+  return values.reverse();
+}
+
+/** A handler that fails is called again for its own error, this many times past the limit. */
+const HANDLER_GRACE = 20;
+
+/** Takes an error one step towards its catcher: through the handler, the closing methods, or home. */
+export function advanceError(
+  thread: Thread,
+  catcher: ContinuationFrame,
+  error: Value,
+  isHandled: boolean,
+): Result {
+  const handler = isHandled ? undefined : catcher.continuation.handler?.(catcher.saved);
+  if (handler !== undefined) {
+    let nesting = 0;
+    for (let frame = thread.top; frame !== catcher && frame !== undefined; frame = frame.parent) {
+      if (frame instanceof ContinuationFrame && frame.continuation === HANDLING) nesting++;
+    }
+    if (nesting > MAX_NESTING + HANDLER_GRACE) return raise(new HandledFault('error in error handling'));
+    return andThen(call(handler, nesting === MAX_NESTING ? 'C stack overflow' : error), HANDLING, []);
+  }
+  const closables = closablesBetween(thread.top, catcher);
+  if (closables.length > 0) {
+    thread.top = catcher;
+    return closeForError([error, ...closables]);
+  }
+  thread.top = catcher.parent;
+  return catcher.continuation.recover?.(catcher.saved, error);
+}

@@ -1,0 +1,338 @@
+import { captureStack, type StackLevel } from '../debug/stack';
+import { runFinalizers } from '../gc/finalizers';
+import { HANDLER_CALL_DEPTH, MAX_NESTING } from '../limits';
+import type { State } from '../state';
+import { Thread } from '../values/thread';
+import type { Result, Value } from '../values/value';
+import { callWith, STACK_ROOM } from './calls';
+import { ContinuationFrame, DELIVER, defineContinuation, TaskFrame } from './continuation';
+import { leave, yieldRefusal } from './coroutines';
+import { type Fault, raise, runtimeError, valueError } from './fault';
+import { type Frame, link, push, unwind, Within } from './frame';
+import { isTraced, isWanted, pushEvent, tracing } from './hooks';
+import { LuaFrame } from './lua-frame';
+import { collect, machine, many, none, stopped } from './machine';
+import { type Abort, Meter, type RunLimits } from './meter';
+import { NativeFrame, raiseThrown } from './native';
+import { advanceError, findCatcher, HandledFault } from './protection';
+
+/** Where a run stands. The first three are final. */
+export type Outcome =
+  | { readonly kind: 'returned'; readonly values: Value[] }
+  | { readonly kind: 'failed'; readonly error: Value; readonly stack: CapturedStack }
+  | { readonly kind: 'aborted'; readonly abort: Abort; readonly stack: CapturedStack }
+  /** Its time slice is over: call `advance` again. */
+  | { readonly kind: 'paused' }
+  /** A library function called `waitFor`: call `proceed` and then `advance` when that is there. */
+  | { readonly kind: 'waiting'; readonly awaited: unknown };
+
+/** The levels of a stack from the top, without the middle of a deep one. */
+export interface CapturedStack {
+  readonly levels: readonly StackLevel[];
+  /** As `debug.traceback` writes it. */
+  readonly traceback: string;
+}
+
+export interface RunOptions extends RunLimits {
+  /** A message handler for errors that nothing catches, as `xpcall` takes one. */
+  readonly handler?: Value;
+  readonly callDepth?: number | undefined;
+  /** Whether its driver can deal with the outcome `waiting`. */
+  readonly canWait?: boolean;
+}
+
+/** Saved: the message handler, if any. */
+const ROOT = defineContinuation({
+  name: 'root',
+  resume: (_saved, result) => result,
+  recover: (_saved, error) => (machine.run as Run).fail(error),
+  handler: (saved) => saved[0],
+});
+
+const NO_STACK: CapturedStack = { levels: [], traceback: '' };
+
+/** One call from the host into Lua, and the loop at the bottom of its JavaScript stack. */
+export class Run {
+  /** The thread that has control. */
+  thread: Thread;
+  readonly meter: Meter;
+  readonly depthLimit: number;
+  readonly canWait: boolean;
+  /** All its frames are on the heap, so the collector sees everything that it holds. */
+  isAtRest = true;
+  private readonly root: Thread;
+  private readonly nesting: number;
+  private outcome: Outcome | undefined = undefined;
+  private errorStack = NO_STACK;
+
+  constructor(
+    readonly state: State,
+    callee: Value,
+    values: Value[],
+    options: RunOptions = {},
+  ) {
+    const outer = state.activeRun;
+    const previous = state.enter();
+    this.nesting = machine.run === undefined ? 0 : machine.run.nesting + 1;
+    if (outer !== undefined && outer === machine.run) outer.meter.withdraw();
+    this.meter = new Meter(options, outer?.meter);
+    const outerRoom = outer === undefined ? Number.POSITIVE_INFINITY : outer.depthLimit - outer.depth();
+    this.depthLimit = Math.min(options.callDepth ?? state.callDepth, outerRoom, 2 ** 30) | 0;
+    this.canWait = options.canWait ?? false;
+    this.root =
+      state.mainThread.top === undefined && outer === undefined ? state.mainThread : new Thread(false);
+    this.thread = this.root;
+    this.root.status = 'running';
+    push(this.root, new ContinuationFrame(ROOT, [options.handler]));
+    const start = () =>
+      this.nesting < MAX_NESTING ? callWith(callee, values) : raise(valueError('C stack overflow'));
+    push(this.root, new TaskFrame(start, [callee, ...values]));
+    state.runs.add(this);
+    state.leave(previous);
+  }
+
+  /** Runs until it ends, waits, or has used `slice` milliseconds. */
+  advance(slice = Number.POSITIVE_INFINITY): Outcome {
+    const { state, meter } = this;
+    const { run, room, isTracing } = machine;
+    const { activeRun } = state;
+    run?.meter.withdraw();
+    const previous = state.enter();
+    machine.run = this;
+    state.activeRun = this;
+    // A first poll at once, so that a run whose signal has fired or whose time is up runs nothing.
+    machine.budget = 0;
+    meter.trap();
+    meter.pauseAt = slice === Number.POSITIVE_INFINITY ? slice : performance.now() + slice;
+    this.isAtRest = false;
+    try {
+      return this.loop();
+    } finally {
+      this.isAtRest = true;
+      meter.withdraw();
+      if (!state.runs.has(this)) meter.settle();
+      state.activeRun = activeRun;
+      state.leave(previous);
+      machine.run = run;
+      machine.room = room;
+      machine.isTracing = isTracing;
+      if (run === undefined) machine.results = [undefined, undefined, undefined, undefined];
+      else run.meter.trap();
+    }
+  }
+
+  /** Says how a run that is waiting or paused goes on. A waiting function returns what the task returns. */
+  proceed(task: () => Result): void {
+    push(this.thread, new TaskFrame(() => this.rest(task), []));
+  }
+
+  /** Makes the next `advance` end the run. */
+  cancel(abort: Abort): void {
+    this.meter.abort ??= abort;
+  }
+
+  /** Runs a task while the stack is on the heap. */
+  rest(task: () => Result): Result {
+    this.isAtRest = true;
+    try {
+      return task();
+    } finally {
+      this.isAtRest = false;
+    }
+  }
+
+  /** For a task at rest: hands something to the run's driver, and goes on as `proceed` says. */
+  waitFor(awaited: unknown): null {
+    this.outcome = { kind: 'waiting', awaited };
+    return unwind(new TaskFrame((result) => result, []));
+  }
+
+  /** @internal */
+  fail(error: Value): Result {
+    this.outcome = { kind: 'failed', error, stack: this.errorStack };
+    return undefined;
+  }
+
+  /** The threads that it has under way, from the one that has control. */
+  threads(): Thread[] {
+    const threads: Thread[] = [];
+    for (let thread: Thread | undefined = this.thread; thread !== undefined; thread = thread.resumer) {
+      threads.push(thread);
+    }
+    return threads;
+  }
+
+  private depth(): number {
+    return this.thread.top?.depth ?? 0;
+  }
+
+  private loop(): Outcome {
+    let result: Result;
+    for (;;) {
+      const { thread } = this;
+      const frame = thread.top;
+      if (this.outcome !== undefined) return this.conclude(this.outcome);
+      if (frame === undefined) {
+        if (thread === this.root) return this.conclude(this.finish(result));
+        leave(this, thread, 'dead');
+        continue;
+      }
+      if (machine.budget < 0 && !this.serve(thread, frame, result)) continue;
+      try {
+        result = this.step(thread, frame, result);
+      } catch (thrown) {
+        result = this.settle(thread, undefined, raiseThrown(thrown));
+      }
+    }
+  }
+
+  /** Deals with whatever made the budget negative. False if the top frame should not run next. */
+  private serve(thread: Thread, frame: Frame, result: Result): boolean {
+    const { meter } = this;
+    const { heap } = this.state;
+    if (meter.isExceeded()) {
+      this.outcome = { kind: 'aborted', abort: meter.abort as Abort, stack: captureStack(frame) };
+      return false;
+    }
+    const wantsPause = meter.wantsPause();
+    if (wantsPause || heap.isDue()) {
+      push(thread, new ContinuationFrame(DELIVER, stopped(result) ? [] : collect(result)));
+      if (wantsPause) {
+        this.outcome = { kind: 'paused' };
+        return false;
+      }
+      heap.collect();
+      if (meter.abort !== undefined) return false;
+      if (heap.hasFinalizersDue(frame)) push(thread, new TaskFrame(runFinalizers, []));
+      meter.refill();
+      return false;
+    }
+    meter.refill();
+    return true;
+  }
+
+  /** Resumes the top frame. */
+  private step(thread: Thread, frame: Frame, input: Result): Result {
+    const traced = isTraced(thread, frame);
+    this.prepareMachine(thread, traced);
+    if (frame.isEntering) {
+      if (frame.depth > this.depthLimit) {
+        const fault = this.overflow(thread, frame);
+        if (fault !== undefined) return this.settle(thread, undefined, raise(fault));
+      }
+      if (traced && this.announced !== frame && isWanted(thread, 'call')) {
+        this.announce(thread, frame);
+        return undefined;
+      }
+    }
+    const isOwnReturn = traced && frame.callee !== undefined && this.announced !== frame;
+    const hasReturned = !frame.isEntering && this.announced === frame;
+    thread.top = frame.parent;
+    if (this.announced === frame) this.announced = undefined;
+    const result = hasReturned ? input : frame.resume(input);
+    if (stopped(result)) return this.settle(thread, frame, result);
+    if ((isOwnReturn || (traced && frame.isEntering)) && isWanted(thread, 'return')) {
+      return this.announceReturn(thread, frame, result);
+    }
+    return result;
+  }
+
+  /** The frame whose call or return event is under way. */
+  private announced: Frame | undefined = undefined;
+
+  private announce(thread: Thread, frame: Frame): void {
+    this.announced = frame;
+    const values = frame instanceof NativeFrame ? many(frame.values) : none();
+    pushEvent(thread, frame.isTailCall ? 'tail call' : 'call', values);
+  }
+
+  /** Puts a finished frame back for its hook to look at. */
+  private announceReturn(thread: Thread, frame: Frame, result: Result): Result {
+    if (frame instanceof LuaFrame) frame.pc = tracing.pc;
+    frame.isEntering = false;
+    thread.top = frame;
+    this.announced = frame;
+    push(thread, new ContinuationFrame(DELIVER, collect(result)));
+    pushEvent(thread, 'return', result);
+    return undefined;
+  }
+
+  private prepareMachine(thread: Thread, traced: boolean): void {
+    machine.isTracing = traced;
+    if (traced) this.meter.trap();
+    machine.room = Math.min(STACK_ROOM, this.depthLimit - (thread.top?.depth ?? 0) - 1);
+  }
+
+  /** The error for a frame that is past the call depth, unless a message handler may still use it. */
+  private overflow(thread: Thread, frame: Frame): Fault | undefined {
+    const isHandling = (frame.within & Within.MessageHandler) !== 0;
+    if (isHandling && frame.depth <= this.depthLimit + HANDLER_CALL_DEPTH) return undefined;
+    thread.top = frame.parent;
+    return isHandling ? new HandledFault('error in error handling') : runtimeError('stack overflow');
+  }
+
+  /** Deals with a stop, until there is a frame to resume. Gives the result to resume it with. */
+  private settle(thread: Thread, origin: Frame | undefined, stop: null): Result {
+    let result: Result = stop;
+    for (let from = origin; stopped(result); from = undefined) {
+      link(thread, from);
+      const { yielded } = machine;
+      const fault = yielded === undefined ? machine.fault : yieldRefusal(thread, thread.top);
+      machine.yielded = undefined;
+      machine.fault = undefined;
+      if (fault !== undefined) {
+        result = this.handle(thread, fault);
+      } else if (yielded !== undefined) {
+        leave(this, thread, 'suspended');
+        return many(yielded);
+      } else {
+        return undefined;
+      }
+    }
+    return result;
+  }
+
+  private handle(thread: Thread, fault: Fault): Result {
+    // No handler and no closing method may run on past a limit.
+    if (machine.budget < 0 && this.meter.isExceeded()) return undefined;
+    const error = fault.describe(thread.top);
+    const catcher = findCatcher(thread.top);
+    if (catcher === undefined) {
+      thread.error = error;
+      leave(this, thread, 'failed');
+      return none();
+    }
+    const isHandled = fault instanceof HandledFault;
+    if (catcher.continuation === ROOT && !isHandled) this.errorStack = captureStack(thread.top);
+    this.prepareMachine(thread, isTraced(thread, thread.top));
+    return advanceError(thread, catcher, error, isHandled);
+  }
+
+  /** The last call has returned, but what it did may still have passed a limit. */
+  private finish(result: Result): Outcome {
+    const { heap } = this.state;
+    const values = collect(result);
+    if (heap.mayExceedLimit()) {
+      push(this.root, new ContinuationFrame(DELIVER, values));
+      heap.collect();
+    }
+    if (this.meter.isExceeded())
+      return { kind: 'aborted', abort: this.meter.abort as Abort, stack: NO_STACK };
+    return { kind: 'returned', values };
+  }
+
+  private conclude(outcome: Outcome): Outcome {
+    if (outcome.kind === 'paused' || outcome.kind === 'waiting') {
+      this.outcome = undefined;
+      return outcome;
+    }
+    for (const thread of this.threads()) {
+      thread.top = undefined;
+      thread.resumer = undefined;
+      thread.status = thread === this.state.mainThread ? 'normal' : 'dead';
+    }
+    this.outcome = outcome;
+    this.state.runs.delete(this);
+    return outcome;
+  }
+}

@@ -1,0 +1,167 @@
+// Arithmetic and bitwise operators, for both tiers and for the libraries.
+
+import { Opcode } from '@perilune/compiler/bytecode';
+import { integerError, operandError } from '../debug/errors';
+import { call } from '../runtime/calls';
+import { raise, runtimeError } from '../runtime/fault';
+import { first, machine } from '../runtime/machine';
+import {
+  dialectFloat,
+  exactInteger,
+  integer,
+  isInteger,
+  isNumber,
+  toDouble,
+  toNumber,
+} from '../values/numbers';
+import { FieldCache } from '../values/shape';
+import { metafield } from '../values/types';
+import type { Integer, LuaNumber, Result, Value } from '../values/value';
+import { bitwise } from './bitwise';
+
+/** The metamethod of each operator, from `Opcode.Add` to `Opcode.BitNot`. */
+const EVENTS = 'add sub mul mod pow div idiv band bor bxor shl shr unm bnot'
+  .split(' ')
+  .map((name) => new FieldCache(`__${name}`));
+
+export function eventOf(operator: Opcode): FieldCache {
+  return EVENTS[operator - Opcode.Add];
+}
+
+export function isBitwise(operator: Opcode): boolean {
+  return operator >= Opcode.BitAnd && operator !== Opcode.Negate;
+}
+
+/** The modulo of Lua 5.3 and 5.4 floats, whose sign is that of the divisor. */
+export function floatModulo(dividend: number, divisor: number): number {
+  const remainder = dividend % divisor;
+  return remainder !== 0 && remainder < 0 !== divisor < 0 ? remainder + divisor : remainder;
+}
+
+/** C's `pow`, which unlike `**` gives 1 for a base of 1 whatever the exponent. */
+export function power(base: number, exponent: number): number {
+  if (exponent === 2) return base * base;
+  if (base === 1 || (base === -1 && Math.abs(exponent) === Number.POSITIVE_INFINITY)) return 1;
+  if (Number.isInteger(exponent) && Number.isInteger(base) && Math.abs(exponent) <= MAX_EXACT_EXPONENT) {
+    return wholePower(base, exponent);
+  }
+  return base ** exponent;
+}
+
+const MAX_EXACT_EXPONENT = 1100;
+
+/** V8's `**` may be off by one in the last place, which shows in powers such as `10^308`. */
+function wholePower(base: number, exponent: number): number {
+  const estimate = base ** exponent;
+  const magnitude = Math.abs(estimate);
+  if (exponent >= 0 && magnitude < 2 ** 50) return Math.round(estimate);
+  if (Math.abs(base) === 2 || magnitude < 1e-300 || magnitude === Number.POSITIVE_INFINITY) return estimate;
+  if (base === 10) return Number(`1e${exponent}`);
+  const exact = BigInt(base) ** BigInt(Math.abs(exponent));
+  if (exponent >= 0) return Number(exact);
+  return Number.isSafeInteger(Number(exact)) ? 1 / Number(exact) : estimate;
+}
+
+function floatArithmetic(operator: Opcode, left: number, right: number): number {
+  switch (operator) {
+    case 17 satisfies Opcode.Add:
+      return left + right;
+    case 18 satisfies Opcode.Subtract:
+      return left - right;
+    case 19 satisfies Opcode.Multiply:
+      return left * right;
+    case 20 satisfies Opcode.Modulo:
+      return machine.hasIntegers ? floatModulo(left, right) : left - Math.floor(left / right) * right;
+    case 21 satisfies Opcode.Power:
+      return power(left, right);
+    case 22 satisfies Opcode.Divide:
+      return left / right;
+    case 23 satisfies Opcode.FloorDivide:
+      return Math.floor(left / right);
+    default:
+      return -left;
+  }
+}
+
+function wideArithmetic(operator: Opcode, left: bigint, right: bigint): bigint {
+  switch (operator) {
+    case 17 satisfies Opcode.Add:
+      return left + right;
+    case 18 satisfies Opcode.Subtract:
+      return left - right;
+    case 19 satisfies Opcode.Multiply:
+      return left * right;
+    case 29 satisfies Opcode.Negate:
+      return -left;
+  }
+  const remainder = left % right;
+  const roundsUp = remainder !== 0n && remainder < 0n !== right < 0n;
+  if (operator === Opcode.Modulo) return roundsUp ? remainder + right : remainder;
+  return roundsUp ? left / right - 1n : left / right;
+}
+
+function integerArithmetic(operator: Opcode, left: Integer, right: Integer): Result {
+  if (right === 0) {
+    if (operator === (20 satisfies Opcode.Modulo)) return raise(runtimeError("attempt to perform 'n%0'"));
+    if (operator === (23 satisfies Opcode.FloorDivide))
+      return raise(runtimeError('attempt to divide by zero'));
+  }
+  if (typeof left === 'number' && typeof right === 'number') {
+    // On safe integers each float operation is exact whenever its result is safe too.
+    const result = floatArithmetic(operator, left, right);
+    if (Number.isSafeInteger(result)) return result + 0;
+  }
+  return integer(wideArithmetic(operator, BigInt(left), BigInt(right)));
+}
+
+function numberArithmetic(operator: Opcode, left: LuaNumber, right: LuaNumber): Result {
+  if (isBitwise(operator)) {
+    const leftInteger = exactInteger(left);
+    const rightInteger = exactInteger(right);
+    if (leftInteger === undefined || rightInteger === undefined) return tryMetamethod(operator, left, right);
+    return bitwise(operator, leftInteger, rightInteger);
+  }
+  const isFloatOperator =
+    operator === (22 satisfies Opcode.Divide) || operator === (21 satisfies Opcode.Power);
+  if (!isFloatOperator && machine.hasIntegers && isInteger(left) && isInteger(right)) {
+    return integerArithmetic(operator, left as Integer, right as Integer);
+  }
+  return dialectFloat(floatArithmetic(operator, toDouble(left), toDouble(right)));
+}
+
+function tryMetamethod(operator: Opcode, left: Value, right: Value): Result {
+  const event = eventOf(operator);
+  const handler = metafield(left, event) ?? metafield(right, event);
+  if (handler !== undefined) return first(call(handler, left, right));
+  const convert = machine.state.dialect.coercesStrings ? toNumber : onlyNumber;
+  const leftNumber = convert(left);
+  const culprit = leftNumber === undefined ? left : right;
+  if (!isBitwise(operator)) return raise(operandError(culprit, 'perform arithmetic on'));
+  if (leftNumber === undefined || convert(right) === undefined) {
+    return raise(operandError(culprit, 'perform bitwise operation on'));
+  }
+  return raise(integerError(exactInteger(leftNumber) === undefined ? left : right));
+}
+
+function onlyNumber(value: Value): LuaNumber | undefined {
+  return isNumber(value) ? value : undefined;
+}
+
+/** Applies an operator from `Add` to `BitNot`. A unary one takes its operand twice. Null if it stopped. */
+export function arithmetic(operator: Opcode, left: Value, right: Value): Result {
+  if (isNumber(left) && isNumber(right)) return numberArithmetic(operator, left, right);
+  if ((typeof left === 'string' || typeof right === 'string') && machine.state.dialect.coercesStrings) {
+    const leftNumber = toNumber(left);
+    const rightNumber = toNumber(right);
+    if (leftNumber !== undefined && rightNumber !== undefined) {
+      if (!isBitwise(operator)) {
+        return dialectFloat(floatArithmetic(operator, toDouble(leftNumber), toDouble(rightNumber)));
+      }
+      const leftInteger = exactInteger(leftNumber);
+      const rightInteger = exactInteger(rightNumber);
+      if (leftInteger !== undefined && rightInteger !== undefined)
+        return bitwise(operator, leftInteger, rightInteger);
+    }
+  }
+  return tryMetamethod(operator, left, right);
+}

@@ -1,0 +1,20 @@
+import { call } from '../runtime/calls';
+import { raise, runtimeError } from '../runtime/fault';
+import { first } from '../runtime/machine';
+import { FieldCache } from '../values/shape';
+import { metafield } from '../values/types';
+import { Cell, isTruthy, type Result, type Slot, type Value } from '../values/value';
+
+const CLOSE = new FieldCache('__close');
+
+/** Refuses the value of a to-be-closed variable if it cannot be closed. Null if it stopped. */
+export function checkClosable(value: Value, name: Value): null | undefined {
+  if (!isTruthy(value) || metafield(value, CLOSE) !== undefined) return undefined;
+  return raise(runtimeError(`variable '${name}' got a non-closable value`));
+}
+
+/** Closes a variable. Null if it stopped. */
+export function callCloser(variable: Slot, error: Value): Result {
+  const value = variable instanceof Cell ? variable.value : variable;
+  return isTruthy(value) ? first(call(metafield(value, CLOSE), value, error)) : undefined;
+}

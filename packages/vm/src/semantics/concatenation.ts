@@ -1,0 +1,58 @@
+import { operandError } from '../debug/errors';
+import { call } from '../runtime/calls';
+import { DELIVER, defineContinuation, suspend } from '../runtime/continuation';
+import { raise } from '../runtime/fault';
+import { first, machine } from '../runtime/machine';
+import { allocate, checkSize } from '../runtime/memory';
+import { raiseThrown } from '../runtime/native';
+import { SIZES } from '../runtime/sizes';
+import { toText } from '../values/numbers';
+import { FieldCache } from '../values/shape';
+import { metafield } from '../values/types';
+import type { Result, Slot, Value } from '../values/value';
+
+const CONCATENATE = new FieldCache('__concat');
+
+/** Generated code joins strings itself up to this length. */
+export const SHORT_CONCATENATION = 1000;
+
+/** Saved: the operands to the left of the metamethod that stopped. */
+const CONCATENATING = defineContinuation({
+  name: 'concatenating',
+  resume: (saved, result) => concatenate([...saved, first(result) as Value], 0, saved.length),
+});
+
+/** Joins the operands from `start` to `last`, right to left. Null if it stopped. */
+export function concatenate(operands: readonly Slot[], start: number, last: number): Result {
+  let right = operands[last] as Value;
+  let joined = 0;
+  for (let index = last - 1; index >= start; index--) {
+    const left = operands[index] as Value;
+    const leftText = toText(left);
+    const rightText = toText(right);
+    if (leftText !== undefined && rightText !== undefined) {
+      joined = leftText.length + rightText.length;
+      if (joined > SHORT_CONCATENATION) {
+        try {
+          checkSize(joined);
+        } catch (thrown) {
+          return raiseThrown(thrown);
+        }
+      }
+      right = leftText + rightText;
+      continue;
+    }
+    const handler = metafield(left, CONCATENATE) ?? metafield(right, CONCATENATE);
+    if (handler === undefined) {
+      const culprit = leftText === undefined ? index : index + 1;
+      return raise(operandError(leftText === undefined ? left : right, 'concatenate', culprit - start));
+    }
+    const result = first(call(handler, left, right));
+    if (result === null) return suspend(CONCATENATING, operands.slice(start, index) as Value[]);
+    right = result;
+  }
+  allocate(SIZES.string + joined);
+  // V8 has not copied anything yet, so the limit can still refuse the string before it takes memory.
+  if (joined > SHORT_CONCATENATION && machine.state.heap.mayExceedLimit()) return suspend(DELIVER, [right]);
+  return right;
+}

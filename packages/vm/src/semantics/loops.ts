@@ -1,0 +1,141 @@
+// The `for` loops, on the registers from `base` on. Each function says whether the body runs, or gives
+// null if it stopped.
+
+import { callable } from '../runtime/calls';
+import { raise, runtimeError } from '../runtime/fault';
+import { machine, stopped } from '../runtime/machine';
+import type { NativeFunction } from '../runtime/native';
+import {
+  dialectFloat,
+  exactInteger,
+  integer,
+  isInteger,
+  MAX_INTEGER,
+  MIN_INTEGER,
+  toDouble,
+  toNumber,
+} from '../values/numbers';
+import { Table } from '../values/table';
+import { displayTypeName } from '../values/types';
+import type { Integer, LuaNumber, Result, Slot, Value } from '../values/value';
+
+function controlError(value: Value, what: string): null {
+  if (!machine.state.dialect.hasCountedLoops) return raise(runtimeError(`'for' ${what} must be a number`));
+  return raise(runtimeError(`bad 'for' ${what} (number expected, got ${displayTypeName(value)})`));
+}
+
+/** The limit of an integer loop. An infinity stands for the last integer on its side. */
+function integerLimit(limit: LuaNumber, isUpward: boolean): Integer | undefined {
+  const rounded = typeof limit === 'bigint' ? limit : (isUpward ? Math.floor : Math.ceil)(toDouble(limit));
+  const exact = exactInteger(rounded);
+  if (exact !== undefined && exact !== (isUpward ? MAX_INTEGER : MIN_INTEGER)) return exact;
+  if (rounded > 0 !== isUpward) return undefined;
+  return isUpward ? Number.POSITIVE_INFINITY : Number.NEGATIVE_INFINITY;
+}
+
+export function prepareLoop(registers: Slot[], base: number): boolean | null {
+  const { hasIntegers, hasCountedLoops } = machine.state.dialect;
+  const [start, limit, step] = [registers[base], registers[base + 1], registers[base + 2]] as Value[];
+  const isIntegerLoop = hasIntegers && isInteger(start) && isInteger(step);
+  if (isIntegerLoop && step === 0 && hasCountedLoops) return raise(runtimeError("'for' step is zero"));
+  const startNumber = toNumber(start);
+  const limitNumber = toNumber(limit);
+  const stepNumber = toNumber(step);
+  if (startNumber === undefined && !hasIntegers) return controlError(start, 'initial value');
+  if (limitNumber === undefined) return controlError(limit, 'limit');
+  if (stepNumber === undefined) return controlError(step, 'step');
+  if (startNumber === undefined) return controlError(start, 'initial value');
+  const increment = toDouble(stepNumber);
+  if (isIntegerLoop) {
+    const last = integerLimit(limitNumber, increment > 0);
+    if (last === undefined) return false;
+    registers[base + 1] = last;
+    return enterBody(registers, base, start as Integer, last, increment > 0);
+  }
+  if (increment === 0 && hasCountedLoops) return raise(runtimeError("'for' step is zero"));
+  const last = toDouble(limitNumber);
+  registers[base + 1] = dialectFloat(last);
+  registers[base + 2] = dialectFloat(increment);
+  // Earlier versions step back once and then forward, which can round.
+  const index = hasCountedLoops ? toDouble(startNumber) : toDouble(startNumber) - increment + increment;
+  const runs = hasCountedLoops
+    ? !(increment > 0 ? last < index : index < last)
+    : isWithin(index, last, increment > 0);
+  return runs && setIndex(registers, base, dialectFloat(index));
+}
+
+function isWithin(index: number | bigint, limit: number | bigint, isUpward: boolean): boolean {
+  return isUpward ? index <= limit : index >= limit;
+}
+
+function setIndex(registers: Slot[], base: number, index: Value): true {
+  registers[base] = index;
+  registers[base + 3] = index;
+  return true;
+}
+
+function enterBody(
+  registers: Slot[],
+  base: number,
+  index: Integer,
+  limit: Integer,
+  isUpward: boolean,
+): boolean {
+  return isWithin(index, limit, isUpward) && setIndex(registers, base, index);
+}
+
+export function stepLoop(registers: Slot[], base: number): boolean {
+  // `debug.setlocal` can put anything here; that ends the loop.
+  const index = toNumber(registers[base] as Value);
+  const limit = toNumber(registers[base + 1] as Value);
+  const step = toNumber(registers[base + 2] as Value);
+  if (index === undefined || limit === undefined || step === undefined) return false;
+  const isUpward = toDouble(step) > 0;
+  if (!machine.hasIntegers || !isInteger(step) || !isInteger(index)) {
+    const next = toDouble(index) + toDouble(step);
+    return isWithin(next, toDouble(limit), isUpward) && setIndex(registers, base, dialectFloat(next));
+  }
+  const next = BigInt(index as Integer) + BigInt(step as Integer);
+  if (machine.state.dialect.hasCountedLoops && (next > MAX_INTEGER || next < MIN_INTEGER)) return false;
+  return enterBody(registers, base, integer(next), typeof limit === 'object' ? limit.value : limit, isUpward);
+}
+
+/** The intrinsic that a value is, if it is one. */
+export function intrinsicOf(value: Slot): string | undefined {
+  return typeof value === 'object' ? (value as NativeFunction).definition?.intrinsic : undefined;
+}
+
+/** Takes the iterator's results. */
+export function acceptIteration(registers: Slot[], base: number, count: number, result: Result): boolean {
+  const available = result === null ? machine.count : 1;
+  const control = result === null ? machine.results[0] : result;
+  if (available === 0 || control === undefined) return false;
+  registers[base + 2] = control;
+  registers[base + 5] = control;
+  for (let index = 1; index < count; index++) {
+    registers[base + 5 + index] = index < available ? machine.results[index] : undefined;
+  }
+  return true;
+}
+
+/** Where `next` over a table stands before a loop's first step, or undefined if the loop must call it. */
+export function firstCursor(iterator: Slot, state: Slot, control: Slot): 0 | undefined {
+  return control === undefined && state instanceof Table && intrinsicOf(iterator) === 'next' ? 0 : undefined;
+}
+
+export function iterate(registers: Slot[], base: number, count: number): boolean | null {
+  const state = registers[base + 1] as Value;
+  const cursor = registers[base + 4];
+  if (typeof cursor === 'number' && state instanceof Table && !machine.isTracing) {
+    const next = state.advance(cursor);
+    if (next === 0) return false;
+    registers[base + 4] = next;
+    registers[base + 2] = registers[base + 5] = state.keyAt(next);
+    if (count > 1) registers[base + 6] = state.valueAt(next);
+    for (let index = 2; index < count; index++) registers[base + 5 + index] = undefined;
+    return true;
+  }
+  registers[base + 4] = undefined;
+  const result = callable(registers[base] as Value).enter(state, registers[base + 2] as Value);
+  return stopped(result) ? null : acceptIteration(registers, base, count, result);
+}

@@ -1,0 +1,160 @@
+import type { Prototype } from '@perilune/compiler/bytecode';
+import { encodeUtf8 } from '@perilune/lexer/internal';
+import { DIALECTS, type Dialect, type LuaVersion } from './dialect';
+import { Heap } from './gc/heap';
+import { type JitMode, routineFor } from './interpreter/routine';
+import { DEFAULT_CALL_DEPTH } from './limits';
+import { Fault, libraryError } from './runtime/fault';
+import type { Tracer } from './runtime/hooks';
+import { machine } from './runtime/machine';
+import { allocate } from './runtime/memory';
+import type { RunLimits } from './runtime/meter';
+import { Run } from './runtime/run';
+import { RuntimeError } from './runtime-error';
+import { Closure } from './values/closure';
+import type { LuaFunction } from './values/function';
+import { EMPTY_SHAPE } from './values/shape';
+import { Table } from './values/table';
+import { Thread } from './values/thread';
+import { type TypeName, typeName } from './values/types';
+import { Userdata } from './values/userdata';
+import { Cell, type Value } from './values/value';
+
+export interface StateOptions {
+  /** The default is `'5.4'`. */
+  readonly version?: LuaVersion | undefined;
+  /** When Lua functions become JavaScript: once they are hot (the default), never, or at once. */
+  readonly jit?: JitMode | undefined;
+  /** Bytes of live data. The default is no limit. */
+  readonly memory?: number | undefined;
+  /** Frames on one thread. The default is 200,000. */
+  readonly callDepth?: number | undefined;
+}
+
+/** One Lua world: its globals, its heap and its threads. It starts with no library open. */
+export class State {
+  readonly globals: Table;
+  /** @internal */
+  readonly dialect: Dialect;
+  /** @internal */
+  readonly jit: JitMode;
+  /** @internal */
+  readonly callDepth: number;
+  /** @internal What `debug.getregistry` gives. Libraries keep their Lua values here. */
+  readonly registry: Table;
+  /** @internal */
+  readonly mainThread: Thread;
+  /** @internal */
+  readonly heap: Heap;
+  /** @internal The metatables of values that have none of their own. */
+  readonly typeMetatables: Record<TypeName, Table | undefined> = {
+    string: undefined,
+    nil: undefined,
+    boolean: undefined,
+    number: undefined,
+    table: undefined,
+    function: undefined,
+    userdata: undefined,
+    thread: undefined,
+  };
+  /** @internal What libraries and the embedder keep with the state that is no Lua value, by their key. */
+  readonly attachments = new Map<unknown, unknown>();
+  /** @internal The runs that have not ended. */
+  readonly runs = new Set<Run>();
+  /** @internal The innermost run that is on the JavaScript stack. */
+  activeRun: Run | undefined = undefined;
+  /** @internal */
+  tracer: Tracer | undefined = undefined;
+  /** @internal */
+  addresses: WeakMap<object, number> | undefined = undefined;
+  /** @internal */
+  addressCount = 0;
+  /** @internal Takes a whole warning. */
+  warn: (message: string) => void = () => {};
+  /** @internal The Lua error for an exception of the host. */
+  translateException: (thrown: unknown) => Fault = describeException;
+
+  constructor(options: StateOptions = {}) {
+    const { version = '5.4', jit = 'auto' } = options;
+    if (!Object.hasOwn(DIALECTS, version)) throw new Error(`unknown Lua version '${version}'`);
+    this.dialect = DIALECTS[version];
+    this.jit = jit;
+    this.callDepth = options.callDepth ?? DEFAULT_CALL_DEPTH;
+    this.heap = new Heap(this, options.memory ?? Number.POSITIVE_INFINITY);
+    const previous = this.enter();
+    // Globals come and go, so their table keeps one shape and has them all in its hash part.
+    this.globals = Table.withRoom(EMPTY_SHAPE.opened(), 0);
+    this.mainThread = new Thread(false);
+    this.mainThread.status = 'normal';
+    this.registry = this.dialect.hasIntegers ? Table.fromList([this.mainThread, this.globals]) : new Table();
+    this.leave(previous);
+  }
+
+  /** A function for a compiled chunk. Its first upvalue is `environment`, by default the globals. */
+  load(prototype: Prototype, ...environment: [environment?: Value]): LuaFunction {
+    if (prototype.version !== this.dialect.version) {
+      throw new Error(`a Lua ${this.dialect.version} state cannot load a Lua ${prototype.version} chunk`);
+    }
+    return this.within(() => {
+      const upvalues = prototype.upvalues.map(() => new Cell(undefined));
+      if (upvalues.length > 0) upvalues[0].value = environment.length > 0 ? environment[0] : this.globals;
+      const routine = routineFor(prototype, this.jit);
+      allocate(routine.size());
+      return new Closure(routine, upvalues);
+    });
+  }
+
+  /** Calls a value and gives all its results. Throws a `RuntimeError` if it fails or passes a limit. */
+  call(callee: Value, values: readonly Value[] = [], limits: RunLimits = {}): Value[] {
+    const outcome = new Run(this, callee, [...values], limits).advance();
+    if (outcome.kind === 'returned') return outcome.values;
+    throw this.within(() => new RuntimeError(outcome));
+  }
+
+  /** Gives a value a metatable. For anything but a table or a userdata, it is that of the whole type. */
+  setMetatable(value: Value, metatable: Table | undefined): void {
+    if (value instanceof Table || (value instanceof Userdata && !value.isLight)) {
+      value.metatable = metatable;
+      if (metatable !== undefined) this.heap.noteMetatable(value, metatable);
+    } else {
+      this.typeMetatables[typeName(value)] = metatable;
+    }
+  }
+
+  /** Runs JavaScript that makes or changes this state's values, so that its dialect and memory apply. */
+  within<Returned>(action: () => Returned): Returned {
+    const previous = this.enter();
+    try {
+      return action();
+    } catch (thrown) {
+      if (!(thrown instanceof Fault) || previous === this) throw thrown;
+      const stack = { levels: [], traceback: '' };
+      throw new RuntimeError({ kind: 'failed', error: thrown.describe(undefined), stack });
+    } finally {
+      this.leave(previous);
+    }
+  }
+
+  /** @internal Puts the state on the machine, and gives what `leave` needs. */
+  enter(): State | undefined {
+    const previous: State | undefined = machine.state;
+    if (previous !== this) activate(previous, this);
+    return previous;
+  }
+
+  /** @internal */
+  leave(previous: State | undefined): void {
+    if (previous !== this) activate(this, previous);
+  }
+}
+
+function activate(leaving: State | undefined, entering: State | undefined): void {
+  if (leaving !== undefined) leaving.heap.parkedDebt = machine.debt;
+  machine.state = entering as State;
+  machine.debt = entering?.heap.parkedDebt ?? 0;
+  machine.hasIntegers = entering?.dialect.hasIntegers ?? true;
+}
+
+function describeException(thrown: unknown): Fault {
+  return libraryError(encodeUtf8(thrown instanceof Error ? thrown.message : String(thrown)));
+}

@@ -1,0 +1,156 @@
+import { allocate } from '../runtime/memory';
+import { SIZES } from '../runtime/sizes';
+import type { FieldCache } from './shape';
+import type { Value } from './value';
+
+/** Up to here a scan of the entries beats an index. */
+const MAX_SCANNED = 8;
+
+const SMALLEST_CAPACITY = 4;
+const GOLDEN_RATIO = 0x9e3779b1 | 0;
+
+/**
+ * The entries of a table that are in neither its array nor its shape, in order of insertion. A removed
+ * entry keeps its key and position until the next `compact`, so a traversal may clear fields.
+ */
+export class HashPart {
+  /** Keys at even positions, each followed by its value. */
+  entries: Value[] = [undefined];
+  /** The table reorganises itself when this many entries are in use. */
+  capacity = SMALLEST_CAPACITY;
+  /** No entry before this position has a value, which keeps repeated `next(t)` quick. */
+  firstLive = 0;
+  /** The positions of keys other than 32-bit integers. */
+  private positions: Map<Value, number> | undefined = undefined;
+  /** Open addressing for 32-bit integers, which is several times quicker than a `Map`: position + 1. */
+  private buckets: Int32Array | undefined = undefined;
+
+  constructor() {
+    this.entries.pop();
+    allocate(SIZES.hashPart);
+  }
+
+  /** The position of a normalised key, or -1. */
+  find(key: Value): number {
+    if (typeof key === 'number' && (key | 0) === key) return this.findInteger(key);
+    const { entries } = this;
+    if (entries.length > MAX_SCANNED * 2) return this.positions?.get(key) ?? -1;
+    for (let position = 0; position < entries.length; position += 2) {
+      if (entries[position] === key) return position;
+    }
+    return -1;
+  }
+
+  findString(key: string): number {
+    const { entries } = this;
+    if (entries.length > MAX_SCANNED * 2) return this.positions?.get(key) ?? -1;
+    for (let position = 0; position < entries.length; position += 2) {
+      const other = entries[position];
+      if (typeof other === 'string' && other === key) return position;
+    }
+    return -1;
+  }
+
+  findInteger(key: number): number {
+    const { entries, buckets } = this;
+    if (buckets === undefined) {
+      if (entries.length > MAX_SCANNED * 2) return -1;
+      for (let position = 0; position < entries.length; position += 2) {
+        const other = entries[position];
+        if (typeof other === 'number' && other === key) return position;
+      }
+      return -1;
+    }
+    const mask = buckets.length - 1;
+    for (let bucket = Math.imul(key, GOLDEN_RATIO) >>> Math.clz32(mask); ; bucket = (bucket + 1) & mask) {
+      const position = buckets[bucket] - 1;
+      if (position < 0 || entries[position] === key) return position;
+    }
+  }
+
+  /** As `findString`, trying first where the key was last time. */
+  findField(cache: FieldCache): number {
+    const { entries } = this;
+    if (cache.position < entries.length && entries[cache.position] === cache.key) return cache.position;
+    const position = this.findString(cache.key);
+    if (position >= 0) {
+      cache.position = position;
+      // The constant is the interned copy, so the next comparison is by address.
+      entries[position] = cache.key;
+    }
+    return position;
+  }
+
+  valueAt(position: number): Value {
+    return position < 0 ? undefined : this.entries[position + 1];
+  }
+
+  setAt(position: number, value: Value): void {
+    this.entries[position + 1] = value;
+    if (position < this.firstLive) this.firstLive = position;
+  }
+
+  get isFull(): boolean {
+    return this.entries.length >= this.capacity * 2;
+  }
+
+  /** Adds a key that is not there, to a part that is not full. */
+  append(key: Value, value: Value): void {
+    const position = this.entries.length;
+    this.entries.push(key, value);
+    allocate(SIZES.hashEntry);
+    if (position > MAX_SCANNED * 2) this.index(key, position);
+    else if (position === MAX_SCANNED * 2) this.indexAll();
+  }
+
+  /** Lets go of the key of a removed entry, which no traversal can be at because nothing refers to it. */
+  forgetKey(position: number): void {
+    this.positions?.delete(this.entries[position]);
+    this.entries[position] = undefined;
+  }
+
+  /** Drops removed entries and makes room for at least as many again as remain. */
+  compact(leastCapacity: number): void {
+    const { entries } = this;
+    let used = 0;
+    for (let position = 0; position < entries.length; position += 2) {
+      if (entries[position + 1] === undefined) continue;
+      entries[used++] = entries[position];
+      entries[used++] = entries[position + 1];
+    }
+    const hasMoved = used < entries.length;
+    this.capacity = SMALLEST_CAPACITY;
+    while (this.capacity < used || this.capacity < leastCapacity) this.capacity *= 2;
+    this.buckets = undefined;
+    if (hasMoved) {
+      entries.length = used;
+      this.firstLive = 0;
+      this.positions = undefined;
+    }
+    if (used > MAX_SCANNED * 2) this.indexAll();
+  }
+
+  private indexAll(): void {
+    const { entries } = this;
+    const isMapped = this.positions !== undefined;
+    for (let position = 0; position < entries.length; position += 2) {
+      const key = entries[position];
+      if (key === undefined) continue;
+      if (!isMapped || (typeof key === 'number' && (key | 0) === key)) this.index(key, position);
+    }
+  }
+
+  private index(key: Value, position: number): void {
+    if (typeof key !== 'number' || (key | 0) !== key) {
+      this.positions ??= new Map();
+      this.positions.set(key, position);
+      return;
+    }
+    this.buckets ??= new Int32Array(this.capacity * 2);
+    const { buckets } = this;
+    const mask = buckets.length - 1;
+    let bucket = Math.imul(key, GOLDEN_RATIO) >>> Math.clz32(mask);
+    while (buckets[bucket] !== 0) bucket = (bucket + 1) & mask;
+    buckets[bucket] = position + 1;
+  }
+}

@@ -1,0 +1,27 @@
+/** V8 makes a shorter substring by copying, and a longer one as a view that keeps its source alive. */
+const SHORTEST_VIEW = 13;
+
+/** A view of a source this short cannot keep much alive. */
+const SMALL_SOURCE = 256;
+
+/** An equal string that keeps no longer string alive. */
+export function detach(text: string): string {
+  return text.length < SHORTEST_VIEW ? text : ` ${text}`.slice(1);
+}
+
+/**
+ * `text.slice(start, end)` for a string that a script will hold. The memory limit counts a string by its
+ * length, so the result is a view only while it is within a factor of two of its source.
+ */
+export function substring(text: string, start: number, end: number): string {
+  const part = text.slice(start, end);
+  if (text.length < SMALL_SOURCE || Math.clz32(part.length) === Math.clz32(text.length)) return part;
+  return detach(part);
+}
+
+/** V8's one shared copy of this string, which it compares by address. */
+export function intern(text: string): string {
+  const holder = Object.create(null);
+  holder[text] = true;
+  return Object.keys(holder)[0];
+}

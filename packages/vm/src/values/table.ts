@@ -1,0 +1,431 @@
+// A table has three parts: an array for small whole keys, slots for the constant string keys that its
+// shape lists, and a hash part for the rest. Any of them may hold nil, which means that the key is absent.
+
+import { MAX_ARRAY_SIZE, MAX_HASH_SIZE } from '../limits';
+import { runtimeError } from '../runtime/fault';
+import { machine } from '../runtime/machine';
+import { allocate } from '../runtime/memory';
+import { SIZES } from '../runtime/sizes';
+import { HashPart } from './hash-part';
+import { exactInteger } from './numbers';
+import { EMPTY_SHAPE, type FieldCache, INLINE_SLOTS, type Shape, shapeWithKeys } from './shape';
+import { Float, NO_SLOTS, newSlots, type Value } from './value';
+
+const SMALLEST_ARRAY = 4;
+
+/** A float with an integer's value is the same key as that integer. */
+function normalizeKey(key: Value): Value {
+  if (typeof key === 'number') return machine.hasIntegers ? (exactInteger(key) ?? key) : key + 0;
+  return key instanceof Float ? key.value + 0 : key;
+}
+
+/** A table that is already a metatable may make others weak by gaining this key. */
+function noteKey(key: string): void {
+  if (key.length === 6 && key === '__mode' && machine.run !== undefined)
+    machine.state.heap.expectWeakTables();
+}
+
+/** A Lua table. Its methods are raw: they call no metamethod. */
+export class Table {
+  /** @internal */
+  shape: Shape;
+  /** @internal Set it with `State.setMetatable`, which tells the collector. */
+  metatable: Table | undefined = undefined;
+  /** @internal The value of key `k` is `array[k]`, from 0. */
+  array: Value[];
+  /** @internal The length when it was last asked for. */
+  border = 0;
+  /** @internal */
+  hash: HashPart | undefined = undefined;
+  /** @internal */
+  slot0: Value = undefined;
+  /** @internal */
+  slot1: Value = undefined;
+  /** @internal */
+  slot2: Value = undefined;
+  /** @internal */
+  slot3: Value = undefined;
+  /** @internal The slots after the inline ones. */
+  moreSlots: Value[];
+  /** @internal The collector's mark above `TAG_BITS` bits that belong to the host. */
+  mark = 0;
+
+  constructor();
+  /** @internal */
+  constructor(shape: Shape, array: Value[], moreSlots: Value[]);
+  constructor(shape = EMPTY_SHAPE, array = NO_SLOTS, moreSlots = NO_SLOTS) {
+    this.shape = shape;
+    this.array = array;
+    this.moreSlots = moreSlots;
+    machine.debt += SIZES.table + (array.length + moreSlots.length) * SIZES.slot;
+  }
+
+  /** @internal A table with room for the keys of a shape and for a number of list items. */
+  static withRoom(shape: Shape, items: number): Table {
+    const more = shape.keys.length - INLINE_SLOTS;
+    return new Table(shape, items > 0 ? newSlots(items + 1) : NO_SLOTS, more > 0 ? newSlots(more) : NO_SLOTS);
+  }
+
+  /** A table with these values at 1, 2, ... */
+  static fromList(values: readonly Value[]): Table {
+    const table = Table.withRoom(EMPTY_SHAPE, values.length);
+    table.setList(0, values);
+    return table;
+  }
+
+  /** A table with these fields, whose names are constants of the program and not data. */
+  static fromFields(fields: Readonly<Record<string, Value>>): Table {
+    const keys = Object.keys(fields);
+    const table = Table.withRoom(shapeWithKeys(keys), 0);
+    for (const key of keys) table.setString(key, fields[key]);
+    return table;
+  }
+
+  /** @internal A number from 0 to 3 that the host keeps with the table, and Lua never sees. */
+  get tag(): number {
+    return this.mark & TAG_MASK;
+  }
+
+  set tag(tag: number) {
+    this.mark = (this.mark & ~TAG_MASK) | tag;
+  }
+
+  /** @internal */
+  slot(index: number): Value {
+    if (index < 2) return index === 0 ? this.slot0 : this.slot1;
+    if (index < INLINE_SLOTS) return index === 2 ? this.slot2 : this.slot3;
+    return this.moreSlots[index - INLINE_SLOTS];
+  }
+
+  /** @internal */
+  setSlot(index: number, value: Value): void {
+    if (index >= INLINE_SLOTS) this.moreSlots[index - INLINE_SLOTS] = value;
+    else if (index === 0) this.slot0 = value;
+    else if (index === 1) this.slot1 = value;
+    else if (index === 2) this.slot2 = value;
+    else this.slot3 = value;
+  }
+
+  get(key: Value): Value {
+    if (typeof key === 'string') return this.getString(key);
+    if (typeof key === 'number' && (key | 0) === key) return this.getInteger(key);
+    const normalized = normalizeKey(key);
+    if (typeof normalized === 'number' && (normalized | 0) === normalized) return this.getInteger(normalized);
+    return key === undefined ? undefined : this.hash?.valueAt(this.hash.find(normalized));
+  }
+
+  /** @internal The key must be a 32-bit integer. */
+  getInteger(key: number): Value {
+    if (key >= 0 && key < this.array.length) return this.array[key];
+    return this.hash?.valueAt(this.hash.findInteger(key));
+  }
+
+  /** @internal */
+  getString(key: string): Value {
+    const { shape } = this;
+    const slot = shape.slotOf(key);
+    if (slot >= 0) return this.slot(slot);
+    return shape.isOpen ? this.hash?.valueAt(this.hash.findString(key)) : undefined;
+  }
+
+  /** @internal */
+  getField(cache: FieldCache): Value {
+    const { shape } = this;
+    const slot = cache.slotIn(shape);
+    if (slot >= 0) return this.slot(slot);
+    return shape.isOpen ? this.hash?.valueAt(this.hash.findField(cache)) : undefined;
+  }
+
+  /** Throws a Lua error if the key is nil or NaN. */
+  set(key: Value, value: Value): void {
+    if (typeof key === 'string') {
+      this.setString(key, value);
+      return;
+    }
+    const normalized = typeof key === 'number' && (key | 0) === key ? key | 0 : normalizeKey(key);
+    if (typeof normalized === 'number' && (normalized | 0) === normalized) this.setInteger(normalized, value);
+    else if (key === undefined) throw runtimeError('table index is nil');
+    else if (Number.isNaN(key)) throw runtimeError('table index is NaN');
+    else this.store(this.hash?.find(normalized) ?? -1, normalized, value);
+  }
+
+  /** @internal The key must be a 32-bit integer. */
+  setInteger(key: number, value: Value): void {
+    if (key >= 0 && key < this.array.length) {
+      this.array[key] = value;
+      return;
+    }
+    const position = this.hash === undefined ? -1 : this.hash.findInteger(key);
+    if (position < 0 && value !== undefined && this.growArrayFor(key)) this.array[key] = value;
+    else this.store(position, key, value);
+  }
+
+  /** @internal For a key that is data: it never makes a new shape. */
+  setString(key: string, value: Value): void {
+    const slot = this.shape.slotOf(key);
+    if (slot >= 0) this.setSlot(slot, value);
+    else this.storeString(this.hash?.findString(key) ?? -1, key, value);
+  }
+
+  /** @internal For a key that is a constant of the program. */
+  setField(cache: FieldCache, value: Value): void {
+    const { shape } = this;
+    const slot = cache.slotIn(shape);
+    if (slot >= 0) {
+      this.setSlot(slot, value);
+      return;
+    }
+    noteKey(cache.key);
+    if (cache.before !== shape) {
+      cache.before = shape;
+      cache.after = shape.withKey(cache.key);
+    }
+    if (cache.after === undefined) {
+      this.storeString(this.hash?.findField(cache) ?? -1, cache.key, value);
+      return;
+    }
+    // A nil takes its slot too, so that objects with optional fields share a shape.
+    this.extend(cache.after);
+    this.setSlot(shape.keys.length, value);
+  }
+
+  /** @internal Moves to a shape with one more key. */
+  extend(shape: Shape): void {
+    this.shape = shape;
+    const { moreSlots } = this;
+    if (shape.keys.length - INLINE_SLOTS <= moreSlots.length) return;
+    this.moreSlots = newSlots(moreSlots.length * 2 + INLINE_SLOTS);
+    for (let index = 0; index < moreSlots.length; index++) this.moreSlots[index] = moreSlots[index];
+    allocate(this.moreSlots.length * SIZES.slot);
+  }
+
+  /** @internal Stores list items after key `offset`, as a constructor does. */
+  setList(offset: number, values: readonly Value[], start = 0, count = values.length): void {
+    if (count === 0) return;
+    const last = offset + count;
+    if (last >= this.array.length) {
+      if (offset > this.array.length) {
+        for (let index = 0; index < count; index++) this.set(offset + index + 1, values[start + index]);
+        return;
+      }
+      this.resizeArray(last);
+    }
+    const { array } = this;
+    for (let index = 0; index < count; index++) array[offset + index + 1] = values[start + index];
+    this.border = last;
+  }
+
+  /** A border: what `#` gives without a metamethod. */
+  length(): number {
+    const { array, border } = this;
+    if (border + 2 < array.length && border > 0) {
+      if (array[border + 1] === undefined) {
+        if (array[border] !== undefined) return border;
+      } else if (array[border + 2] === undefined) return ++this.border;
+    } else if (border + 1 === array.length && array[border] !== undefined && this.hash === undefined) {
+      return border;
+    }
+    return this.findBorder();
+  }
+
+  private findBorder(): number {
+    const { array, border } = this;
+    // `low` is zero or holds a value, and `high` holds none.
+    let low = 0;
+    let high = array.length - 1;
+    if (high <= 0 || array[high] !== undefined) {
+      low = Math.max(high, 0);
+      this.border = low;
+      if (this.hash === undefined) return low;
+      for (high = low + 1; this.get(high) !== undefined; high *= 2) {
+        low = high;
+        if (high > MAX_ARRAY_SIZE + MAX_HASH_SIZE) return this.countItems();
+      }
+    } else if (
+      border > 1 &&
+      border <= high &&
+      array[border] === undefined &&
+      array[border - 1] !== undefined
+    ) {
+      return --this.border;
+    }
+    while (high - low > 1) {
+      const middle = (low + high) >>> 1;
+      if (this.getInteger(middle) === undefined) high = middle;
+      else low = middle;
+    }
+    if (low < array.length) this.border = low;
+    return low;
+  }
+
+  /** The first border, for a table whose keys were chosen to mislead a search. */
+  private countItems(): number {
+    let count = 0;
+    while (this.getInteger(count + 1) !== undefined) count++;
+    return count;
+  }
+
+  // A cursor names an entry for traversal: k > 0 is array key k, -1 is key 0, and below that come the
+  // slots and then the hash part. 0 is before the first entry and after the last.
+
+  /** @internal The cursor of the next entry that has a value. */
+  advance(cursor: number): number {
+    let index = -1 - cursor;
+    if (cursor >= 0) {
+      const { array } = this;
+      for (let key = cursor + 1; key < array.length; key++) if (array[key] !== undefined) return key;
+      if (array.length > 0 && array[0] !== undefined) return -1;
+      index = 0;
+    }
+    const slotCount = this.shape.keys.length;
+    for (; index < slotCount; index++) if (this.slot(index) !== undefined) return -2 - index;
+    const { hash } = this;
+    if (hash === undefined) return 0;
+    const { entries } = hash;
+    let position = (index - slotCount) * 2;
+    const isFirst = position <= hash.firstLive;
+    if (isFirst) position = hash.firstLive;
+    while (position < entries.length && entries[position + 1] === undefined) position += 2;
+    if (isFirst) hash.firstLive = position;
+    return position < entries.length ? -2 - slotCount - (position >> 1) : 0;
+  }
+
+  /** @internal */
+  keyAt(cursor: number): Value {
+    if (cursor >= -1) return Math.max(cursor, 0);
+    const { keys } = this.shape;
+    const index = -2 - cursor;
+    return index < keys.length ? keys[index] : (this.hash as HashPart).entries[(index - keys.length) * 2];
+  }
+
+  /** @internal */
+  valueAt(cursor: number): Value {
+    if (cursor >= -1) return this.array[Math.max(cursor, 0)];
+    const slotCount = this.shape.keys.length;
+    const index = -2 - cursor;
+    return index < slotCount
+      ? this.slot(index)
+      : (this.hash as HashPart).entries[(index - slotCount) * 2 + 1];
+  }
+
+  /** @internal The cursor of a key, even one that was cleared; undefined if the table does not know it. */
+  cursorOf(key: Value): number | undefined {
+    if (key === undefined) return 0;
+    const normalized = normalizeKey(key);
+    if (typeof normalized === 'string') {
+      const slot = this.shape.slotOf(normalized);
+      if (slot >= 0) return -2 - slot;
+    } else if (typeof normalized === 'number' && normalized >>> 0 === normalized) {
+      if (normalized < this.array.length) return normalized === 0 ? -1 : normalized;
+    }
+    const position = this.hash?.find(normalized) ?? -1;
+    return position < 0 ? undefined : -2 - this.shape.keys.length - (position >> 1);
+  }
+
+  /** The entries, in the order of `next`. */
+  *entries(): IterableIterator<[key: Value, value: Value]> {
+    for (let cursor = this.advance(0); cursor !== 0; cursor = this.advance(cursor)) {
+      yield [this.keyAt(cursor), this.valueAt(cursor)];
+    }
+  }
+
+  private storeString(position: number, key: string, value: Value): void {
+    noteKey(key);
+    if (value !== undefined) this.shape = this.shape.opened();
+    this.store(position, key, value);
+  }
+
+  private store(position: number, key: Value, value: Value): void {
+    if (position >= 0) {
+      (this.hash as HashPart).setAt(position, value);
+      return;
+    }
+    if (value === undefined) return;
+    this.hash ??= new HashPart();
+    if (this.hash.isFull) {
+      this.reorganize(this.hash);
+      if (typeof key === 'number' && key >>> 0 === key && key < this.array.length) {
+        this.array[key] = value;
+        return;
+      }
+    }
+    this.hash.append(key, value);
+  }
+
+  /** Grows the array if the key is the next one and the array is worth keeping. */
+  private growArrayFor(key: number): boolean {
+    const { array } = this;
+    if (key >= 0 && key <= SMALLEST_ARRAY) {
+      this.resizeArray(SMALLEST_ARRAY);
+      return true;
+    }
+    if (key !== array.length || key > MAX_ARRAY_SIZE) return false;
+    let used = 0;
+    for (let index = 1; index < key; index++) if (array[index] !== undefined) used++;
+    if (used * 4 < key) return false;
+    this.resizeArray(2 ** (32 - Math.clz32(key - 1)));
+    return true;
+  }
+
+  /** Gives the array the keys up to `size`, moving entries from or to the hash part. */
+  private resizeArray(size: number): void {
+    const old = this.array;
+    const array = size === 0 ? NO_SLOTS : newSlots(size + 1);
+    allocate(array.length * SIZES.slot);
+    this.array = array;
+    const kept = Math.min(old.length, array.length);
+    for (let key = 0; key < kept; key++) array[key] = old[key];
+    const { hash } = this;
+    if (hash === undefined) return;
+    for (let key = kept; key < old.length; key++) {
+      if (old[key] === undefined) continue;
+      if (hash.isFull) hash.compact(0);
+      const position = hash.findInteger(key);
+      if (position >= 0) hash.setAt(position, old[key]);
+      else hash.append(key, old[key]);
+    }
+    const { entries } = hash;
+    for (let position = 0; position < entries.length; position += 2) {
+      const key = entries[position];
+      if (typeof key !== 'number' || key >>> 0 !== key || key < kept || key >= array.length) continue;
+      array[key] = entries[position + 1];
+      entries[position + 1] = undefined;
+    }
+  }
+
+  /** Makes room in a full hash part, and resizes the array to the largest power of two that is half used. */
+  private reorganize(hash: HashPart): void {
+    const { entries } = hash;
+    let counts: number[] | undefined;
+    let live = 0;
+    for (let position = 0; position < entries.length; position += 2) {
+      if (entries[position + 1] === undefined) continue;
+      live++;
+      const key = entries[position];
+      if (typeof key !== 'number' || key >>> 0 !== key || key < 1 || key > MAX_ARRAY_SIZE) continue;
+      counts ??= new Array<number>(33).fill(0);
+      counts[32 - Math.clz32(key - 1)]++;
+    }
+    if (live >= MAX_HASH_SIZE / 2 && entries.length >= MAX_HASH_SIZE * 2)
+      throw runtimeError('table overflow');
+    if (counts === undefined) {
+      hash.compact(0);
+      return;
+    }
+    const { array } = this;
+    for (let key = 1; key < array.length; key++)
+      if (array[key] !== undefined) counts[32 - Math.clz32(key - 1)]++;
+    let size = 0;
+    for (let power = 0, used = 0; 2 ** power <= MAX_ARRAY_SIZE; power++) {
+      used += counts[power];
+      if (used * 2 > 2 ** power) size = 2 ** power;
+    }
+    if (size >= array.length || size * 4 < array.length - 1) this.resizeArray(size);
+    // Counting took time in proportion to the array, so it must not come round again too soon.
+    hash.compact(this.array.length >> 4);
+  }
+}
+
+/** The low bits of `Table.mark`. */
+export const TAG_BITS = 2;
+const TAG_MASK = (1 << TAG_BITS) - 1;

@@ -1,0 +1,57 @@
+// Each Lua value has one representation, so `===` is raw equality for all but numbers of two subtypes.
+// A whole number in the safe range is an integer, because that is what V8 is quickest with; the floats
+// that would look like one go in a box.
+
+import type { LuaFunction } from './function';
+import type { Table } from './table';
+import type { Thread } from './thread';
+import type { Userdata } from './userdata';
+
+/** A float whose value is whole and within ±(2^53−1), or -0. Make one with `float`. */
+export class Float {
+  constructor(readonly value: number) {}
+}
+
+/** A whole `number` within ±(2^53−1) that is never -0, or a `bigint` for any other 64-bit integer. */
+export type Integer = number | bigint;
+
+/** An integer or a float. */
+export type LuaNumber = number | bigint | Float;
+
+/** Any Lua value. `undefined` is nil, and a string has one character per byte. */
+export type Value = undefined | boolean | LuaNumber | string | Table | LuaFunction | Userdata | Thread;
+
+/**
+ * What a call gives: its one result, or `null` for "see `machine.count`", which is either the number of
+ * results in `machine.results` or `STOPPED`. One test thus covers both rare cases.
+ */
+export type Result = Value | null;
+
+/** The home of a local variable that a closure captures. */
+export class Cell {
+  mark = 0;
+
+  constructor(public value: Value) {}
+}
+
+/** What a register holds. */
+export type Slot = Value | Cell;
+
+export function isTruthy(value: Value): boolean {
+  return value !== undefined && value !== false;
+}
+
+/** Above this size V8 backs `new Array(size)` with a slow dictionary. */
+const MAX_PREALLOCATED = 2 ** 25;
+
+/** An array of nils. All have one elements kind in V8, so the code that reads them stays monomorphic. */
+export function newSlots(size: number): Value[] {
+  const slots = new Array<Value>(Math.min(size, MAX_PREALLOCATED));
+  if (size > 0) slots[0] = undefined;
+  while (slots.length < size) slots.push(undefined);
+  return slots;
+}
+
+/** Shared by everything that has no slots yet. Nothing writes to it. */
+export const NO_SLOTS: Value[] = newSlots(1);
+NO_SLOTS.pop();
