@@ -33,6 +33,8 @@ export class Scanner extends Reader {
   readonly shebangEnd: number = 0;
   /** Pairs of a word and its kind. */
   private readonly words: string[];
+  private nextFeed = -1;
+  private nextReturn = -1;
 
   constructor(input: Source, options: SourceOptions) {
     super(input, options);
@@ -187,7 +189,7 @@ export class Scanner extends Reader {
     const bracket = longBracketLength(source, start + 2);
     let close = start + 2;
     if (bracket > 0) close = findLongClose(this, close, bracket, 'comment');
-    else while (close < source.length && !isLineEnd(source.charCodeAt(close))) close++;
+    else close = this.findLineEnd(close);
     const end = Math.min(close + bracket, source.length);
     if (this.comments) {
       let before = start;
@@ -198,6 +200,14 @@ export class Scanner extends Reader {
       this.comments.push({ type: 'Comment', start, end, value, raw, ownLine });
     }
     return end;
+  }
+
+  /** `indexOf` is far quicker than a loop. Its results are kept, or a file without one line end would be quadratic. */
+  private findLineEnd(from: number): number {
+    const { source } = this;
+    if (this.nextFeed < from) this.nextFeed = indexOrEnd(source, '\n', from);
+    if (this.nextReturn < from) this.nextReturn = indexOrEnd(source, '\r', from);
+    return Math.min(this.nextFeed, this.nextReturn);
   }
 
   /** The current string as text. */
@@ -232,4 +242,9 @@ export class Scanner extends Reader {
     if (code >= 32 && (this.is51 ? code !== 127 : code < 127)) return `'${byte}'`;
     return this.is51 ? `'char(${code})'` : `'<\\${code}>'`;
   }
+}
+
+function indexOrEnd(source: string, character: string, from: number): number {
+  const index = source.indexOf(character, from);
+  return index < 0 ? source.length : index;
 }

@@ -58,13 +58,19 @@ export function childKeysOf(node: Node): string[] {
   return keys;
 }
 
-/** The children of a node, in source order. */
+/** Whether a node can do without a child. */
+export function isOptional(node: Node, key: string): boolean {
+  return key === 'step' || key === 'elseClause' || (key === 'method' && node.type === 'FunctionStatement');
+}
+
+/** The children of a node, in source order. Throws if one is not a node. */
 export function childrenOf(node: Node): Node[] {
   const children: Node[] = [];
   for (const key of childKeysOf(node)) {
     const field = (node as unknown as ChildFields)[key];
     if (Array.isArray(field)) for (const child of field) children.push(child);
-    else if (field) children.push(field);
+    else if (field || !isOptional(node, key)) children.push(field as Node);
   }
+  for (const child of children) if (!child?.type) throw notANode(child);
   return children;
 }

@@ -20,10 +20,22 @@ export function attachComments(chunk: Chunk, source: string): void {
       // A clause owns what lies before the next one.
       const end = node.type === 'IfStatement' ? (children[position + 1]?.start ?? node.end) : next.end;
       const from = index;
-      while (index < last && comments[index].start < end) index++;
+      index = firstFrom(comments, end, index, last);
       if (index > from) pending.push([next, from, index]);
     }
   }
+}
+
+/** The first comment at or after an offset. A scan would be quadratic down a long chain of operators. */
+function firstFrom(comments: Comment[], offset: number, first: number, last: number): number {
+  let low = first;
+  let high = last;
+  while (low < high && comments[low].start < offset) {
+    const middle = (low + high) >>> 1;
+    if (comments[middle].start < offset) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }
 
 /** Attaches a comment that lies in `parent`, between two of its children. */
@@ -38,19 +50,29 @@ function attach(
   let next = after;
   const touchesPrevious =
     previous !== undefined && !comment.ownLine && isBlank(source, previous.end, comment.start);
+  const following = characterAfter(source, comment.end);
   if (parent.type === 'RepeatStatement') {
     if (next === parent.condition && comment.start < parent.untilStart) next = undefined;
     else if (next === parent.condition) previous = undefined;
-  } else if ('body' in parent && next === parent.body[0] && !touchesPrevious) {
-    // After the head of a block, as in `if x then -- why`.
+  } else if ('body' in parent && next === parent.body[0] && !touchesPrevious && following !== '.') {
+    // After the head of a block, as in `if x then -- why`, rather than before a parameter list's `...`.
     previous = undefined;
   }
-  const endsLine = !/^[ \t]*[^\s]/.test(source.slice(comment.end, comment.end + 8));
   // Once a comment has gone to the next node, the later ones follow it, to stay in order.
-  if (previous && !next?.leadingComments && (!next || touchesPrevious || (!comment.ownLine && endsLine))) {
+  if (
+    previous &&
+    !next?.leadingComments &&
+    (!next || touchesPrevious || following === '.' || (!comment.ownLine && following <= '\r'))
+  ) {
     previous.trailingComments = appended(previous.trailingComments, comment);
   } else if (next) next.leadingComments = appended(next.leadingComments, comment);
   else parent.innerComments = appended(parent.innerComments, comment);
+}
+
+function characterAfter(source: string, end: number): string {
+  let offset = end;
+  while (source[offset] === ' ') offset++;
+  return source.charAt(offset);
 }
 
 function isBlank(source: string, start: number, end: number): boolean {

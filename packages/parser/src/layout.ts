@@ -1,7 +1,6 @@
 import type { Comment } from '@perilune/lexer';
 import { isAscii } from '@perilune/lexer/internal';
 import type { Expression, FunctionExpression, Node, Statement, StringLiteral, TableExpression } from './ast';
-import { notANode } from './children';
 import { isRightAssociative, precedenceOf, UNARY_PRECEDENCE } from './operators';
 import { quote } from './quote';
 
@@ -116,14 +115,12 @@ export function layOut(node: Node, is51: boolean): Part {
       return ['goto ', node.label];
     case 'LabelStatement':
       return ['::', node.label, '::'];
-    default:
-      throw notANode(node);
   }
 }
 
 /** Output is text, so a literal that may have been written in other bytes than UTF-8 needs escapes. */
 function stringText({ raw, value, bytes }: StringLiteral): string {
-  return isAscii(raw) || (value !== bytes && !/\\[\dxz]/.test(raw)) ? raw : quote(bytes);
+  return isAscii(raw) || (value !== bytes && !/\\[\dxz\x80-\xff]/.test(raw)) ? raw : quote(bytes);
 }
 
 function list(items: Part[]): Part[] {

@@ -1,6 +1,6 @@
 import type { Comment, LuaVersion } from '@perilune/lexer';
 import type { Node } from './ast';
-import { childKeysOf } from './children';
+import { childrenOf } from './children';
 import { Gap, layOut, type Part } from './layout';
 
 /** How to print. */
@@ -104,7 +104,7 @@ function isInline({ raw }: Comment): boolean {
  * their spelling and comments their places; the layout is new.
  */
 export function print(root: Node, options: PrintOptions = {}): string {
-  childKeysOf(root);
+  childrenOf(root);
   const is51 = (root.type === 'Chunk' ? root.version : options.version) === '5.1';
   const writer = new Writer(options);
   // The last part is the next. A function writes the comments after a node.
@@ -118,7 +118,8 @@ export function print(root: Node, options: PrintOptions = {}): string {
       for (let index = part.length - 1; index >= 0; index--) pending.push(part[index]);
     else if (part?.type === 'Comment') writer.leading(part);
     else if (part !== undefined) {
-      childKeysOf(part);
+      // This refuses a string in a node's place, which would otherwise be printed as code.
+      childrenOf(part);
       const { leadingComments, trailingComments } = part;
       if (trailingComments) {
         pending.push(() => {

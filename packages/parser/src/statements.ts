@@ -28,10 +28,23 @@ function atBlockEnd({ kind }: Parser): boolean {
   return kind === 'end' || kind === '<eof>' || kind === 'else' || kind === 'elseif' || kind === 'until';
 }
 
+/** Whether the current token is likely to start a statement, whatever went wrong before it. */
+function startsAfresh(parser: Parser): boolean {
+  return (
+    STATEMENT_KEYWORD.test(parser.kind) || parser.source[parser.previousEnd - 1] === ';' || startsLine(parser)
+  );
+}
+
+/** After an error, lets the next be reported once a statement starts afresh. */
+function resume(parser: Parser): void {
+  if (parser.start > parser.confusedAt && startsAfresh(parser)) parser.confusedAt = -1;
+}
+
 /** The statements of the whole source. */
 export function parseTopLevel(parser: Parser): Statement[] {
   const body = parseStatements(parser);
   while (!parser.at('<eof>')) {
+    resume(parser);
     parser.failExpecting('<eof>');
     if (atBlockEnd(parser)) body.push(skipStatement(parser, parser.start));
     for (const statement of parseStatements(parser)) body.push(statement);
@@ -43,10 +56,8 @@ export function parseTopLevel(parser: Parser): Statement[] {
 export function parseStatements(parser: Parser): Statement[] {
   const body: Statement[] = [];
   while (!atBlockEnd(parser)) {
-    const { kind, start, confusedAt } = parser;
-    if (confusedAt >= 0 && start > confusedAt && (STATEMENT_KEYWORD.test(kind) || startsLine(parser))) {
-      parser.confusedAt = -1;
-    }
+    const { kind, start } = parser;
+    if (parser.confusedAt >= 0) resume(parser);
     if (parser.depth >= MAX_NESTING) {
       parser.failNesting();
       body.push(errorStatement(parser, start));
@@ -147,7 +158,7 @@ function parseStatement(parser: Parser): Statement {
 /** Recovers: takes at least one token since `start`, and then all before the next line or statement keyword. */
 function skipStatement(parser: Parser, start: number): ErrorStatement {
   if (parser.start === start) parser.next();
-  while (!atBlockEnd(parser) && !STATEMENT_KEYWORD.test(parser.kind) && !startsLine(parser)) parser.next();
+  while (!atBlockEnd(parser) && !startsAfresh(parser)) parser.next();
   if (parser.confusedAt < parser.source.length) parser.confusedAt = parser.previousEnd - 1;
   return errorStatement(parser, start);
 }

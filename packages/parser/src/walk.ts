@@ -1,5 +1,5 @@
 import type { Node, NodeOf, NodeType } from './ast';
-import { type ChildFields, childKeysOf, childrenOf } from './children';
+import { type ChildFields, childKeysOf, childrenOf, isOptional } from './children';
 
 /** A function that is given a node and its parent. */
 export type Handler<Visited extends Node, Result> = (node: Visited, parent: Node | null) => Result;
@@ -39,10 +39,7 @@ function traverse(root: Node, enter: Handler<Node, boolean>, leave: Handler<Node
       const children = enter(node, ancestors.at(-1) ?? null) ? childrenOf(node) : [];
       ancestors.push(node);
       pending.push(null);
-      for (let index = children.length - 1; index >= 0; index--) {
-        childKeysOf(children[index]);
-        pending.push(children[index]);
-      }
+      for (let index = children.length - 1; index >= 0; index--) pending.push(children[index]);
     }
   }
 }
@@ -59,8 +56,6 @@ export function walk(root: Node, visitor: Visitor): void {
     (node, parent) => (handlers as { leave?: Handler<Node, unknown> }).leave?.(node, parent),
   );
 }
-
-const OPTIONAL_CHILD = /^(NumericForStatement.step|FunctionStatement.method|IfStatement.elseClause)$/;
 
 /**
  * Rewrites a tree from its leaves up. A handler gets a node whose children are already rewritten, and its
@@ -84,13 +79,13 @@ export function transform<Root extends Node>(
       results.push(result === undefined || result === node ? node : withComments(result ?? [], node));
     },
   );
-  return single(results[0], 'the root') as never;
+  const [result] = results;
+  if (Array.isArray(result)) throw notOneNode('the root', result);
+  return result as never;
 }
 
-function single(result: Node | Node[], place: string): Node | null {
-  if (!Array.isArray(result)) return result;
-  if (result.length === 1 || (result.length === 0 && OPTIONAL_CHILD.test(place))) return result[0] ?? null;
-  throw new Error(`${place} must be one node, but the transformer gave ${result.length}`);
+function notOneNode(place: string, nodes: Node[]): Error {
+  return new Error(`${place} must be one node, but the transformer gave ${nodes.length}`);
 }
 
 function withChildren(node: Node, results: (Node | Node[])[]): Node {
@@ -103,8 +98,14 @@ function withChildren(node: Node, results: (Node | Node[])[]): Node {
     if (Array.isArray(old)) {
       const items = results.slice(taken, taken + old.length);
       taken += old.length;
-      if (items.some((item, index) => item !== old[index])) value = items.flat();
-    } else if (old) value = single(results[taken++], `${node.type}.${key}`);
+      if (items.some((item, index) => item !== old[index]))
+        value = items.some(Array.isArray) ? items.flat() : (items as Node[]);
+    } else if (old) {
+      const result = results[taken++];
+      if (!Array.isArray(result)) value = result;
+      else if (result.length === 0 && isOptional(node, key)) value = null;
+      else throw notOneNode(`${node.type}.${key}`, result);
+    }
     if (value === old) continue;
     copy ??= { ...fields };
     copy[key] = value;
@@ -112,12 +113,13 @@ function withChildren(node: Node, results: (Node | Node[])[]): Node {
   return (copy ?? node) as Node;
 }
 
-function withComments(replacement: Node | Node[], { leadingComments, trailingComments }: Node): Node[] {
-  const nodes = [replacement].flat();
+function withComments(replacement: Node | Node[], original: Node): Node | Node[] {
+  const { leadingComments, trailingComments } = original;
+  const nodes = Array.isArray(replacement) ? [...replacement] : [replacement];
   const last = nodes.length - 1;
   for (const node of nodes) childKeysOf(node);
   if (last < 0) return nodes;
   if (leadingComments && !nodes[0].leadingComments) nodes[0] = { ...nodes[0], leadingComments };
   if (trailingComments && !nodes[last].trailingComments) nodes[last] = { ...nodes[last], trailingComments };
-  return nodes;
+  return last === 0 ? nodes[0] : nodes;
 }

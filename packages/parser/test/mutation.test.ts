@@ -120,7 +120,9 @@ describe.each(VERSIONS)('mutated Lua %s', (version) => {
     const differences = sources
       .map((source, index) => [source, verdicts[index], expected[index]])
       .filter(([, ours, theirs]) => settled(ours) !== settled(theirs));
-    expect(differences.slice(0, 5)).toEqual([]);
+    // By an accident of `strchr`, C Lua 5.1 takes a zero byte for the next character of a numeral or of `...`.
+    const meant = differences.filter(([source]) => version !== '5.1' || !/[\d.][eE]?\0/.test(source));
+    expect(meant.slice(0, 5)).toEqual([]);
   });
 
   test('recovers with the same first error, and gives a tree that every tool takes', () => {

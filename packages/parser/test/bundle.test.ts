@@ -1,0 +1,30 @@
+import { fileURLToPath } from 'node:url';
+import { gzipSync } from 'node:zlib';
+import { buildSync } from 'esbuild';
+import { expect, test } from 'vitest';
+
+const resolveDir = fileURLToPath(new URL('../../..', import.meta.url));
+
+function bundle(contents) {
+  const options = {
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    write: false,
+    tsconfig: `${resolveDir}/tsconfig.json`,
+  };
+  return buildSync({ ...options, stdin: { contents, resolveDir } }).outputFiles[0].text;
+}
+
+test('lexing, parsing, walking and printing take under 15 KB minified and gzipped', () => {
+  const code = bundle(`export { tokenize } from './packages/lexer/src/index.ts';
+    export { parse, walk, print } from './packages/parser/src/index.ts';`);
+  expect(gzipSync(code, { level: 9 }).length).toBeLessThan(15_000);
+});
+
+test('the shared helpers bring no lexer with them', () => {
+  const helpers = 'parseFloatNumeral, parseIntegerNumeral, encodeUtf8, decodeUtf8, shortChunkName';
+  expect(bundle(`export { ${helpers} } from './packages/lexer/src/internal.ts';`)).not.toMatch(
+    /class|elseif/,
+  );
+});
