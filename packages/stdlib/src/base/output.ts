@@ -3,9 +3,11 @@ import {
   charge,
   checkString,
   display,
+  FieldCache,
   getIndex,
   libraryError,
   machine,
+  metafield,
   none,
   runSteps,
   type Steps,
@@ -13,20 +15,30 @@ import {
   type Value,
   variadic,
 } from '@perilune/vm/internal';
-import { hostOf } from '../library';
+import { STANDARD_FILES } from '../io/standard-files';
 import { tostring } from './conversion';
+
+const TO_STRING = new FieldCache('__tostring');
+const LONGEST_PIECE = 65536;
 
 function* printAll(values: Value[]): Steps {
   const { state } = machine;
   // Before 5.4, `print` converts with whatever the global `tostring` is.
   const convert = state.dialect.version === '5.4' ? tostring : yield getIndex(state.globals, 'tostring');
+  let line = '';
   for (let index = 0; index < values.length; index++) {
     const text = toText(yield convert === tostring ? display(values[index]) : call(convert, values[index]));
     if (text === undefined) throw libraryError("'tostring' must return a string to 'print'");
     charge(text.length >> 4);
-    hostOf().stdout?.write(index > 0 ? `\t${text}` : text);
+    line += index > 0 ? `\t${text}` : text;
+    // The host gets a line in one piece, unless a conversion may write or fail in the middle of it.
+    const next = values[index + 1];
+    if (line.length > LONGEST_PIECE || convert !== tostring || metafield(next, TO_STRING) !== undefined) {
+      STANDARD_FILES.stdout.print(line);
+      line = '';
+    }
   }
-  hostOf().stdout?.write('\n');
+  STANDARD_FILES.stdout.print(`${line}\n`);
   return none();
 }
 
@@ -36,7 +48,7 @@ export const print = variadic('print', (values) => runSteps(printAll(values)));
 export const WARNINGS_ON = '_WARNINGS';
 
 export function writeWarning(message: string): void {
-  if (machine.state.registry.getString(WARNINGS_ON)) hostOf().stderr?.write(`Lua warning: ${message}\n`);
+  if (machine.state.registry.getString(WARNINGS_ON)) STANDARD_FILES.stderr.print(`Lua warning: ${message}\n`);
 }
 
 export const warn = variadic('warn', (values) => {

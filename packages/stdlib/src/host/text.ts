@@ -1,0 +1,62 @@
+// Between Lua's byte strings and what a host takes: text for names, arrays for contents.
+
+import { arrayToByteString, byteStringToArray, decodeUtf8, encodeUtf8 } from '@perilune/lexer/internal';
+import type { HostFile } from '../host';
+
+const ESCAPE_BASE = 0xdc00;
+const ESCAPED_BYTE = /([\udc80-\udcff])/u;
+
+/** A string as C would see it, which ends at a zero byte, as text from which `fromHostText` gets it back. */
+export function toHostText(bytes: string): string {
+  const name = beforeZero(bytes);
+  const escapeByte = (byte: string) => String.fromCharCode(ESCAPE_BASE + byte.charCodeAt(0));
+  return decodeUtf8(name) ?? name.replace(/[\x80-\xff]/g, escapeByte);
+}
+
+export function fromHostText(text: string): string {
+  const restoreByte = (part: string) => String.fromCharCode(part.charCodeAt(0) - ESCAPE_BASE);
+  return text
+    .split(ESCAPED_BYTE)
+    .map((part, index) => (index % 2 === 0 ? encodeUtf8(part) : restoreByte(part)))
+    .join('');
+}
+
+export function beforeZero(bytes: string): string {
+  const zero = bytes.indexOf('\0');
+  return zero < 0 ? bytes : bytes.slice(0, zero);
+}
+
+/** From this size on, trying the platform's UTF-8 coder on what is likely ASCII beats a loop. */
+const WORTH_A_CODER = 256;
+
+let encoder: InstanceType<typeof TextEncoder> | undefined;
+let decoder: InstanceType<typeof TextDecoder> | undefined;
+
+export function toArray(bytes: string): Uint8Array {
+  if (bytes.length < WORTH_A_CODER) return byteStringToArray(bytes);
+  const array = new Uint8Array(bytes.length);
+  encoder ??= new TextEncoder();
+  if (encoder.encodeInto(bytes, array).read < bytes.length) {
+    for (let index = 0; index < bytes.length; index++) array[index] = bytes.charCodeAt(index);
+  }
+  return array;
+}
+
+export function fromArray(array: Uint8Array): string {
+  if (array.length < WORTH_A_CODER) return arrayToByteString(array);
+  decoder ??= new TextDecoder('utf-8', { ignoreBOM: true });
+  const text = decoder.decode(array);
+  return text.length === array.length && !text.includes('\ufffd') ? text : arrayToByteString(array);
+}
+
+/** An output stream that hands over text. A character that is split between two writes arrives whole. */
+export function textOutput(write: (text: string) => void): HostFile {
+  let streamDecoder: InstanceType<typeof TextDecoder> | undefined;
+  return {
+    write(bytes) {
+      streamDecoder ??= new TextDecoder('utf-8', { ignoreBOM: true });
+      const text = streamDecoder.decode(bytes, { stream: true });
+      if (text !== '') write(text);
+    },
+  };
+}

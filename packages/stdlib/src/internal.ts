@@ -1,0 +1,12 @@
+// What the api and the command share with the libraries. It may change in any release.
+
+export { environmentOf } from './base/environments';
+export { WARNINGS_ON, writeWarning } from './base/output';
+export { Failure } from './host/failure';
+export { fromHostText, textOutput, toHostText } from './host/text';
+export * from './index';
+export { STANDARD_FILES, StandardFile } from './io/standard-files';
+export { flushAll, Stream } from './io/stream';
+export { hostOf, registryTable, setHost } from './library';
+export { loadChunk, TEXT_ONLY } from './load';
+export { applySandbox, findLibraryFunction, openSandbox, type SandboxOptions } from './sandbox';

@@ -1,0 +1,73 @@
+import { closeSync, constants, lstatSync, openSync, renameSync, rmdirSync, unlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Host, OpenMode } from '../host';
+import { codeOf } from '../host/errors';
+import { builtin } from './builtin';
+import { execute, popen } from './commands';
+import { openedFile, standardFile } from './files';
+import { confineTo, type Locator, systemPath } from './paths';
+
+/** What a Node host lets scripts reach. */
+export interface NodeHostOptions {
+  /**
+   * Confines all files to this folder, from which relative paths then start. Neither `..` nor a symbolic
+   * link leads out of it, and there are no commands.
+   */
+  readonly root?: string | undefined;
+  /** The environment variables. The default is `process.env`, or none if there is a `root`. */
+  readonly env?: Readonly<Record<string, string | undefined>> | undefined;
+  /** @internal Called before a read that may wait for a terminal or another process. */
+  readonly beforeWaiting?: (() => void) | undefined;
+}
+
+const { O_RDONLY, O_WRONLY, O_RDWR, O_CREAT, O_TRUNC, O_APPEND, O_NOFOLLOW = 0 } = constants;
+
+function flagsOf(mode: OpenMode): number {
+  const access = mode[1] === '+' ? O_RDWR : mode === 'r' ? O_RDONLY : O_WRONLY;
+  return mode[0] === 'r' ? access : access | O_CREAT | (mode[0] === 'w' ? O_TRUNC : O_APPEND);
+}
+
+const OWNER_ONLY = 0o600;
+
+function createTemporary(folder: string, locate: Locator): string {
+  for (;;) {
+    const path = join(folder, `lua_${Math.random().toString(36).slice(2, 8)}`);
+    try {
+      closeSync(openSync(locate(path, false), 'wx', OWNER_ONLY));
+      return path;
+    } catch (error) {
+      if (codeOf(error) !== 'EEXIST') throw error;
+    }
+  }
+}
+
+/** A host with the files, standard streams, environment and shell of this process. */
+export function nodeHost(options: NodeHostOptions = {}): Host {
+  const { root, env = root === undefined ? process.env : {}, beforeWaiting } = options;
+  const locate: Locator = root === undefined ? systemPath : confineTo(root);
+  const extraFlags = root === undefined ? 0 : O_NOFOLLOW;
+  const host: Host = {
+    stdin: standardFile(0, beforeWaiting),
+    stdout: standardFile(1),
+    stderr: standardFile(2),
+    open: (path, mode) =>
+      openedFile(openSync(locate(path, true), flagsOf(mode) | extraFlags), mode, beforeWaiting),
+    remove(path) {
+      const place = locate(path, false);
+      (lstatSync(place).isDirectory() ? rmdirSync : unlinkSync)(place);
+    },
+    rename: (from, to) => renameSync(locate(from, false), locate(to, false)),
+    temporaryName: () => createTemporary(root === undefined ? builtin('node:os').tmpdir() : '.', locate),
+    getenv: (name) => (Object.hasOwn(env, name) ? env[name] : undefined),
+    clock() {
+      const { user, system } = process.cpuUsage();
+      return (user + system) / 1e6;
+    },
+  };
+  if (root !== undefined) return host;
+  return {
+    ...host,
+    execute: (command) => execute(command, env),
+    popen: (command, mode) => popen(command, mode, env, beforeWaiting),
+  };
+}
