@@ -13,6 +13,7 @@ import { Run } from './runtime/run';
 import { RuntimeError } from './runtime-error';
 import { Closure } from './values/closure';
 import type { LuaFunction } from './values/function';
+import { HashPart } from './values/hash-part';
 import { EMPTY_SHAPE } from './values/shape';
 import { Table } from './values/table';
 import { Thread } from './values/thread';
@@ -84,6 +85,7 @@ export class State {
     const previous = this.enter();
     // Globals come and go, so their table keeps one shape and has them all in its hash part.
     this.globals = Table.withRoom(EMPTY_SHAPE.opened(), 0);
+    this.globals.hash = new HashPart();
     this.mainThread = new Thread(false);
     this.mainThread.status = 'normal';
     this.registry = this.dialect.hasIntegers ? Table.fromList([this.mainThread, this.globals]) : new Table();

@@ -2,8 +2,9 @@
 // in step with the opcodes. Fast paths stand here, and every rule that they do not cover is in `semantics`.
 
 import type { Opcode } from '@perilune/compiler/bytecode';
+import { ExitKind, leaveLoop } from '../jit/exits';
 import { observe } from '../jit/profile';
-import { leaveLoop, warmLoop } from '../jit/tiering';
+import { warmLoop } from '../jit/tiering';
 import { callable, callOpen } from '../runtime/calls';
 import { unwind } from '../runtime/frame';
 import { trace, tracing } from '../runtime/hooks';
@@ -50,7 +51,7 @@ export function execute(
   for (;;) {
     if (isWatched) {
       if (!machine.isTracing) {
-        isWatched = observe(closure, registers, next >> 2);
+        isWatched = observe(closure, registers, next >> 2, open);
       } else if (!skipsTrace && trace(routine.prototype, next >> 2)) {
         return unwind(new LuaFrame(closure, registers, varargs, next >> 2, Phase.Hooked, open));
       }
@@ -364,12 +365,12 @@ export function execute(
           machine.room = room - unit.weight - WEIGHT;
           const exit = unit.exits[unit.run(closure, registers, varargs)];
           machine.room = room - WEIGHT;
-          leaveLoop(routine, loop, exit, registers);
+          open = leaveLoop(unit, exit, registers);
           next = exit.pc << 2;
-          if (exit.kind === 'waiting') {
-            return unwind(new LuaFrame(closure, registers, varargs, exit.pc, Phase.Waiting, undefined));
+          if (exit.kind === ExitKind.Waiting) {
+            return unwind(new LuaFrame(closure, registers, varargs, exit.pc, Phase.Waiting, open));
           }
-          if (exit.kind !== 'poll') break;
+          if (exit.kind !== ExitKind.Poll) break;
         }
         isWatched = routine.attention > 0;
         continue;

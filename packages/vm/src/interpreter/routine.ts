@@ -1,6 +1,6 @@
 import { type Constant, INSTRUCTION_WIDTH, Opcode, type Prototype } from '@perilune/compiler/bytecode';
+import type { Unit } from '../jit/exits';
 import type { Profile } from '../jit/profile';
-import type { Unit } from '../jit/tiering';
 import { SIZES } from '../runtime/sizes';
 import type { Entry } from '../values/function';
 import { float, integer } from '../values/numbers';
@@ -19,6 +19,8 @@ export class Loop {
   cost = 0;
   /** The instructions that the dispatch loop has run in it. */
   heat = 0;
+  /** How often its generated code was thrown away. */
+  generation = 0;
   unit: Unit | undefined = undefined;
 
   constructor(
@@ -38,6 +40,8 @@ export class Routine {
   profile: Profile | undefined = undefined;
   /** The instructions that the dispatch loop has run for calls of it. */
   heat = 0;
+  /** How often its generated code was thrown away. */
+  generation = 0;
   /** How many more instructions the dispatch loop should profile. */
   attention = 0;
   mark = 0;

@@ -148,6 +148,10 @@ export function findNative(name: string): NativeFunction | undefined {
   return natives.get(name);
 }
 
+export function findIntrinsic(intrinsic: string): NativeFunction | undefined {
+  return [...natives.values()].find(({ definition }) => definition.intrinsic === intrinsic);
+}
+
 function firstOf(count: number, a: Value, b: Value, c: Value, d: Value, e: Value): Value[] {
   return [a, b, c, d, e].slice(0, count);
 }

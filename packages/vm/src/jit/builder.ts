@@ -1,0 +1,198 @@
+// The text of one unit as it is being written, and what is known at that point. No string of the script
+// enters the text: anything but a number is passed in from outside, under a name made here.
+
+import { INSTRUCTION_WIDTH, type Opcode } from '@perilune/compiler/bytecode';
+import type { Routine } from '../interpreter/routine';
+import { collect, machine } from '../runtime/machine';
+import { joinHalves } from '../semantics/bitwise';
+import { Float, type Value } from '../values/value';
+import { Exit, ExitKind, spilled } from './exits';
+import { Kind } from './kinds';
+import type { Profile, Site } from './profile';
+import { ANY, BOOLEAN, integerType, NIL, STRING, TABLE, type Type, typeOf } from './types';
+
+/** After this many new versions on its account, an instruction gets code that handles everything. */
+const MAX_BLAME = 3;
+
+/** Where the open list is. */
+export type OpenList =
+  /** It has one value. */
+  | { readonly place: 'register'; readonly register: number }
+  /** `v` holds what a call gave. */
+  | { readonly place: 'result' }
+  | { readonly place: 'array'; readonly array: 'varargs' | 'open' };
+
+export function literal(value: number): string {
+  if (Object.is(value, -0)) return '(-0)';
+  return value < 0 ? `(${value})` : `${value}`;
+}
+
+export class Builder {
+  text = '';
+  /** The type of each register, or undefined where no path leads. */
+  types: Type[] | undefined = [];
+  open: OpenList | undefined = undefined;
+  readonly exits: Exit[] = [];
+  /** The values that the code refers to, with their names. */
+  readonly imports = new Map<unknown, string>();
+  /** The registers whose `n` and `x` variables are used. */
+  readonly takenApart = new Set<number>();
+  readonly hasIntegers: boolean;
+  /** The instruction being translated. */
+  pc = 0;
+  opcode = 0 as Opcode;
+  a = 0;
+  b = 0;
+  c = 0;
+  /** Its profile, or undefined if it must not speculate. */
+  site: Site | undefined = undefined;
+
+  constructor(
+    readonly routine: Routine,
+    readonly profile: Profile | undefined,
+  ) {
+    this.hasIntegers = routine.prototype.version !== '5.1';
+  }
+
+  moveTo(pc: number): void {
+    const { code } = this.routine.prototype;
+    const at = pc * INSTRUCTION_WIDTH;
+    this.pc = pc;
+    this.opcode = code[at];
+    this.a = code[at + 1];
+    this.b = code[at + 2];
+    this.c = code[at + 3];
+    this.site = this.siteAt(pc);
+  }
+
+  siteAt(pc: number): Site | undefined {
+    const site = this.profile?.sites[pc];
+    return site !== undefined && site.blame < MAX_BLAME ? site : undefined;
+  }
+
+  /** What the instruction has seen in an operand. */
+  kinds(operand: number): Kind {
+    return this.site?.kinds[operand] ?? Kind.Any;
+  }
+
+  saw(flags: number): boolean {
+    return this.site === undefined || (this.site.seen & flags) !== 0;
+  }
+
+  emit(text: string): void {
+    this.text += text;
+  }
+
+  /** The name by which the code refers to a value. */
+  use(value: unknown): string {
+    let name = this.imports.get(value);
+    if (name === undefined) {
+      name = `k${this.imports.size}`;
+      this.imports.set(value, name);
+    }
+    return name;
+  }
+
+  get machine(): string {
+    return this.use(machine);
+  }
+
+  constant(operand: number): Value {
+    return this.routine.constants[~operand];
+  }
+
+  /** The type of a register or, for a negative operand, a constant. */
+  type(operand: number): Type {
+    if (operand >= 0) return this.types?.[operand] ?? ANY;
+    const value = this.constant(operand);
+    if (typeof value === 'string') return STRING;
+    if (value === undefined) return NIL;
+    if (typeof value === 'boolean') return BOOLEAN;
+    if (typeof value === 'bigint') return typeOf('wide');
+    if (!Number.isSafeInteger(value) || Object.is(value, -0)) return typeOf('float');
+    return integerType(value as number, value as number);
+  }
+
+  setType(register: number, type: Type): void {
+    if (this.types === undefined) return;
+    this.types[register] = type;
+    const isApart =
+      type.form === 'number' || type.form === 'wide' || (type.form === 'float' && this.hasIntegers);
+    if (isApart) this.takenApart.add(register);
+  }
+
+  /** An expression for an operand as a Lua value. It changes no variable. */
+  peek(operand: number): string {
+    if (operand < 0) {
+      const value = this.constant(operand);
+      if (typeof value === 'number') return literal(value);
+      return value === undefined || typeof value === 'boolean' ? `${value}` : this.use(value);
+    }
+    const { form, isBoxed } = this.type(operand);
+    if (isBoxed) return `r${operand}`;
+    if (form === 'wide') return `${this.use(joinHalves)}(x${operand},n${operand})`;
+    const isWhole = `${form === 'number' ? `x${operand}===1&&` : ''}${this.use(Number.isSafeInteger)}(n${operand})`;
+    return `(${isWhole}?new ${this.use(Float)}(n${operand}):n${operand})`;
+  }
+
+  /** A name or literal for an operand as a Lua value, which from here on other code may hold. */
+  value(operand: number): string {
+    const type = this.type(operand);
+    if (!type.isBoxed) {
+      this.emit(`r${operand}=${this.peek(operand)};`);
+      this.setType(operand, { ...type, isBoxed: true });
+    } else if (type.room >= 0) {
+      this.setType(operand, { ...type, room: -1 });
+    }
+    return this.peek(operand);
+  }
+
+  values(start: number, count: number): string[] {
+    return Array.from({ length: count }, (_, index) => this.value(start + index));
+  }
+
+  assign(register: number, expression: string, type = ANY): void {
+    if (expression !== `r${register}`) this.emit(`r${register}=${expression};`);
+    this.setType(register, type);
+  }
+
+  /** Other code may run here, and change any table that it can reach. */
+  forgetShapes(): void {
+    this.types = this.types?.map((type) => (type.shape !== undefined && type.room < 0 ? TABLE : type));
+  }
+
+  /** A statement that leaves the unit with the registers as they are now. */
+  exit(kind: ExitKind, pc = this.pc): string {
+    const flow = this.routine.flow();
+    const isWaiting = kind === ExitKind.Waiting || kind === ExitKind.TailCall;
+    let live = isWaiting ? flow.liveWhileWaiting(pc) : flow.live[pc];
+    if (kind === ExitKind.Entry) live = this.routine.prototype.parameterCount;
+    const unboxed: Exit['unboxed'][number][] = [];
+    for (let register = 0; register < live; register++) {
+      const { form, isBoxed } = this.type(register);
+      if (!isBoxed) unboxed.push({ register, form });
+    }
+    const last = this.exits.at(-1);
+    const isRepeat = last?.pc === pc && last.kind === kind && last.unboxed.length + unboxed.length === 0;
+    if (!isRepeat) this.exits.push(new Exit(kind, pc, live, unboxed));
+    return `{${this.spillOpenList()}exit=${this.exits.length - 1};break X${live}}`;
+  }
+
+  /** Leaves before the instruction if the condition holds. */
+  guard(condition: string, kind = ExitKind.Guard, pc = this.pc): void {
+    this.emit(`if(${condition})${this.exit(kind, pc)}`);
+  }
+
+  /** A statement that calls one of the vm's own functions into `v`, and leaves if that stopped. */
+  attempt(helper: unknown, ...values: string[]): string {
+    this.forgetShapes();
+    return `if((v=${this.use(helper)}(${values.join(',')}))===null)${this.exit(ExitKind.Waiting)}`;
+  }
+
+  private spillOpenList(): string {
+    const { open } = this;
+    if (open === undefined) return '';
+    if (open.place === 'register') return `${this.use(spilled)}.open=[${this.peek(open.register)}];`;
+    return `${this.use(spilled)}.open=${open.place === 'array' ? open.array : `${this.use(collect)}(v)`};`;
+  }
+}

@@ -1,0 +1,146 @@
+// Calls, returns and `...`. Arguments are JavaScript arguments, and one result is the return value.
+
+import { INSTRUCTION_WIDTH, OPEN, Opcode } from '@perilune/compiler/bytecode';
+import { callable, callOpen } from '../runtime/calls';
+import { collect, first, many } from '../runtime/machine';
+import type { Value } from '../values/value';
+import type { Builder } from './builder';
+import { ExitKind } from './exits';
+import { translateIntrinsic } from './intrinsics';
+import { Seen } from './profile';
+
+/** Stands in the text for what a function does before it returns, which is known only at the end. */
+export const EPILOGUE = '/*epilogue*/';
+
+export function calleeOf(builder: Builder, register: number): string {
+  const name = builder.value(register);
+  return `(${name}?.enter!==undefined?${name}:${builder.use(callable)}(${name}))`;
+}
+
+/** Emits a call, and puts `count` of its results in the registers from `start` on. */
+export function receiveResults(builder: Builder, call: string, start: number, count: number): void {
+  builder.forgetShapes();
+  const waiting = builder.exit(ExitKind.Waiting);
+  const { machine } = builder;
+  if (count === 0) {
+    builder.emit(`if(${call}===null&&${machine}.count<0)${waiting}`);
+    return;
+  }
+  if (count === 1) {
+    builder.emit(`if((v=${call})===null&&(v=${builder.use(first)}(null))===null)${waiting}`);
+    builder.assign(start, 'v');
+    return;
+  }
+  builder.emit(`if((v=${call})!==null)w=1;else{if((w=${machine}.count)<0)${waiting}`);
+  builder.emit(`v=w>0?${machine}.results[0]:undefined}`);
+  builder.assign(start, 'v');
+  for (let index = 1; index < count; index++) {
+    builder.assign(start + index, `w>${index}?${machine}.results[${index}]:undefined`);
+  }
+}
+
+/** How many fixed values the consumer of the open list has, counting an open list of one. */
+export function fixedCount(builder: Builder): number {
+  return builder.b + (builder.open?.place === 'register' ? 1 : 0);
+}
+
+/** Consumes the open list: gives an expression for it as an array, unless it is among the fixed values. */
+export function takeOpenList(builder: Builder): string | undefined {
+  const { open } = builder;
+  builder.open = undefined;
+  if (open === undefined || open.place === 'register') return undefined;
+  return open.place === 'array' ? open.array : `${builder.use(collect)}(v)`;
+}
+
+function append(values: Value[], rest: Value[]): Value[] {
+  for (let index = 0; index < rest.length; index++) values.push(rest[index]);
+  return values;
+}
+
+function joined(builder: Builder, values: string[], rest: string): string {
+  return values.length === 0 ? rest : `${builder.use(append)}([${values.join(',')}],${rest})`;
+}
+
+/** Whether the next instruction has only ever found one value in the open list that this one fills. */
+function expectsOneResult(builder: Builder): boolean {
+  const { code } = builder.routine.prototype;
+  const [opcode, a, b] = code.subarray((builder.pc + 1) * INSTRUCTION_WIDTH);
+  const site = builder.siteAt(builder.pc + 1);
+  if (site === undefined || opcode === Opcode.Close || (site.seen & Seen.OpenList) !== 0) return false;
+  return builder.a === a + b + (opcode === Opcode.ReturnOpen ? 0 : 1);
+}
+
+function callExpression(builder: Builder): string {
+  const { a } = builder;
+  const values = builder.values(a + 1, fixedCount(builder));
+  const callee = calleeOf(builder, a);
+  const isResult = builder.open?.place === 'result';
+  const rest = takeOpenList(builder);
+  const direct = (...more: string[]) => `${callee}.enter(${[...values, ...more].join(',')})`;
+  if (rest === undefined) return direct();
+  const general = `${builder.use(callOpen)}(r${a},${joined(builder, values, rest)})`;
+  return isResult ? `(v!==null?${direct('v')}:${general})` : general;
+}
+
+export function translateCall(builder: Builder): void {
+  const { a, c, pc } = builder;
+  const isSingle = c === OPEN && expectsOneResult(builder);
+  if (translateIntrinsic(builder, isSingle ? 1 : c, isSingle)) {
+    builder.open = isSingle ? { place: 'register', register: a } : undefined;
+    return;
+  }
+  const call = callExpression(builder);
+  if (c !== OPEN) {
+    receiveResults(builder, call, a, c);
+    return;
+  }
+  builder.forgetShapes();
+  builder.emit(`if((v=${call})===null){if(${builder.machine}.count<0)${builder.exit(ExitKind.Waiting)}`);
+  builder.open = { place: 'result' };
+  builder.emit(`${isSingle ? builder.exit(ExitKind.Guard, pc + 1) : ''}}`);
+  if (!isSingle) return;
+  builder.assign(a, 'v');
+  builder.open = { place: 'register', register: a };
+}
+
+export function translateTailCall(builder: Builder): void {
+  if (translateIntrinsic(builder, 1, true)) {
+    builder.emit(`${EPILOGUE}return ${builder.peek(builder.a)};`);
+  } else {
+    builder.emit(`if((v=${callExpression(builder)})===null&&${builder.machine}.count<0)`);
+    builder.emit(`${builder.exit(ExitKind.TailCall)}${EPILOGUE}return v;`);
+  }
+  builder.open = undefined;
+}
+
+/** The side buffer never has fewer places than this. */
+const BUFFERED_RESULTS = 4;
+
+export function translateReturn(builder: Builder): void {
+  const values = builder.values(builder.a, fixedCount(builder));
+  const isResult = builder.open?.place === 'result';
+  const rest = takeOpenList(builder);
+  const { machine } = builder;
+  builder.emit(EPILOGUE);
+  if (isResult && values.length === 0) {
+    builder.emit('return v;');
+  } else if (rest !== undefined || values.length > BUFFERED_RESULTS) {
+    builder.emit(
+      `return ${builder.use(many)}(${rest === undefined ? `[${values.join(',')}]` : joined(builder, values, rest)});`,
+    );
+  } else if (values.length === 1) {
+    builder.emit(`return ${values[0]};`);
+  } else {
+    const stores = values.map((value, index) => `e[${index}]=${value};`).join('');
+    builder.emit(
+      `${stores === '' ? '' : `e=${machine}.results;${stores}`}${machine}.count=${values.length};return null;`,
+    );
+  }
+}
+
+export function translateVarargs(builder: Builder): void {
+  const { a, c } = builder;
+  if (c === OPEN) builder.open = { place: 'array', array: 'varargs' };
+  for (let index = 0; index < c; index++)
+    builder.assign(a + index, `varargs.length>${index}?varargs[${index}]:undefined`);
+}

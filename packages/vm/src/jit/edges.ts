@@ -1,0 +1,157 @@
+// Jumps, and the types that flow along them. A unit is written again and again until the types at its
+// jump targets stop changing; the last version is the one that runs.
+
+import { INSTRUCTION_WIDTH, Opcode } from '@perilune/compiler/bytecode';
+import { Loop } from '../interpreter/routine';
+import type { Builder } from './builder';
+import { ExitKind, type Unit } from './exits';
+import { Kind, only } from './kinds';
+import { asDouble, asFloat, asHalves, asInteger, convert } from './numbers';
+import { isBinary } from './profile';
+import { Structure } from './structure';
+import { ANY, join, type Type } from './types';
+
+/** What stays the same while a unit is rewritten. */
+export class Region {
+  readonly start: number;
+  readonly end: number;
+  readonly structure: Structure;
+  /** The types at each jump target. */
+  readonly arrivals = new Map<number, Type[]>();
+  /** For each loop head, the registers that the loop computes with. */
+  readonly computed = new Map<number, Set<number>>();
+
+  constructor(readonly unit: Unit) {
+    const { routine, loop } = unit;
+    const { code } = routine.prototype;
+    this.start = loop?.head ?? 0;
+    this.end = loop === undefined ? routine.sites.length : loop.end + 1;
+    this.structure = new Structure(code, this.start, this.end);
+    for (const inner of new Set(routine.sites.slice(this.start, this.end))) {
+      if (inner instanceof Loop) this.computed.set(inner.head, numericOperands(code, inner));
+    }
+  }
+}
+
+function numericOperands(code: Int32Array, { head, end }: Loop): Set<number> {
+  const registers = new Set<number>();
+  for (let at = head * INSTRUCTION_WIDTH; at <= end * INSTRUCTION_WIDTH; at += INSTRUCTION_WIDTH) {
+    const [opcode, , b, c] = [code[at], 0, code[at + 2], code[at + 3]];
+    if (isBinary(opcode)) registers.add(b).add(c);
+    else if (opcode === Opcode.GetIndex) registers.add(c);
+    else if (opcode === Opcode.SetIndex || opcode === Opcode.Negate || opcode === Opcode.BitNot)
+      registers.add(b);
+    else if (opcode === Opcode.ForLoop)
+      registers
+        .add(b)
+        .add(b + 1)
+        .add(b + 2)
+        .add(b + 3);
+  }
+  return registers;
+}
+
+export class Edges {
+  /** Some edge was written for types that have changed since. */
+  isOutdated = false;
+  private readonly reached = new Set<number>();
+
+  constructor(
+    private readonly builder: Builder,
+    private readonly region: Region,
+  ) {}
+
+  /** Moves on to an instruction, joining the paths that lead to it. */
+  arrive(pc: number): void {
+    const { builder, region } = this;
+    if (region.structure.targets.has(pc)) {
+      if (builder.types !== undefined) this.flowInto(pc);
+      // In a tangle of `goto`, only a jump further on may lead here.
+      builder.types = region.arrivals.get(pc)?.slice();
+      this.reached.add(pc);
+    }
+    builder.emit(region.structure.boundary(pc));
+  }
+
+  jump(target: number): void {
+    const { builder, region } = this;
+    if (target < region.start || target >= region.end) {
+      builder.emit(builder.exit(ExitKind.Done, target));
+    } else {
+      this.flowInto(target);
+      builder.emit(region.structure.jump(builder.pc, target));
+    }
+    builder.types = undefined;
+  }
+
+  branch(condition: string, target: number): void {
+    this.conditionally(condition, () => this.jump(target));
+  }
+
+  /** Charges a round of a loop, and starts the next. */
+  jumpBack(loop: Loop): void {
+    const { builder } = this;
+    builder.guard(`(${builder.machine}.budget-=${loop.cost})<0`, ExitKind.Poll, loop.head);
+    this.spendPatience(loop.head);
+    this.jump(loop.head);
+  }
+
+  branchBack(condition: string, loop: Loop, prepare?: () => void): void {
+    this.conditionally(condition, () => {
+      prepare?.();
+      this.jumpBack(loop);
+    });
+  }
+
+  /** Code without a profile leaves once it is hot. */
+  spendPatience(pc: number): void {
+    const { builder } = this;
+    if (builder.profile === undefined)
+      builder.guard(`--${builder.use(this.region.unit)}.patience<0`, ExitKind.Hot, pc);
+  }
+
+  private conditionally(condition: string, body: () => void): void {
+    const { builder } = this;
+    const types = builder.types?.slice();
+    builder.emit(`if(${condition}){`);
+    body();
+    builder.emit('}');
+    builder.types = types;
+  }
+
+  /** Guards at the head of a loop what it will compute with, so that the numbers stay unboxed inside. */
+  private speculate(head: number, live: number): void {
+    const { builder } = this;
+    const options = { exit: ExitKind.Unseen, pc: head };
+    for (const register of this.region.computed.get(head) ?? []) {
+      if (register < 0 || register >= live || builder.type(register).form !== 'any') continue;
+      const kinds = builder.profile?.heads[head]?.kinds[register] ?? Kind.Any;
+      if (kinds === Kind.Float) asFloat(builder, register, options);
+      else if (only(kinds, Kind.Safe) && builder.hasIntegers) asInteger(builder, register, kinds, options);
+      else if (only(kinds, Kind.Double)) asDouble(builder, register, kinds, options);
+      else if (only(kinds, Kind.Integer)) asHalves(builder, register, kinds, options);
+    }
+  }
+
+  private flowInto(target: number): void {
+    const { builder, region } = this;
+    const live = builder.routine.flow().live[target];
+    this.speculate(target, live);
+    const known = region.arrivals.get(target);
+    const types: Type[] = [];
+    for (let register = 0; register < live; register++) {
+      const arriving = builder.type(register);
+      const type =
+        known === undefined ? arriving : join(known[register] ?? ANY, arriving, builder.hasIntegers);
+      types.push(type);
+      builder.emit(convert(builder, register, type));
+      builder.setType(register, type);
+      // Edges that came before converted to the old form, and code after a loop head relied on the old type.
+      if (known === undefined || type === known[register]) continue;
+      const isNewForm = type.form !== known[register].form || type.isBoxed !== known[register].isBoxed;
+      if (isNewForm || this.reached.has(target)) this.isOutdated = true;
+    }
+    if (known === undefined && this.reached.has(target)) this.isOutdated = true;
+    region.arrivals.set(target, types);
+  }
+}

@@ -1,0 +1,131 @@
+// Leaving generated code in mid-function: its variables become registers again, and the dispatch loop or
+// a heap frame takes over.
+
+import { execute, replacesCaller } from '../interpreter/dispatch';
+import { begin } from '../interpreter/entry';
+import type { Loop, Routine } from '../interpreter/routine';
+import { unwind } from '../runtime/frame';
+import { LuaFrame, Phase } from '../runtime/lua-frame';
+import { machine } from '../runtime/machine';
+import { poll } from '../runtime/meter';
+import { joinHalves } from '../semantics/bitwise';
+import type { Closure } from '../values/closure';
+import { float } from '../values/numbers';
+import { newSlots, type Result, type Slot, type Value } from '../values/value';
+import { noteMiss } from './tiering';
+import type { Form } from './types';
+
+export const enum ExitKind {
+  /** The call is charged but may not start: there is no room, or a poll is due. */
+  Entry,
+  /** The instruction's callee stopped. */
+  Waiting,
+  /** As `Waiting`, for a tail call. */
+  TailCall,
+  /** A poll is due at the head of a loop. */
+  Poll,
+  /** The loop is over. */
+  Done,
+  /** The instruction met something that its code does not handle. */
+  Guard,
+  /** The code was made before this instruction, or these types at this loop head, were seen. */
+  Unseen,
+  /** Code made without a profile has run long enough to deserve one. */
+  Hot,
+}
+
+export class Exit {
+  /** How often it was taken, for the kinds that lead to new code. */
+  count = 0;
+
+  constructor(
+    readonly kind: ExitKind,
+    readonly pc: number,
+    /** How many registers it hands over. */
+    readonly live: number,
+    /** Those of them whose number is taken apart. */
+    readonly unboxed: readonly { readonly register: number; readonly form: Form }[],
+  ) {}
+}
+
+export type LoopCode = (closure: Closure, registers: Slot[], varargs: Value[]) => number;
+
+/** The generated code of a function or of one loop. */
+export class Unit {
+  exits: Exit[] = [];
+  /** How often it left for want of a path. */
+  misses = 0;
+  /** For code without a profile: the calls and rounds until it asks for one. */
+  patience = 0;
+  /** Runs a loop on the dispatch loop's registers, and gives the index of its exit. */
+  run: LoopCode = () => 0;
+
+  constructor(
+    readonly routine: Routine,
+    readonly loop: Loop | undefined,
+    /** What it takes of `machine.room`. */
+    readonly weight: number,
+  ) {}
+}
+
+const MAX_REGISTERS = 256;
+
+/** Where generated code puts its variables on the way out. */
+export const spilled = {
+  registers: newSlots(MAX_REGISTERS) as Slot[],
+  numbers: new Float64Array(MAX_REGISTERS),
+  extras: new Int32Array(MAX_REGISTERS),
+  open: undefined as Value[] | undefined,
+};
+
+function rebox(exit: Exit, registers: Slot[]): void {
+  for (const { register, form } of exit.unboxed) {
+    const number = spilled.numbers[register];
+    const extra = spilled.extras[register];
+    if (form === 'wide') registers[register] = joinHalves(extra, number | 0);
+    else if (form === 'float' || extra === 1) registers[register] = float(number);
+    else registers[register] = (number | 0) === number ? number | 0 : number;
+  }
+}
+
+function takeOpenList(): Value[] | undefined {
+  const { open } = spilled;
+  spilled.open = undefined;
+  return open;
+}
+
+/** Finishes what the code of a loop wrote to the registers. Gives the open list, if there is one. */
+export function leaveLoop(unit: Unit, exit: Exit, registers: Slot[]): Value[] | undefined {
+  if (exit.unboxed.length > 0) rebox(exit, registers);
+  if (exit.kind >= ExitKind.Guard) noteMiss(unit, exit);
+  return takeOpenList();
+}
+
+/** Does the rest of a call whose generated code has spilled its variables. */
+export function leaveFunction(unit: Unit, closure: Closure, index: number, varargs: Value[]): Result {
+  const exit = unit.exits[index];
+  const { kind, pc, live } = exit;
+  const registers: Slot[] = newSlots(unit.routine.prototype.registerCount);
+  for (let register = 0; register < live; register++) {
+    registers[register] = spilled.registers[register];
+    spilled.registers[register] = undefined;
+  }
+  const open = leaveLoop(unit, exit, registers);
+  if (kind === ExitKind.TailCall && replacesCaller()) return null;
+  if (kind === ExitKind.Waiting || kind === ExitKind.TailCall) {
+    return unwind(new LuaFrame(closure, registers, varargs, pc, Phase.Waiting, open));
+  }
+  if (kind === ExitKind.Poll && !poll())
+    return unwind(new LuaFrame(closure, registers, varargs, pc, Phase.Ready, open));
+  closure.enter = unit.routine.entry;
+  const { room } = machine;
+  if (kind === ExitKind.Entry && room < 0) return begin(closure, registers, varargs);
+  // The frame of the generated code is still on the JavaScript stack.
+  machine.room = kind === ExitKind.Entry ? Math.max(room - unit.weight, 0) : room - unit.weight;
+  const result =
+    kind === ExitKind.Entry
+      ? begin(closure, registers, varargs)
+      : execute(closure, registers, varargs, pc, open, false);
+  machine.room = room;
+  return result;
+}

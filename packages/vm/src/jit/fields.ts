@@ -1,0 +1,194 @@
+// Constant keys. The inline cache is the code itself: a test of the shape, then a load from a known slot,
+// and for an inherited field the same again in the metatable and its `__index` table. Every step is
+// checked each time, so nothing needs invalidating when a class changes.
+
+import { getField, INDEX, setField } from '../semantics/indexing';
+import { type FieldCache, INLINE_SLOTS, type Shape } from '../values/shape';
+import { Table } from '../values/table';
+import type { Builder } from './builder';
+import { asString } from './conditions';
+import { ExitKind } from './exits';
+import { Kind, only } from './kinds';
+import { possibleKinds } from './numbers';
+import { type Lookups, MAX_SHAPES, Seen, type Site } from './profile';
+import { TABLE, tableType } from './types';
+
+/** The table of a field instruction: a register, or an upvalue already loaded into `o`. */
+export type Holder = number | 'o';
+
+function slotIn(table: string, slot: number): string {
+  return slot < INLINE_SLOTS ? `${table}.slot${slot}` : `${table}.moreSlots[${slot - INLINE_SLOTS}]`;
+}
+
+/** The condition that `table` has the key at the hash position where it was last; leaves the entries in `e`. */
+function isAtPosition(builder: Builder, table: string, cache: FieldCache, position: number): string {
+  return `(e=${table}.hash.entries)[${position}]===${builder.use(cache.key)}`;
+}
+
+function rawRead(builder: Builder, table: string, shape: Shape, cache: FieldCache, lookups: Lookups): string {
+  const slot = shape.slotOf(cache.key);
+  if (slot >= 0) return slotIn(table, slot);
+  if (!shape.isOpen) return 'undefined';
+  const search = `${table}.getField(${builder.use(cache)})`;
+  const { position } = lookups;
+  return position < 0
+    ? search
+    : `${isAtPosition(builder, table, cache, position)}?e[${position + 1}]:${search}`;
+}
+
+/** Emits the statement for the shape that a value has, and leaves if it has none of them. */
+function switchOnShape(
+  builder: Builder,
+  table: string,
+  shapes: readonly Shape[],
+  statement: (shape: Shape) => string,
+): void {
+  if (shapes.length === 1) {
+    builder.guard(`${table}?.shape!==${builder.use(shapes[0])}`);
+    builder.emit(statement(shapes[0]));
+    return;
+  }
+  const tests = new Map<string, string[]>();
+  for (const shape of shapes) {
+    const text = statement(shape);
+    tests.set(text, [...(tests.get(text) ?? []), `s===${builder.use(shape)}`]);
+  }
+  builder.emit(`s=${table}?.shape;`);
+  for (const [text, conditions] of tests) builder.emit(`if(${conditions.join('||')}){${text}}else `);
+  builder.emit(builder.exit(ExitKind.Guard));
+}
+
+function readStep(
+  builder: Builder,
+  table: string,
+  target: string,
+  cache: FieldCache,
+  lookups: Lookups,
+): void {
+  if (lookups.shapes.length > MAX_SHAPES) {
+    builder.guard(`!(${table} instanceof ${builder.use(Table)})`);
+    builder.emit(`${target}=${table}.getField(${builder.use(cache)});`);
+  } else {
+    switchOnShape(
+      builder,
+      table,
+      lookups.shapes,
+      (shape) => `${target}=${rawRead(builder, table, shape, cache, lookups)};`,
+    );
+  }
+}
+
+function wasUsed(lookups: Lookups | undefined): lookups is Lookups {
+  return lookups !== undefined && lookups.shapes.length > 0;
+}
+
+/** `v` is nil so far: goes on in the metatable, where the profile has been. `step` is the metatable's. */
+function inherit(builder: Builder, site: Site, metatable: string, step: number, cache: FieldCache): void {
+  const [metatables, holders] = [site.lookups[step], site.lookups[step + 1]];
+  const mayMiss = builder.saw(Seen.Miss) && only(builder.kinds(0), Kind.Table);
+  if (!wasUsed(metatables)) {
+    builder.guard(mayMiss ? `${metatable}!==undefined` : 'true');
+    return;
+  }
+  builder.emit(mayMiss ? `if((w=${metatable})!==undefined){` : `w=${metatable};`);
+  readStep(builder, 'w', 'w', INDEX, metatables);
+  if (wasUsed(holders)) {
+    builder.emit(mayMiss ? 'if(w!==undefined){' : '{');
+    readStep(builder, 'w', 'v', cache, holders);
+    builder.emit('if(v===undefined){');
+    inherit(builder, site, 'w.metatable', step + 2, cache);
+    builder.emit('}}');
+  } else {
+    builder.guard('w!==undefined');
+  }
+  if (mayMiss) builder.emit('}');
+}
+
+function kindsOf(builder: Builder, holder: Holder): Kind {
+  return holder === 'o' ? builder.kinds(0) : possibleKinds(builder, holder, builder.kinds(0));
+}
+
+function knownShape(builder: Builder, holder: Holder): Shape | undefined {
+  return holder === 'o' ? undefined : builder.type(holder).shape;
+}
+
+function learnShape(builder: Builder, holder: Holder, shapes: readonly Shape[]): void {
+  if (holder !== 'o') builder.setType(holder, shapes.length === 1 ? tableType(shapes[0]) : TABLE);
+}
+
+/** Reads a field into `v`. */
+export function translateFieldRead(builder: Builder, holder: Holder, cache: FieldCache): void {
+  const { site } = builder;
+  const object = holder === 'o' ? holder : builder.value(holder);
+  const kinds = kindsOf(builder, holder);
+  const isRegular = site !== undefined && !builder.saw(Seen.Irregular);
+  if (isRegular && kinds === Kind.String && holder !== 'o' && !builder.saw(Seen.Miss)) {
+    asString(builder, holder);
+    inherit(builder, site, `${builder.machine}.state.typeMetatables.string`, 1, cache);
+  } else if (isRegular && only(kinds, Kind.Table) && wasUsed(site.lookups[0])) {
+    const shape = knownShape(builder, holder);
+    if (shape === undefined) {
+      readStep(builder, object, 'v', cache, site.lookups[0]);
+      learnShape(builder, holder, site.lookups[0].shapes);
+    } else {
+      builder.emit(`v=${rawRead(builder, object, shape, cache, site.lookups[0])};`);
+    }
+    builder.emit('if(v===undefined){');
+    inherit(builder, site, `${object}.metatable`, 1, cache);
+    builder.emit('}');
+  } else {
+    builder.emit(builder.attempt(getField, object, builder.use(cache)));
+  }
+}
+
+/** A condition for whether an absent key may go to a `__newindex` metamethod. */
+export function mayIntercept(table: string): string {
+  return `${table}.metatable?.shape.mayHaveNewIndex`;
+}
+
+export function translateFieldWrite(
+  builder: Builder,
+  holder: Holder,
+  cache: FieldCache,
+  operand: number,
+): void {
+  const value = builder.value(operand);
+  const known = knownShape(builder, holder);
+  const knownSlot = known?.slotOf(cache.key) ?? -1;
+  if (holder !== 'o' && builder.type(holder).room >= 0 && knownSlot >= 0) {
+    builder.emit(`${slotIn(`r${holder}`, knownSlot)}=${value};`);
+    return;
+  }
+  const object = holder === 'o' ? holder : builder.value(holder);
+  const general = () => builder.attempt(setField, object, builder.use(cache), value);
+  const lookups = builder.site?.lookups[0];
+  // The collector must hear of a new `__mode`.
+  const isRegular =
+    !builder.saw(Seen.Irregular) && cache.key !== '__mode' && only(kindsOf(builder, holder), Kind.Table);
+  if (!isRegular || !wasUsed(lookups) || (known === undefined && lookups.shapes.length > MAX_SHAPES)) {
+    builder.emit(general());
+    return;
+  }
+  const shapes = known === undefined ? lookups.shapes : [known];
+  const after = shapes.map((shape) => (shape.slotOf(cache.key) >= 0 ? shape : shape.withKey(cache.key)));
+  const statement = (shape: Shape) => {
+    const next = after[shapes.indexOf(shape)];
+    if (next === undefined) {
+      const { position } = lookups;
+      if (!shape.isOpen || position < 0) return general();
+      const isThere = `${isAtPosition(builder, object, cache, position)}&&e[${position + 1}]!==undefined`;
+      return `if(${isThere})e[${position + 1}]=${value};else ${general()}`;
+    }
+    const slot = next.slotOf(cache.key);
+    const place = slotIn(object, slot);
+    const isAbsent = next === shape ? `${place}===undefined&&` : '';
+    const name = builder.use(next);
+    const extend = slot < INLINE_SLOTS ? `${object}.shape=${name};` : `${object}.extend(${name});`;
+    return `if(${isAbsent}${mayIntercept(object)})${builder.exit(ExitKind.Guard)}${next === shape ? '' : extend}${place}=${value};`;
+  };
+  if (known === undefined) switchOnShape(builder, object, shapes, statement);
+  else builder.emit(statement(known));
+  // Another register may hold the same table.
+  if (after.some((shape, index) => shape !== shapes[index])) builder.forgetShapes();
+  learnShape(builder, holder, after.includes(undefined) ? [] : (after as Shape[]));
+}

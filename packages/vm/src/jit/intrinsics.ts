@@ -1,0 +1,338 @@
+// Library functions whose common case is written in line, behind a guard that the callee is still the
+// same function. Each must do exactly what the function does, and the function must charge nothing for it.
+
+import { findIntrinsic } from '../runtime/native';
+import { setIndex } from '../semantics/indexing';
+import { typeName } from '../values/types';
+import type { Builder } from './builder';
+import { fixedCount, receiveResults } from './calls';
+import { asString, truthiness } from './conditions';
+import { Kind, only } from './kinds';
+import {
+  asDouble,
+  asFloat,
+  asInteger,
+  assignFloat,
+  assignNumber,
+  isFloat,
+  move,
+  possibleKinds,
+} from './numbers';
+import { Seen } from './profile';
+import { asTable, LENGTH_TYPE } from './tables';
+import { integerType, isNumeric, MAX_SAFE, MAX_SIGNED, MIN_SIGNED, NIL, STRING } from './types';
+
+/** After this many new versions on its account, a call is made like any other. */
+const MAX_BLAME = 2;
+
+interface Intrinsic {
+  /** What its arguments must have been, for each number of them that it handles. */
+  readonly signatures: readonly (readonly Kind[])[];
+  /** How many results it gives. The default is 1. */
+  readonly results?: number;
+  /** In some cases it gives fewer. */
+  readonly isCountUncertain?: boolean;
+  /** Puts the results from register A on. The arguments are from A + 1 on. */
+  translate(builder: Builder, kinds: Kind[]): void;
+}
+
+function floatFunction(compute: (value: number) => number): Intrinsic {
+  return {
+    signatures: [[Kind.Double]],
+    translate(builder, [kinds]) {
+      assignFloat(builder, builder.a, `${builder.use(compute)}(${asDouble(builder, builder.a + 1, kinds)})`);
+    },
+  };
+}
+
+function rounding(round: (value: number) => number): Intrinsic {
+  return {
+    signatures: [[Kind.Double]],
+    translate(builder, [kinds]) {
+      const { a } = builder;
+      const rounded = `${builder.use(round)}(${asExactDouble(builder, a + 1, kinds)})`;
+      if (builder.type(a + 1).form === 'integer') {
+        move(builder, a, a + 1);
+      } else if (builder.hasIntegers) {
+        builder.guard(`!${builder.use(Number.isSafeInteger)}(v=${rounded})`);
+        builder.assign(a, 'v+0', integerType(-MAX_SAFE, MAX_SAFE));
+      } else {
+        assignFloat(builder, a, rounded);
+      }
+    },
+  };
+}
+
+/** As `asDouble`, but leaves rather than round a wide integer. */
+function asExactDouble(builder: Builder, register: number, kinds: Kind): string {
+  if (builder.hasIntegers && only(kinds, Kind.Safe)) return asInteger(builder, register, kinds).text;
+  return kinds === Kind.Float ? asFloat(builder, register) : asDouble(builder, register, kinds);
+}
+
+function extreme(isMaximum: boolean): Intrinsic {
+  return {
+    signatures: [[Kind.Double, Kind.Double]],
+    translate(builder, kinds) {
+      const { a } = builder;
+      const [one, other] = kinds.map((kind, index) => asExactDouble(builder, a + 1 + index, kind));
+      const [oneType, otherType] = [builder.type(a + 1), builder.type(a + 2)];
+      const isSecond = isMaximum ? `${one}<${other}` : `${other}<${one}`;
+      const chosen = `${isSecond}?${other}:${one}`;
+      if (oneType.form === 'integer' && otherType.form === 'integer') {
+        const pick = isMaximum ? Math.max : Math.min;
+        builder.assign(
+          a,
+          chosen,
+          integerType(pick(oneType.min, otherType.min), pick(oneType.max, otherType.max)),
+        );
+      } else if (!builder.hasIntegers || (oneType.form === 'float' && otherType.form === 'float')) {
+        assignFloat(builder, a, chosen);
+      } else {
+        assignNumber(
+          builder,
+          a,
+          chosen,
+          `(${isSecond}?${isFloat(builder, a + 2)}:${isFloat(builder, a + 1)})`,
+        );
+      }
+    },
+  };
+}
+
+/** A function of the `bit` library, whose operators cut safe integers to 32 bits as it does. */
+function bitFunction(count: number, expression: (operands: string[]) => string): Intrinsic {
+  return {
+    signatures: [new Array<Kind>(count).fill(Kind.Safe)],
+    translate(builder, kinds) {
+      const operands = kinds.map((kind, index) => {
+        const { text, min, max } = asInteger(builder, builder.a + 1 + index, kind);
+        // Further out the library's rounding trick no longer gives the low bits.
+        if (max >= 2 ** 51 || min <= -(2 ** 51)) builder.guard(`${text}>=${2 ** 51}||${text}<=${-(2 ** 51)}`);
+        return text;
+      });
+      builder.assign(builder.a, expression(operands), integerType(MIN_SIGNED, MAX_SIGNED));
+    },
+  };
+}
+
+function asPlainTable(builder: Builder, register: number): string {
+  const table = asTable(builder, register);
+  builder.guard(`${table}.metatable!==undefined`);
+  return table;
+}
+
+function iteration(
+  iterator: string,
+  control: 0 | undefined,
+  metamethodFree: (builder: Builder) => boolean,
+): Intrinsic {
+  return {
+    signatures: [[Kind.Table]],
+    results: 3,
+    translate(builder) {
+      const { a } = builder;
+      const table = metamethodFree(builder) ? asTable(builder, a + 1) : asPlainTable(builder, a + 1);
+      builder.assign(a, builder.use(findIntrinsic(iterator)));
+      builder.assign(a + 1, table, builder.type(a + 1));
+      builder.assign(a + 2, `${control}`, control === undefined ? NIL : integerType(0, 0));
+    },
+  };
+}
+
+const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
+  sqrt: floatFunction(Math.sqrt),
+  sin: floatFunction(Math.sin),
+  cos: floatFunction(Math.cos),
+  exp: floatFunction(Math.exp),
+  log: floatFunction(Math.log),
+  floor: rounding(Math.floor),
+  ceil: rounding(Math.ceil),
+  min: extreme(false),
+  max: extreme(true),
+  abs: {
+    signatures: [[Kind.Double]],
+    translate(builder, [kinds]) {
+      const { a } = builder;
+      const magnitude = `${builder.use(Math.abs)}(${asExactDouble(builder, a + 1, kinds)})`;
+      const { form, min, max } = builder.type(a + 1);
+      if (form === 'integer') builder.assign(a, magnitude, integerType(0, Math.max(0 - min, max)));
+      else if (form === 'float') assignFloat(builder, a, magnitude);
+      else assignNumber(builder, a, magnitude, isFloat(builder, a + 1));
+    },
+  },
+  mathType: {
+    signatures: [[Kind.Double]],
+    translate(builder, [kinds]) {
+      const { a } = builder;
+      asDouble(builder, a + 1, kinds);
+      builder.assign(a, `${isFloat(builder, a + 1)}?"float":"integer"`, STRING);
+    },
+  },
+  'bit.band': bitFunction(2, ([one, other]) => `${one}&${other}`),
+  'bit.bor': bitFunction(2, ([one, other]) => `${one}|${other}`),
+  'bit.bxor': bitFunction(2, ([one, other]) => `${one}^${other}`),
+  'bit.lshift': bitFunction(2, ([one, other]) => `${one}<<${other}`),
+  'bit.rshift': bitFunction(2, ([one, other]) => `${one}>>>${other}|0`),
+  'bit.arshift': bitFunction(2, ([one, other]) => `${one}>>${other}`),
+  'bit.bnot': bitFunction(1, ([one]) => `~${one}`),
+  'bit.tobit': bitFunction(1, ([one]) => `${one}|0`),
+  type: {
+    signatures: [[Kind.Any]],
+    translate(builder) {
+      const { a } = builder;
+      const name = isNumeric(builder.type(a + 1))
+        ? '"number"'
+        : `${builder.use(typeName)}(${builder.value(a + 1)})`;
+      builder.assign(a, name, STRING);
+    },
+  },
+  len: {
+    signatures: [[Kind.String]],
+    translate: (builder) =>
+      builder.assign(builder.a, `${asString(builder, builder.a + 1)}.length`, LENGTH_TYPE),
+  },
+  byte: {
+    signatures: [[Kind.String], [Kind.String, Kind.Tiny | Kind.Small]],
+    translate(builder, kinds) {
+      const { a } = builder;
+      const text = asString(builder, a + 1);
+      const position = kinds.length > 1 ? asInteger(builder, a + 2, kinds[1]).text : '1';
+      builder.guard(`${position}<1||${position}>${text}.length`);
+      builder.assign(a, `${text}.charCodeAt(${position}-1)`, integerType(0, 255));
+    },
+  },
+  char: {
+    signatures: [[Kind.Tiny | Kind.Small]],
+    translate(builder, [kinds]) {
+      const code = asInteger(builder, builder.a + 1, kinds).text;
+      builder.guard(`${code}<0||${code}>255`);
+      builder.assign(builder.a, `${builder.use(String.fromCharCode)}(${code})`, STRING);
+    },
+  },
+  sub: {
+    signatures: [[Kind.String, Kind.Signed32, Kind.Signed32]],
+    translate(builder, kinds) {
+      const { a } = builder;
+      const text = asString(builder, a + 1);
+      const start = asInteger(builder, a + 2, kinds[1]).text;
+      const end = asInteger(builder, a + 3, kinds[2]).text;
+      builder.open = undefined;
+      const isOneCharacter = `${start}===${end}&&${start}>0&&${start}<=${text}.length`;
+      receiveResults(
+        builder,
+        `${isOneCharacter}?${text}[${start}-1]:r${a}.enter(${text},${start},${end})`,
+        a,
+        1,
+      );
+      builder.setType(a, STRING);
+    },
+  },
+  insert: {
+    signatures: [[Kind.PlainTable, Kind.Any]],
+    results: 0,
+    translate(builder) {
+      const table = asPlainTable(builder, builder.a + 1);
+      const value = builder.value(builder.a + 2);
+      builder.open = undefined;
+      builder.emit(`w=${table}.length()+1;e=${table}.array;if(w<e.length)e[w]=${value};else `);
+      builder.emit(builder.attempt(setIndex, table, 'w', value));
+    },
+  },
+  remove: {
+    signatures: [[Kind.PlainTable]],
+    isCountUncertain: true,
+    translate(builder) {
+      const table = asPlainTable(builder, builder.a + 1);
+      builder.open = undefined;
+      builder.emit(`w=${table}.length();e=${table}.array;`);
+      builder.emit(`if(w>0&&w<e.length){r${builder.a}=e[w];e[w]=undefined;${table}.border=w-1}else{`);
+      receiveResults(builder, `r${builder.a}.enter(${table})`, builder.a, 1);
+      builder.emit('}');
+    },
+  },
+  setmetatable: {
+    signatures: [[Kind.PlainTable, Kind.Table]],
+    translate(builder) {
+      const { a } = builder;
+      const isNew = builder.type(a + 1).room >= 0;
+      const table = isNew ? builder.value(a + 1) : asPlainTable(builder, a + 1);
+      const metatable = asTable(builder, a + 2);
+      builder.emit(`${table}.metatable=${metatable};if(${metatable}.shape.mayConcernCollector)`);
+      builder.emit(`${builder.machine}.state.heap.noteMetatable(${table},${metatable});`);
+      move(builder, a, a + 1);
+    },
+  },
+  pairs: iteration('next', undefined, (builder) => !builder.hasIntegers),
+  ipairs: iteration('nextItem', 0, (builder) => builder.routine.prototype.version !== '5.3'),
+};
+
+/** `select(selector, ...)` for one result. */
+function translateSelect(builder: Builder, isExact: boolean): (() => void) | undefined {
+  const { a } = builder;
+  const kinds = possibleKinds(builder, a + 1, builder.kinds(0));
+  if (kinds === Kind.String) {
+    return () => {
+      builder.guard(`${builder.value(a + 1)}!=="#"`);
+      builder.assign(a, 'varargs.length', LENGTH_TYPE);
+    };
+  }
+  if (!only(kinds, Kind.Tiny | Kind.Small) || isExact) return undefined;
+  return () => {
+    const index = asInteger(builder, a + 1, kinds).text;
+    builder.guard(`${index}<1`);
+    builder.assign(a, `${index}<=varargs.length?varargs[${index}-1]:undefined`);
+  };
+}
+
+/** How to translate the call, with the number of results that gives. */
+function choose(
+  builder: Builder,
+  name: string,
+  wanted: number,
+  isExact: boolean,
+): [() => void, number] | undefined {
+  const { a, open } = builder;
+  const count = fixedCount(builder);
+  if (open !== undefined && open.place !== 'register') {
+    const isSelect = name === 'select' && count === 1 && wanted === 1 && open.place === 'array';
+    const translate = isSelect ? translateSelect(builder, isExact) : undefined;
+    return translate === undefined ? undefined : [translate, 1];
+  }
+  if (name === 'assert' && count > 0) {
+    const translate = () => {
+      builder.guard(`!(${truthiness(builder, a + 1)})`);
+      for (let index = 0; index < Math.min(count, wanted); index++) move(builder, a + index, a + 1 + index);
+    };
+    return [translate, count];
+  }
+  const intrinsic = INTRINSICS[name];
+  const kinds = Array.from({ length: count }, (_, index) =>
+    possibleKinds(builder, a + 1 + index, builder.kinds(index)),
+  );
+  const matches = (signature: readonly Kind[]) =>
+    signature.length === count && signature.every((allowed, index) => only(kinds[index], allowed));
+  if (
+    intrinsic === undefined ||
+    !intrinsic.signatures.some(matches) ||
+    (isExact && intrinsic.isCountUncertain)
+  )
+    return undefined;
+  return [() => intrinsic.translate(builder, kinds), intrinsic.results ?? 1];
+}
+
+/**
+ * Translates a call for `wanted` results, if its callee has always been one intrinsic. `isExact` means that
+ * there must be just that many.
+ */
+export function translateIntrinsic(builder: Builder, wanted: number, isExact: boolean): boolean {
+  const { site, a } = builder;
+  if (site?.callee === undefined || site.blame >= MAX_BLAME || builder.saw(Seen.Irregular) || wanted < 0)
+    return false;
+  const choice = choose(builder, site.callee.definition.intrinsic as string, wanted, isExact);
+  if (choice === undefined || (isExact && choice[1] !== wanted)) return false;
+  const [translate, results] = choice;
+  builder.guard(`${builder.value(a)}!==${builder.use(site.callee)}`);
+  translate();
+  for (let index = results; index < wanted; index++) builder.assign(a + index, 'undefined', NIL);
+  return true;
+}

@@ -1,0 +1,83 @@
+import { INSTRUCTION_WIDTH, isJump } from '@perilune/compiler/bytecode';
+
+/** A labelled statement around the instructions from `start` up to but excluding `end`. */
+interface Span {
+  start: number;
+  end: number;
+  readonly isLoop: boolean;
+  depth: number;
+}
+
+/** Deeper nesting could exhaust the stack of V8's parser. */
+const MAX_DEPTH = 100;
+
+/**
+ * Turns jumps into JavaScript. A forward jump breaks out of a labelled block, and a backward one continues
+ * a loop. A tangle of `goto` that does not nest that way becomes a `switch` in a loop.
+ */
+export class Structure {
+  /** The instructions that something jumps to. */
+  readonly targets = new Set<number>();
+  readonly isNested: boolean;
+  private readonly openings = new Map<number, string>();
+  private readonly closings = new Map<number, string>();
+
+  constructor(code: Int32Array, start: number, end: number) {
+    const blocks = new Map<number, Span>();
+    const loops = new Map<number, Span>();
+    for (let pc = start; pc < end; pc++) {
+      const target = code[pc * INSTRUCTION_WIDTH + 1];
+      if (!isJump(code[pc * INSTRUCTION_WIDTH]) || target < start || target >= end) continue;
+      this.targets.add(target);
+      if (target <= pc) loops.set(target, { start: target, end: pc + 1, isLoop: true, depth: 0 });
+      else if (!blocks.has(target)) blocks.set(target, { start: pc, end: target, isLoop: false, depth: 0 });
+    }
+    // Of two spans that end together, the one that starts later is inside.
+    const spans = [...loops.values(), ...blocks.values()].sort(
+      (one, other) =>
+        one.end - other.end || other.start - one.start || Number(other.isLoop) - Number(one.isLoop),
+    );
+    this.isNested = nest(spans);
+    if (!this.isNested) {
+      for (const target of this.targets) this.openings.set(target, `case ${target}:`);
+      this.openings.set(start, `var pc=${start};dispatch:for(;;)switch(pc){case ${start}:`);
+      this.closings.set(end, '}');
+      return;
+    }
+    for (const span of spans) {
+      const opening = span.isLoop ? `L${span.start}:for(;;){` : `B${span.end}:{`;
+      this.openings.set(span.start, opening + (this.openings.get(span.start) ?? ''));
+      this.closings.set(span.end, (this.closings.get(span.end) ?? '') + (span.isLoop ? 'break}' : '}'));
+    }
+  }
+
+  /** What stands between instruction `pc` and the one before. */
+  boundary(pc: number): string {
+    return (this.closings.get(pc) ?? '') + (this.openings.get(pc) ?? '');
+  }
+
+  jump(from: number, target: number): string {
+    if (!this.isNested) return `pc=${target};continue dispatch;`;
+    return target <= from ? `continue L${target};` : `break B${target};`;
+  }
+}
+
+/** Widens blocks backward until all spans nest. False if a loop is entered other than at its head. */
+function nest(spans: readonly Span[]): boolean {
+  const outermost: Span[] = [];
+  for (const span of spans) {
+    for (
+      let inner = outermost.at(-1);
+      inner !== undefined && inner.end > span.start;
+      inner = outermost.at(-1)
+    ) {
+      outermost.pop();
+      if (inner.start < span.start && span.isLoop) return false;
+      span.start = Math.min(span.start, inner.start);
+      span.depth = Math.max(span.depth, inner.depth + 1);
+    }
+    if (span.depth > MAX_DEPTH) return false;
+    outermost.push(span);
+  }
+  return true;
+}

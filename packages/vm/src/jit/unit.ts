@@ -1,0 +1,140 @@
+// A function or a loop as one JavaScript function.
+
+import { fallsThrough, Opcode, registersRead, registersWritten } from '@perilune/compiler/bytecode';
+import type { Loop, Routine } from '../interpreter/routine';
+import { NO_SLOTS } from '../values/value';
+import { Builder } from './builder';
+import { EPILOGUE } from './calls';
+import { Edges, Region } from './edges';
+import { ExitKind, leaveFunction, spilled, Unit } from './exits';
+import { translateInstruction } from './instructions';
+import type { Profile } from './profile';
+
+/** V8 would not optimise more than this, and generating it takes time that no limit interrupts. */
+const MAX_UNIT_INSTRUCTIONS = 4000;
+
+export function canTranslate(routine: Routine, loop: Loop | undefined): boolean {
+  return (loop === undefined ? routine.sites.length : loop.end - loop.head) <= MAX_UNIT_INSTRUCTIONS;
+}
+
+function writeBody(builder: Builder, region: Region): Edges {
+  const { routine, loop } = region.unit;
+  const edges = new Edges(builder, region);
+  if (loop === undefined) {
+    const { machine } = builder;
+    builder.guard(`(${machine}.budget-=${routine.cost})<0||${machine}.room<0`, ExitKind.Entry);
+    edges.spendPatience(0);
+  }
+  for (let pc = region.start; pc < region.end; pc++) {
+    edges.arrive(pc);
+    if (builder.types === undefined) continue;
+    builder.moveTo(pc);
+    const { opcode } = builder;
+    const isReturn = opcode >= Opcode.TailCall && opcode <= Opcode.ReturnOpen;
+    // Jumps and returns need no profile.
+    const isUnseen =
+      builder.profile !== undefined && builder.profile.sites[pc] === undefined && !needsNoProfile(opcode);
+    const leaves = isUnseen || (isReturn && loop !== undefined);
+    if (leaves) builder.emit(builder.exit(isUnseen ? ExitKind.Unseen : ExitKind.Done));
+    else translateInstruction(builder, edges);
+    if (leaves || !fallsThrough(opcode)) {
+      builder.types = undefined;
+      builder.open = undefined;
+    }
+    builder.emit('\n');
+  }
+  if (builder.types !== undefined) edges.jump(region.end);
+  builder.emit(region.structure.boundary(region.end));
+  return edges;
+}
+
+function needsNoProfile(opcode: Opcode): boolean {
+  if (opcode <= Opcode.SetUpvalue || (opcode >= Opcode.Jump && opcode <= Opcode.JumpIfFalse)) return true;
+  return opcode === Opcode.Return || opcode === Opcode.Close;
+}
+
+/**
+ * Wraps the body in one labelled block for each number of live registers. An exit breaks out of its block,
+ * and falls through the stores of ever fewer registers, so all exits share one list of stores.
+ */
+function withSpills(builder: Builder, target: string, isStored: (register: number) => boolean): string {
+  const levels = [...new Set(builder.exits.map(({ live }) => live))].sort((one, other) => other - one);
+  const unboxed = builder.exits.flatMap((exit) => exit.unboxed);
+  let text = builder.text;
+  levels.forEach((level, index) => {
+    text = `X${level}:{${text}}`;
+    for (let register = level - 1; register >= (levels[index + 1] ?? 0); register--) {
+      const forms = unboxed.filter((entry) => entry.register === register).map(({ form }) => form);
+      if (isStored(register)) text += `${target}[${register}]=r${register};`;
+      if (forms.length > 0) text += `${builder.use(spilled.numbers)}[${register}]=n${register};`;
+      if (forms.some((form) => form !== 'float'))
+        text += `${builder.use(spilled.extras)}[${register}]=x${register};`;
+    }
+  });
+  return text;
+}
+
+function declarations(builder: Builder, closure: string, registers: readonly string[]): string {
+  const variables = ['v', 'w', 'o', 'e', 's', 'open', 'exit', ...registers];
+  for (const register of builder.takenApart) variables.push(`n${register}=0`, `x${register}=0`);
+  if (builder.text.includes('upvalues[')) variables.push(`upvalues=${closure}.upvalues`);
+  return `var ${variables.join(',')};`;
+}
+
+function functionSource(builder: Builder, unit: Unit): string {
+  const { parameterCount, registerCount, isVararg } = unit.routine.prototype;
+  const names = Array.from({ length: registerCount }, (_, register) => `r${register}`);
+  const { machine } = builder;
+  let head = declarations(builder, 'this', names.slice(parameterCount));
+  let epilogue = '';
+  // A function that calls nothing takes no room from anyone.
+  if (builder.exits.some(({ kind }) => kind === ExitKind.Waiting || kind === ExitKind.TailCall)) {
+    head += `var room=${machine}.room;${machine}.room=room-${unit.weight};`;
+    builder.text = builder.text.replace(`${machine}.room<0`, 'room<0');
+    epilogue = `${machine}.room=room;`;
+  }
+  const body = withSpills(builder, builder.use(spilled.registers), () => true).replaceAll(EPILOGUE, epilogue);
+  const parameters = [...names.slice(0, parameterCount), ...(isVararg ? ['...varargs'] : [])];
+  const varargs = isVararg ? 'varargs' : builder.use(NO_SLOTS);
+  const leave = `${epilogue}return ${builder.use(leaveFunction)}(${builder.use(unit)},this,exit,${varargs})`;
+  return `(${parameters.join(',')}){${head}\n${body}${leave}}`;
+}
+
+/** A loop loads only the registers that it uses, and stores only those that it changes. */
+function loopSource(builder: Builder, { start, end }: Region): string {
+  const { prototype } = builder.routine;
+  const used = new Set<number>();
+  const written = new Set<number>();
+  for (let pc = start; pc < end; pc++) {
+    for (const register of registersRead(prototype, pc)) used.add(register);
+    for (const register of registersWritten(prototype, pc)) written.add(register);
+  }
+  const live = builder.routine.flow().live[start];
+  const names = Array.from({ length: prototype.registerCount }, (_, register) =>
+    register < live && (used.has(register) || written.has(register))
+      ? `r${register}=registers[${register}]`
+      : `r${register}`,
+  );
+  const body = withSpills(builder, 'registers', (register) => written.has(register));
+  return `(closure,registers,varargs){${declarations(builder, 'closure', names)}\n${body}return exit}`;
+}
+
+let unitCount = 0;
+
+/** Generates code for a function, whose `entry` it becomes, or for one loop. Without a profile it never guesses. */
+export function translate(routine: Routine, loop: Loop | undefined, profile: Profile | undefined): Unit {
+  const unit = new Unit(routine, loop, 2 + (routine.prototype.registerCount >> 2));
+  const region = new Region(unit);
+  let builder: Builder;
+  do builder = new Builder(routine, profile);
+  while (writeBody(builder, region).isOutdated);
+  unit.exits = builder.exits;
+  const source = loop === undefined ? functionSource(builder, unit) : loopSource(builder, region);
+  // V8 shares compiled code and its type feedback between equal texts, so each gets its own name.
+  const name = `line${routine.prototype.lines[region.start] || routine.prototype.lineDefined}_${unitCount++}`;
+  const factory = new Function(...builder.imports.values(), `"use strict";return(function ${name}${source})`);
+  const code = factory(...builder.imports.keys());
+  if (loop === undefined) routine.entry = code;
+  else unit.run = code;
+  return unit;
+}

@@ -1,0 +1,150 @@
+// 64-bit integer code, on two 32-bit halves. A hash that multiplies past 2^53 and masks the product down
+// never makes a bigint, and V8 drops the work on a half that nothing reads.
+
+import { Opcode } from '@perilune/compiler/bytecode';
+import { shiftedHigh, shiftedLow } from '../semantics/bitwise';
+import { isPowerOfTwo, type Operands, safeModulo } from './arithmetic';
+import type { Builder } from './builder';
+import { Kind, only } from './kinds';
+import { asHalves, asInteger, assignHalves, type Halves } from './numbers';
+import { integerType, MAX_SIGNED, MAX_UNSIGNED, MIN_SIGNED, type Type } from './types';
+
+/** Up to here a remainder times 2^16 stays safe. */
+const MAX_WIDE_DIVISOR = 2 ** 36;
+
+function wideModulo(high: number, low: number, divisor: number): number {
+  const upper = safeModulo(safeModulo(high, divisor) * 65536 + (low >>> 16), divisor);
+  return safeModulo(upper * 65536 + (low & 65535), divisor);
+}
+
+function subtract(one: Halves, other: Halves): Halves {
+  const borrow = `(${one.low}>>>0<${other.low}>>>0?1:0)`;
+  return { high: `${one.high}-${other.high}-${borrow}`, low: `(${one.low}|0)-(${other.low}|0)` };
+}
+
+function multiply(builder: Builder, one: Halves, other: Halves): Halves {
+  const imul = builder.use(Math.imul);
+  builder.emit(`v=${imul}(${one.low},${other.low});`);
+  // The product of the low halves is off by less than 2^11, so rounding gives its exact upper part.
+  let high = `(((${one.low}>>>0)*(${other.low}>>>0)-(v>>>0))/4294967296+.5|0)`;
+  if (one.high !== '0') high += `+${imul}(${one.high},${other.low})`;
+  if (other.high !== '0') high += `+${imul}(${one.low},${other.high})`;
+  return { high, low: 'v' };
+}
+
+function translateModulo(builder: Builder, { left, right, leftKinds, rightKinds }: Operands): void {
+  const divisor = asInteger(builder, right, rightKinds);
+  const { high, low } = asHalves(builder, left, leftKinds);
+  if (divisor.min <= 0 || divisor.max > MAX_WIDE_DIVISOR) {
+    builder.guard(`${divisor.text}<=0||${divisor.text}>${MAX_WIDE_DIVISOR}`);
+  }
+  const remainder = isPowerOfTwo(divisor)
+    ? `(${low}&${divisor.min - 1})>>>0`
+    : `${builder.use(wideModulo)}(${high},${low}|0,${divisor.text})`;
+  builder.assign(builder.a, remainder, integerType(0, Math.max(divisor.max - 1, 0)));
+}
+
+/** Integer arithmetic that has left the safe range. False if it has no code of its own. */
+export function translateWide(builder: Builder, operands: Operands): boolean {
+  const { opcode, a } = builder;
+  if (opcode === Opcode.FloorDivide) return false;
+  if (opcode === Opcode.Modulo) {
+    translateModulo(builder, operands);
+    return true;
+  }
+  const one = asHalves(builder, operands.left, operands.leftKinds);
+  const other = asHalves(builder, operands.right, operands.rightKinds);
+  if (opcode === Opcode.Add) {
+    builder.emit(`v=(${one.low}|0)+(${other.low}|0)|0;`);
+    assignHalves(builder, a, { high: `${one.high}+${other.high}+(v>>>0<${one.low}>>>0?1:0)`, low: 'v' });
+  } else if (opcode === Opcode.Multiply) {
+    assignHalves(builder, a, multiply(builder, one, other));
+  } else {
+    assignHalves(builder, a, subtract(opcode === Opcode.Negate ? { high: '0', low: '0' } : one, other));
+  }
+  return true;
+}
+
+/** A logical shift by a constant: to the left if it is positive. */
+function shiftByConstant({ high, low }: Halves, count: number): Halves {
+  if (count === 0) return { high, low };
+  if (Math.abs(count) >= 64) return { high: '0', low: '0' };
+  if (count >= 32) return { high: `${low}<<${count - 32}`, low: '0' };
+  if (count > 0) return { high: `${high}<<${count}|${low}>>>${32 - count}`, low: `${low}<<${count}` };
+  if (count <= -32) return { high: '0', low: `${high}>>>${-count - 32}` };
+  if (high === '0') return { high, low: `${low}>>>${-count}` };
+  return { high: `${high}>>>${-count}`, low: `${low}>>>${-count}|${high}<<${32 + count}` };
+}
+
+function translateShift(builder: Builder, { left, right, leftKinds, rightKinds }: Operands): boolean {
+  if (!only(rightKinds, Kind.Safe)) return false;
+  const isLeft = builder.opcode === Opcode.ShiftLeft;
+  const count = asInteger(builder, right, rightKinds, { isTight: true });
+  const halves = asHalves(builder, left, leftKinds);
+  const { high, low } = halves;
+  const { form, min, max } = builder.type(left);
+  const isNatural = form === 'integer' && min >= 0 && count.min >= 0 && count.max < 32;
+  if (isNatural && isLeft && max * 2 ** count.max <= MAX_SIGNED) {
+    builder.assign(builder.a, `${low}<<${count.text}`, integerType(0, max * 2 ** count.max));
+  } else if (isNatural && !isLeft && max <= MAX_UNSIGNED) {
+    builder.assign(builder.a, `${low}>>>${count.text}`, integerType(0, Math.floor(max / 2 ** count.min)));
+  } else if (count.min === count.max) {
+    assignHalves(builder, builder.a, shiftByConstant(halves, isLeft ? count.min : -count.min));
+  } else if (isLeft && count.min >= 0 && count.max < 32) {
+    const carried = `${low}>>>1>>>31-${count.text}`;
+    assignHalves(builder, builder.a, {
+      high: `${high}<<${count.text}|${carried}`,
+      low: `${low}<<${count.text}`,
+    });
+  } else {
+    const values = `(${high},${low}|0,${isLeft ? '' : '0-'}${count.text})`;
+    assignHalves(builder, builder.a, {
+      high: builder.use(shiftedHigh) + values,
+      low: builder.use(shiftedLow) + values,
+    });
+  }
+  return true;
+}
+
+function isWithin(type: Type, min: number, max: number): boolean {
+  return type.form === 'integer' && type.min >= min && type.max <= max;
+}
+
+const SYMBOLS: Partial<Record<Opcode, string>> = {
+  [Opcode.BitAnd]: '&',
+  [Opcode.BitOr]: '|',
+  [Opcode.BitXor]: '^',
+};
+
+/** A bitwise operator on integers. False if it has no code of its own. */
+export function translateBitwise(builder: Builder, operands: Operands): boolean {
+  const { opcode, a } = builder;
+  if (opcode === Opcode.ShiftLeft || opcode === Opcode.ShiftRight) return translateShift(builder, operands);
+  const { left, right } = operands;
+  // A mask of 32 bits reads only the low half, so the other operand needs no narrowing.
+  const isMasked = (mask: number) =>
+    opcode === Opcode.BitAnd && isWithin(builder.type(mask), 0, MAX_UNSIGNED);
+  const halvesOf = (operand: number, kinds: Kind, mask: number) =>
+    isMasked(mask) && builder.type(operand).form === 'integer'
+      ? { high: '0', low: builder.peek(operand) }
+      : asHalves(builder, operand, kinds);
+  const one = halvesOf(left, operands.leftKinds, right);
+  const other = halvesOf(right, operands.rightKinds, left);
+  const types = [builder.type(left), builder.type(right)];
+  const symbol = SYMBOLS[opcode];
+  const low = symbol === undefined ? `~${one.low}` : `${one.low}${symbol}${other.low}`;
+  const naturals = types.filter((type) => isWithin(type, 0, MAX_UNSIGNED)).map((type) => type.max);
+  if (naturals.length > 0 && (opcode === Opcode.BitAnd || (symbol !== undefined && naturals.length === 2))) {
+    const max =
+      opcode === Opcode.BitAnd ? Math.min(...naturals) : 2 ** (32 - Math.clz32(Math.max(...naturals))) - 1;
+    builder.assign(a, max > MAX_SIGNED ? `(${low})>>>0` : low, integerType(0, max));
+  } else if (types.every((type) => isWithin(type, MIN_SIGNED, MAX_SIGNED))) {
+    builder.assign(a, low, integerType(MIN_SIGNED, MAX_SIGNED));
+  } else {
+    assignHalves(builder, a, {
+      high: symbol === undefined ? `~${one.high}` : `${one.high}${symbol}${other.high}`,
+      low,
+    });
+  }
+  return true;
+}
