@@ -7,6 +7,7 @@ import { ipairs, next, pairs, select } from './base/iteration';
 import { print, warn, writeWarning } from './base/output';
 import { getmetatable, rawequal, rawget, rawlen, rawset, setmetatable, type } from './base/raw';
 import type { Library } from './library';
+import { unpack } from './table/gather';
 
 function members(version: LuaVersion): Record<string, Value> {
   const common = {
@@ -30,7 +31,7 @@ function members(version: LuaVersion): Record<string, Value> {
     type,
     xpcall,
   };
-  if (version === '5.1') return { ...common, gcinfo, getfenv, newproxy, setfenv };
+  if (version === '5.1') return { ...common, gcinfo, getfenv, newproxy, setfenv, unpack };
   return version === '5.3' ? { ...common, rawlen } : { ...common, rawlen, warn };
 }
 

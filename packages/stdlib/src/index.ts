@@ -4,5 +4,8 @@ export { debugLibrary } from './debug';
 export type { ExitStatus, Host, HostFile, HostPipe, OpenMode } from './host';
 export { type Library, type OpenOptions, openLibraries } from './library';
 export { loadLibrary } from './load';
+export { mathLibrary } from './math';
 export { type MemoryHost, type MemoryHostOptions, memoryHost } from './memory-host';
 export { standardLibraries } from './standard';
+export { stringLibrary } from './string';
+export { tableLibrary } from './table';

@@ -1,0 +1,134 @@
+import { dump as dumpPrototype } from '@perilune/compiler/bytecode';
+import { arrayToByteString, isAscii } from '@perilune/lexer/internal';
+import {
+  argumentError,
+  Closure,
+  charge,
+  checkFunction,
+  checkIndex,
+  checkString,
+  isTruthy,
+  libraryError,
+  machine,
+  native,
+  newString,
+  none,
+  optionalIndex,
+  optionalString,
+  reserve,
+  substring,
+  type Value,
+  variadic,
+} from '@perilune/vm/internal';
+import { checkNarrowIndex, fitsResults, fromStart, MAX_RESULT_SIZE } from './positions';
+
+/** Bytes per `String.fromCharCode` call: each is an argument, and so takes room on the stack. */
+const BATCH = 4096;
+
+/** The string of `length` bytes that a function gives. */
+function generate(length: number, byteAt: (offset: number) => number): string {
+  reserve(length);
+  charge(length >> 2);
+  let text = '';
+  for (let start = 0; start < length; start += BATCH) {
+    const bytes = new Array<number>(Math.min(BATCH, length - start));
+    for (let index = 0; index < bytes.length; index++) bytes[index] = byteAt(start + index);
+    text += String.fromCharCode.apply(null, bytes);
+  }
+  return newString(text);
+}
+
+export const len = native('string.len', (text) => checkString(text, 1).length, { intrinsic: 'len' });
+
+export const sub = native(
+  'string.sub',
+  (text, from, to) => {
+    const subject = checkString(text, 1);
+    const { length } = subject;
+    const start = Math.max(fromStart(checkIndex(from, 2), length), 1);
+    const end = Math.min(fromStart(optionalIndex(to, 3, -1), length), length);
+    return start > end ? '' : newString(substring(subject, start - 1, end));
+  },
+  { intrinsic: 'sub' },
+);
+
+export const byte = native(
+  'string.byte',
+  (text, from, to) => {
+    const subject = checkString(text, 1);
+    const { length } = subject;
+    const position = fromStart(optionalIndex(from, 2, 1), length);
+    const start = Math.max(position, 1);
+    const count = Math.min(fromStart(optionalIndex(to, 3, position), length), length) - start + 1;
+    if (count === 1) return subject.charCodeAt(start - 1);
+    if (count < 1) return none();
+    if (!fitsResults(count)) throw libraryError('stack overflow (string slice too long)');
+    charge(count);
+    const { results } = machine;
+    for (let index = 0; index < count; index++) results[index] = subject.charCodeAt(start - 1 + index);
+    machine.count = count;
+    return null;
+  },
+  { intrinsic: 'byte' },
+);
+
+function checkByte(value: Value, position: number): number {
+  const code = checkNarrowIndex(value, position);
+  if (code >= 0 && code <= 255) return code;
+  throw argumentError(position, machine.hasIntegers ? 'value out of range' : 'invalid value');
+}
+
+export const char = variadic(
+  'string.char',
+  (values) => {
+    // V8 shares the strings of one byte, so none is allocated.
+    if (values.length === 1) return String.fromCharCode(checkByte(values[0], 1));
+    return generate(values.length, (offset) => checkByte(values[offset], offset + 1));
+  },
+  { intrinsic: 'char' },
+);
+
+export const reverse = native('string.reverse', (text) => {
+  const subject = checkString(text, 1);
+  return generate(subject.length, (offset) => subject.charCodeAt(subject.length - 1 - offset));
+});
+
+const CASE_BIT = 0x20;
+
+function changeCase(subject: string, isToUpper: boolean): string {
+  // JavaScript would change the letters of Latin-1 too.
+  if (isAscii(subject)) {
+    reserve(subject.length);
+    charge(subject.length >> 4);
+    return newString(isToUpper ? subject.toUpperCase() : subject.toLowerCase());
+  }
+  const firstLetter = (isToUpper ? 'a' : 'A').charCodeAt(0);
+  return generate(subject.length, (offset) => {
+    const code = subject.charCodeAt(offset);
+    return code >= firstLetter && code < firstLetter + 26 ? code ^ CASE_BIT : code;
+  });
+}
+
+export const lower = native('string.lower', (text) => changeCase(checkString(text, 1), false));
+export const upper = native('string.upper', (text) => changeCase(checkString(text, 1), true));
+
+export const rep = native('string.rep', (text, times, between) => {
+  const piece = checkString(text, 1);
+  const count = checkNarrowIndex(times, 2);
+  const separator = machine.hasIntegers ? optionalString(between, 3, '') : '';
+  const size = (piece.length + separator.length) * count;
+  if (size <= 0) return '';
+  if (size > MAX_RESULT_SIZE && machine.hasIntegers) throw libraryError('resulting string too large');
+  reserve(size - separator.length);
+  charge(size >> 4);
+  return newString(separator === '' ? piece.repeat(count) : piece + (separator + piece).repeat(count - 1));
+});
+
+export const dump = native('string.dump', (value, strip) => {
+  const callee = checkFunction(value, 1);
+  if (!(callee instanceof Closure)) throw libraryError('unable to dump given function');
+  const bytes = dumpPrototype(callee.routine.prototype, { strip: machine.hasIntegers && isTruthy(strip) });
+  reserve(bytes.length);
+  charge(bytes.length);
+  return newString(arrayToByteString(bytes));
+});

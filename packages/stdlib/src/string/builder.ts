@@ -1,0 +1,47 @@
+import { checkSize, newString, type Result, runSteps, type Steps, type Value } from '@perilune/vm/internal';
+
+/** V8 keeps a concatenation as a tree, with a node for each piece, until a character of it is read. */
+const PIECES_PER_BLOCK = 512;
+
+/** A tree of this many pieces is small enough to hand to a script. */
+const FEW_PIECES = 16;
+
+/** Builds a string in little more memory than its length, and within the memory limit. */
+export class TextBuilder {
+  length = 0;
+  private blocks = '';
+  private tail = '';
+  private pieces = 0;
+  /** Stored so that the compiler cannot drop the read that flattens. */
+  protected lastRead = 0;
+
+  add(piece: string): void {
+    this.length += piece.length;
+    if (piece.length > 64) checkSize(this.length);
+    this.tail += piece;
+    if (++this.pieces % PIECES_PER_BLOCK !== 0) return;
+    checkSize(this.length);
+    this.blocks += this.flatten(this.tail);
+    this.tail = '';
+  }
+
+  /** The string, counted as an allocation. With `hasViews` it lets go of the strings that pieces were cut from. */
+  finish(hasViews = false): string {
+    const text = newString(this.blocks + this.tail);
+    return hasViews || this.pieces > FEW_PIECES ? this.flatten(text) : text;
+  }
+
+  /** For a call that stopped in the middle of building: goes on later, with its first result. */
+  resumeWith(rest: (value: Value) => Result): Result {
+    return runSteps(afterCall(rest), { values: [], bytes: this.length });
+  }
+
+  private flatten(text: string): string {
+    if (text !== '') this.lastRead = text.charCodeAt(0);
+    return text;
+  }
+}
+
+function* afterCall(rest: (value: Value) => Result): Steps {
+  return rest(yield null);
+}

@@ -1,0 +1,76 @@
+import {
+  charge,
+  checkString,
+  isTruthy,
+  machine,
+  native,
+  none,
+  optionalIndex,
+  pair,
+  type Value,
+} from '@perilune/vm/internal';
+import { indexOfText, nextStart, returnCaptures, search, searchAgain, spans, storeCaptures } from './matcher';
+import { patterns } from './pattern';
+import { fromStart } from './positions';
+
+const SPECIALS = new Uint8Array(256);
+for (const special of '^$*+?.([%-') SPECIALS[special.charCodeAt(0)] = 1;
+
+function isPlainText(source: string): boolean {
+  charge(source.length >> 3);
+  for (let at = 0; at < source.length; at++) {
+    const byte = source.charCodeAt(at);
+    if (SPECIALS[byte] !== 0) return false;
+    if (byte === 0 && !machine.hasIntegers) break;
+  }
+  return true;
+}
+
+/** The offset at which to start. Past the end nothing matches, but Lua 5.1 starts at the end instead. */
+function checkStart(position: Value, length: number): number {
+  const offset = Math.max(fromStart(optionalIndex(position, 3, 1), length) - 1, 0);
+  return Math.min(offset, machine.hasIntegers ? length + 1 : length) | 0;
+}
+
+export const find = native('string.find', (text, expression, position, isPlain) => {
+  const subject = checkString(text, 1);
+  const source = checkString(expression, 2);
+  const start = checkStart(position, subject.length);
+  if (start > subject.length) return undefined;
+  if (isTruthy(isPlain) || isPlainText(source)) {
+    const found = indexOfText(subject, source, start);
+    return found < 0 ? undefined : pair(found + 1, found + source.length);
+  }
+  const pattern = patterns.get(source);
+  if (!search(pattern, subject, start)) return undefined;
+  pair(spans[0] + 1, spans[1]);
+  machine.count = storeCaptures(pattern, subject, machine.results, 2);
+  return null;
+});
+
+export const match = native('string.match', (text, expression, position) => {
+  const subject = checkString(text, 1);
+  const source = checkString(expression, 2);
+  const start = checkStart(position, subject.length);
+  const pattern = patterns.get(source);
+  return search(pattern, subject, start) ? returnCaptures(pattern, subject) : undefined;
+});
+
+/** Upvalues: the subject, the pattern, where to search, and the end of the previous match. */
+const nextMatch = native('string.gmatch iterator', function () {
+  const { upvalues } = this;
+  const subject = upvalues[0] as string;
+  const pattern = patterns.get(upvalues[1] as string);
+  if (!searchAgain(pattern, subject, upvalues[2] as number, upvalues[3] as number)) return none();
+  upvalues[2] = nextStart();
+  upvalues[3] = spans[1];
+  return returnCaptures(pattern, subject);
+});
+
+export const gmatch = native('string.gmatch', (text, expression, position) => {
+  const subject = checkString(text, 1);
+  const source = checkString(expression, 2);
+  const start = machine.state.dialect.version === '5.4' ? checkStart(position, subject.length) : 0;
+  // Here a caret is no anchor.
+  return nextMatch.bind([subject, source[0] === '^' ? `%${source}` : source, start, -1]);
+});

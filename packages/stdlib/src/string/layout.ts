@@ -1,0 +1,138 @@
+// The format strings of `pack`, `unpack` and `packsize`, with the sizes of a 64-bit little-endian machine.
+
+import { argumentError, charge, libraryError } from '@perilune/vm/internal';
+import { MAX_RESULT_SIZE, showByte, untilZero } from './positions';
+
+export const enum Field {
+  Signed,
+  Unsigned,
+  Float,
+  /** A string of a fixed size. */
+  Fixed,
+  /** A string after its length. */
+  Counted,
+  /** A string before a zero byte. */
+  Terminated,
+  // The rest have no value.
+  Padding,
+  Alignment,
+  Nothing,
+}
+
+const MAX_INTEGER_SIZE = 16;
+const NATIVE_ALIGNMENT = 8;
+
+/** The largest number that C Lua adds another digit to. */
+const LAST_EXTENDED = Math.floor((MAX_RESULT_SIZE - 9) / 10);
+
+export class LayoutReader {
+  isLittleEndian = true;
+  /** The bytes of the latest field. */
+  size = 0;
+  /** The bytes that come before it to align it. */
+  padding = 0;
+  private readonly source: string;
+  private at = 0;
+  private maxAlignment = 1;
+
+  constructor(source: string) {
+    charge(source.length);
+    this.source = untilZero(source);
+  }
+
+  get isDone(): boolean {
+    return this.at >= this.source.length;
+  }
+
+  /** Reads the field that comes after `offset` bytes. */
+  next(offset: number): Field {
+    const field = this.option();
+    let alignment = this.size;
+    if (field === Field.Alignment) {
+      if (this.isDone || this.option() === Field.Fixed || this.size === 0) {
+        throw argumentError(1, "invalid next option for option 'X'");
+      }
+      alignment = this.size;
+      this.size = 0;
+    }
+    alignment = field === Field.Fixed ? 1 : Math.max(Math.min(alignment, this.maxAlignment), 1);
+    if ((alignment & (alignment - 1)) !== 0)
+      throw argumentError(1, 'format asks for alignment not power of 2');
+    this.padding = -offset & (alignment - 1);
+    return field;
+  }
+
+  private digit(): number {
+    const digit = this.isDone ? -1 : this.source.charCodeAt(this.at) - 0x30;
+    return digit <= 9 ? digit : -1;
+  }
+
+  private number(fallback: number): number {
+    if (this.digit() < 0) return fallback;
+    let number = 0;
+    for (; this.digit() >= 0 && number <= LAST_EXTENDED; this.at++) number = number * 10 + this.digit();
+    return number;
+  }
+
+  private integerSize(fallback: number): number {
+    const size = this.number(fallback);
+    if (size >= 1 && size <= MAX_INTEGER_SIZE) return size;
+    throw libraryError(`integral size (${size}) out of limits [1,${MAX_INTEGER_SIZE}]`);
+  }
+
+  private sized(field: Field, size: number): Field {
+    this.size = size;
+    return field;
+  }
+
+  private option(): Field {
+    const letter = this.source[this.at++];
+    const whole = letter >= 'a' ? Field.Signed : Field.Unsigned;
+    switch (letter) {
+      case 'b':
+      case 'B':
+        return this.sized(whole, 1);
+      case 'h':
+      case 'H':
+        return this.sized(whole, 2);
+      case 'i':
+      case 'I':
+        return this.sized(whole, this.integerSize(4));
+      case 'l':
+      case 'L':
+      case 'j':
+      case 'J':
+      case 'T':
+        return this.sized(whole, 8);
+      case 'f':
+        return this.sized(Field.Float, 4);
+      case 'd':
+      case 'n':
+        return this.sized(Field.Float, 8);
+      case 's':
+        return this.sized(Field.Counted, this.integerSize(8));
+      case 'z':
+        return this.sized(Field.Terminated, 0);
+      case 'c':
+        if (this.digit() < 0) throw libraryError("missing size for format option 'c'");
+        return this.sized(Field.Fixed, this.number(0));
+      case 'x':
+        return this.sized(Field.Padding, 1);
+      case 'X':
+        return this.sized(Field.Alignment, 0);
+      case '<':
+      case '>':
+      case '=':
+        this.isLittleEndian = letter !== '>';
+        break;
+      case '!':
+        this.maxAlignment = this.integerSize(NATIVE_ALIGNMENT);
+        break;
+      case ' ':
+        break;
+      default:
+        throw libraryError(`invalid format option '${showByte(letter)}'`);
+    }
+    return this.sized(Field.Nothing, 0);
+  }
+}

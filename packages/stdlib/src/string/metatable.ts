@@ -1,0 +1,69 @@
+import { Opcode } from '@perilune/compiler/bytecode';
+import {
+  arithmetic,
+  call,
+  charge,
+  eventOf,
+  libraryError,
+  metafield,
+  type NativeFunction,
+  native,
+  runSteps,
+  type Shape,
+  type State,
+  type Steps,
+  shapeWithKeys,
+  Table,
+  toNumber,
+  typeName,
+  type Value,
+} from '@perilune/vm/internal';
+
+const OPERATORS = [
+  Opcode.Add,
+  Opcode.Subtract,
+  Opcode.Multiply,
+  Opcode.Modulo,
+  Opcode.Power,
+  Opcode.Divide,
+  Opcode.FloorDivide,
+  Opcode.Negate,
+];
+
+function* delegate(handler: Value, left: Value, right: Value): Steps {
+  return yield call(handler, left, right);
+}
+
+function convert(value: Value): Value {
+  if (typeof value === 'string') charge(value.length >> 2);
+  return toNumber(value);
+}
+
+/** Lua 5.4 does arithmetic on strings through these. */
+const handlers = OPERATORS.map((operator): NativeFunction => {
+  const event = eventOf(operator);
+  return native(`string.${event.key}`, (left, right) => {
+    const leftNumber = convert(left);
+    const rightNumber = operator === Opcode.Negate ? leftNumber : convert(right);
+    if (leftNumber !== undefined && rightNumber !== undefined)
+      return arithmetic(operator, leftNumber, rightNumber);
+    const handler = typeof right === 'string' ? undefined : metafield(right, event);
+    if (handler !== undefined) return runSteps(delegate(handler, left, right));
+    throw libraryError(`attempt to ${event.key.slice(2)} a '${typeName(left)}' with a '${typeName(right)}'`);
+  });
+});
+
+let plainShape: Shape | undefined;
+let arithmeticShape: Shape | undefined;
+
+/** Gives the state's strings a metatable of their own, whose methods are the library's functions. */
+export function installMetatable(state: State, library: Table): void {
+  plainShape ??= shapeWithKeys(['__index']);
+  arithmeticShape ??= shapeWithKeys(['__index', ...OPERATORS.map((operator) => eventOf(operator).key)]);
+  const { coercesStrings } = state.dialect;
+  const metatable = Table.withRoom(coercesStrings ? plainShape : arithmeticShape, 0);
+  metatable.setSlot(0, library);
+  if (!coercesStrings)
+    for (let index = 0; index < handlers.length; index++) metatable.setSlot(index + 1, handlers[index]);
+  state.setMetatable('', metatable);
+}

@@ -1,0 +1,268 @@
+// A Lua pattern has no alternatives, so it compiles to a plain chain of items, and what each parenthesis
+// and back reference means is known in advance. C Lua finds a mistake only when it matches as far as that
+// place, so a mistake becomes an item too.
+
+import { checkSize, type LuaVersion } from '@perilune/vm/internal';
+import { CompiledTexts, LONGEST_CACHED } from './cache';
+import {
+  ANY_BYTE,
+  type ByteSet,
+  emptySet,
+  endOfBrackets,
+  include,
+  NO_BYTE,
+  setOfBrackets,
+  setOfByte,
+  setOfClass,
+} from './classes';
+import { untilZero } from './positions';
+
+/** Captures in one pattern, as in C Lua. */
+export const MAX_CAPTURES = 32;
+
+/** Repeats and parentheses that one match may pass, as in C Lua 5.3 and 5.4. */
+export const MAX_MATCH_DEPTH = 200;
+
+/** How much of a text is handed to `indexOf`, whose time can grow with the product of both lengths. */
+export const LONGEST_NEEDLE = 32;
+
+export const enum Kind {
+  /** The match has succeeded. */
+  Done = 0,
+  /** The bytes of `text`. */
+  Text = 1,
+  /** One byte of `set`. */
+  One = 2,
+  /** As many bytes of `set` as possible, and at least `operand`. */
+  Greedy = 3,
+  /** As few bytes of `set` as possible. */
+  Lazy = 4,
+  /** One byte of `set`, or none. */
+  Optional = 5,
+  /** Notes the position in span `operand`. */
+  Mark = 6,
+  EndOfSubject = 7,
+  /** From the first byte of `text` to the second byte that balances it. */
+  Balanced = 8,
+  /** Between a byte that is not in `set` and one that is. */
+  Frontier = 9,
+  /** What capture `operand` matched. */
+  Repeat = 10,
+  /** Raises `text`. */
+  Mistake = 11,
+}
+
+export class Item {
+  next: Item = this;
+  /** The nearest earlier item that can match in another way. */
+  retry: Item | undefined = undefined;
+  /** The items after this one fail at once on any byte that is not in this set. */
+  follow = ANY_BYTE;
+  // A match never holds two choices of one item, and never calls out, so the choice is kept here.
+  least = 0;
+  position = 0;
+  depth = 0;
+
+  constructor(
+    readonly kind: Kind,
+    readonly set: ByteSet,
+    readonly operand: number,
+    public text: string,
+  ) {}
+}
+
+export const enum Capture {
+  Text,
+  Position,
+  Unfinished,
+}
+
+export interface Pattern {
+  readonly head: Item;
+  readonly isAnchored: boolean;
+  /** Capture 0 is the whole match. */
+  readonly captures: readonly Capture[];
+  /** A text with which every match starts, which may be empty. */
+  readonly prefix: string;
+  /** The bytes at which a match may start. */
+  readonly starts: ByteSet;
+  readonly maxDepth: number;
+}
+
+const ITEM_SIZE = 112;
+const SET_SIZE = 448;
+
+/** How many items `firstBytes` looks at. */
+const LOOKAHEAD = 6;
+
+class PatternReader {
+  readonly items: Item[] = [];
+  readonly captures = [Capture.Text];
+  private size = 0;
+
+  constructor(
+    private readonly source: string,
+    private readonly version: LuaVersion,
+  ) {}
+
+  read(start: number): void {
+    for (let at = start; at < this.source.length; ) at = this.item(at);
+    this.add(Kind.Done);
+  }
+
+  private add(kind: Kind, set = NO_BYTE, operand = 0, text = ''): void {
+    this.items.push(new Item(kind, set, operand, text));
+    this.size += set === NO_BYTE || set === ANY_BYTE ? ITEM_SIZE : ITEM_SIZE + SET_SIZE;
+    if (this.source.length > LONGEST_CACHED) checkSize(this.size);
+  }
+
+  // Each of these reads an item, and gives the position after it.
+
+  private mistake(message: string): number {
+    this.add(Kind.Mistake, NO_BYTE, 0, message);
+    return this.source.length;
+  }
+
+  private item(at: number): number {
+    const { source } = this;
+    const character = source[at];
+    if (character === '(') return this.open(at);
+    if (character === ')') return this.close(at);
+    if (character === '%') return this.escape(at + 1);
+    if (character === '[') return this.brackets(at, false);
+    if (character === '.') return this.single(ANY_BYTE, at + 1);
+    if (character !== '$' || at + 1 < source.length) return this.literal(at);
+    this.add(Kind.EndOfSubject);
+    return at + 1;
+  }
+
+  private open(at: number): number {
+    const { captures } = this;
+    if (captures.length > MAX_CAPTURES) return this.mistake('too many captures');
+    const isPosition = this.source[at + 1] === ')';
+    this.add(Kind.Mark, NO_BYTE, captures.length * 2);
+    captures.push(isPosition ? Capture.Position : Capture.Unfinished);
+    return isPosition ? at + 2 : at + 1;
+  }
+
+  private close(at: number): number {
+    const capture = this.captures.lastIndexOf(Capture.Unfinished);
+    if (capture < 0) return this.mistake('invalid pattern capture');
+    this.captures[capture] = Capture.Text;
+    this.add(Kind.Mark, NO_BYTE, capture * 2 + 1);
+    return at + 1;
+  }
+
+  private escape(at: number): number {
+    const { source, version } = this;
+    if (at === source.length) return this.mistake("malformed pattern (ends with '%')");
+    const character = source[at];
+    if (character === 'b') return this.balanced(at + 1);
+    if (character === 'f') {
+      if (source[at + 1] === '[') return this.brackets(at + 1, true);
+      return this.mistake("missing '[' after '%f' in pattern");
+    }
+    if (character >= '0' && character <= '9') return this.backReference(at);
+    const set = setOfClass(character, version);
+    return set === undefined ? this.literal(at) : this.single(set, at + 1);
+  }
+
+  private balanced(at: number): number {
+    if (at + 2 > this.source.length) {
+      const isOld = this.version === '5.1';
+      return this.mistake(isOld ? 'unbalanced pattern' : "malformed pattern (missing arguments to '%b')");
+    }
+    this.add(Kind.Balanced, NO_BYTE, 0, this.source.slice(at, at + 2));
+    return at + 2;
+  }
+
+  private backReference(at: number): number {
+    const index = Number(this.source[at]);
+    const capture = index === 0 ? undefined : this.captures[index];
+    if (capture === Capture.Text) this.add(Kind.Repeat, NO_BYTE, index);
+    // A position equals no text.
+    else if (capture === Capture.Position) this.add(Kind.One);
+    else return this.mistake(invalidCapture(index, this.version));
+    return at + 1;
+  }
+
+  private brackets(open: number, isFrontier: boolean): number {
+    const close = endOfBrackets(this.source, open);
+    if (close < 0) return this.mistake("malformed pattern (missing ']')");
+    const set = setOfBrackets(this.source, open, close, this.version);
+    if (!isFrontier) return this.single(set, close + 1);
+    this.add(Kind.Frontier, set);
+    return close + 1;
+  }
+
+  private literal(at: number): number {
+    const { source } = this;
+    if (at + 1 < source.length && '*+-?'.includes(source[at + 1])) {
+      return this.single(setOfByte(source.charCodeAt(at)), at + 1);
+    }
+    const last = this.items.at(-1);
+    if (last?.kind === Kind.Text && last.text.length < LONGEST_NEEDLE) last.text += source[at];
+    else this.add(Kind.Text, NO_BYTE, 0, source[at]);
+    return at + 1;
+  }
+
+  private single(set: ByteSet, at: number): number {
+    const suffix = this.source[at];
+    if (suffix === '*' || suffix === '+') this.add(Kind.Greedy, set, suffix === '+' ? 1 : 0);
+    else if (suffix === '-' || suffix === '?') this.add(suffix === '-' ? Kind.Lazy : Kind.Optional, set);
+    else {
+      this.add(Kind.One, set);
+      return at;
+    }
+    return at + 1;
+  }
+}
+
+export function invalidCapture(index: number, version: LuaVersion): string {
+  return version === '5.1' ? 'invalid capture index' : `invalid capture index %${index}`;
+}
+
+function isChoice({ kind }: Item): boolean {
+  return kind === Kind.Greedy || kind === Kind.Lazy || kind === Kind.Optional;
+}
+
+/** A set that holds every byte on which the items from `head` on might succeed or raise an error. */
+function firstBytes(head: Item): ByteSet {
+  const sets: ByteSet[] = [];
+  for (let item = head, looked = 0; ; item = item.next) {
+    const { kind } = item;
+    if (kind === Kind.Done || kind === Kind.Repeat || kind === Kind.Mistake) return ANY_BYTE;
+    if (++looked > LOOKAHEAD || item.set === ANY_BYTE) return ANY_BYTE;
+    if (kind === Kind.Mark) continue;
+    sets.push(item.text === '' ? item.set : setOfByte(item.text.charCodeAt(0)));
+    if (!isChoice(item) || item.operand > 0) break;
+  }
+  return sets.length === 1 ? sets[0] : sets.reduce(include, emptySet());
+}
+
+function compilePattern(text: string, version: LuaVersion): Pattern {
+  const source = version === '5.1' ? untilZero(text) : text;
+  const isAnchored = source[0] === '^';
+  const reader = new PatternReader(source, version);
+  reader.read(isAnchored ? 1 : 0);
+  const { items, captures } = reader;
+  for (let index = 1; index < items.length; index++) {
+    const previous = items[index - 1];
+    previous.next = items[index];
+    items[index].retry = isChoice(previous) ? previous : previous.retry;
+  }
+  // An attempt that is skipped must not be one that would have gone too deep.
+  const maySkip = items.length < MAX_MATCH_DEPTH;
+  for (const item of items) if (maySkip && isChoice(item)) item.follow = firstBytes(item.next);
+  const leader = items.find((item) => item.kind !== Kind.Mark) as Item;
+  return {
+    head: items[0],
+    isAnchored,
+    captures,
+    prefix: leader.kind === Kind.Text ? leader.text : '',
+    starts: maySkip && !isAnchored ? firstBytes(items[0]) : ANY_BYTE,
+    maxDepth: version === '5.1' ? items.length : MAX_MATCH_DEPTH,
+  };
+}
+
+export const patterns = new CompiledTexts(compilePattern);

@@ -1,0 +1,16 @@
+import type { LuaVersion, Value } from '@perilune/vm/internal';
+import type { Library } from './library';
+import { insert, move, remove } from './table/edit';
+import { concat, pack, unpack } from './table/gather';
+import { foreach, foreachi, getn, maxn, setn } from './table/old';
+import { sort } from './table/sort';
+
+function members(version: LuaVersion): Record<string, Value> {
+  const common = { concat, insert, remove, sort };
+  return version === '5.1'
+    ? { ...common, foreach, foreachi, getn, maxn, setn }
+    : { ...common, move, pack, unpack };
+}
+
+/** The `table` library. */
+export const tableLibrary: Library = { name: 'table', members };
