@@ -54,86 +54,122 @@ function translateClosing(builder: Builder): void {
   builder.emit(`if(${value}!==undefined)${call}`);
 }
 
+function translateConditionalJump(builder: Builder, edges: Edges): void {
+  const { opcode, a, b } = builder;
+  const condition = opcode <= Opcode.JumpIfFalse ? truthiness(builder, b) : comparison(builder);
+  edges.branch(jumpsWhenTrue(opcode) ? condition : `!(${condition})`, a);
+}
+
 /** Writes the code of the builder's current instruction. */
 export function translateInstruction(builder: Builder, edges: Edges): void {
   const { opcode, a, b, c, routine } = builder;
   switch (opcode) {
     case Opcode.Move:
-      return move(builder, a, b);
+      move(builder, a, b);
+      break;
     case Opcode.LoadNil:
       for (let index = 0; index < b; index++) builder.assign(a + index, 'undefined', NIL);
-      return;
+      break;
     case Opcode.NewCell:
-      return builder.assign(a, `new ${builder.use(Cell)}(${builder.value(b)})`);
+      builder.assign(a, `new ${builder.use(Cell)}(${builder.value(b)})`);
+      break;
     case Opcode.GetCell:
-      return builder.assign(a, `r${b}.value`);
+      builder.assign(a, `r${b}.value`);
+      break;
     case Opcode.SetCell:
-      return builder.emit(`r${a}.value=${builder.value(b)};`);
+      builder.emit(`r${a}.value=${builder.value(b)};`);
+      break;
     case Opcode.GetUpvalue:
-      return builder.assign(a, `upvalues[${b}].value`);
+      builder.assign(a, `upvalues[${b}].value`);
+      break;
     case Opcode.SetUpvalue:
-      return builder.emit(`upvalues[${a}].value=${builder.value(b)};`);
+      builder.emit(`upvalues[${a}].value=${builder.value(b)};`);
+      break;
     case Opcode.GetUpvalueField:
       builder.emit(`o=upvalues[${b}].value;`);
       translateFieldRead(builder, 'o', routine.caches[c]);
-      return builder.assign(a, 'v');
+      builder.assign(a, 'v');
+      break;
     case Opcode.SetUpvalueField:
       builder.emit(`o=upvalues[${a}].value;`);
-      return translateFieldWrite(builder, 'o', routine.caches[b], c);
+      translateFieldWrite(builder, 'o', routine.caches[b], c);
+      break;
     case Opcode.GetField:
     case Opcode.GetMethod:
       translateFieldRead(builder, b, routine.caches[c]);
       if (opcode === Opcode.GetMethod) move(builder, a + 1, b);
-      return builder.assign(a, 'v');
+      builder.assign(a, 'v');
+      break;
     case Opcode.SetField:
-      return translateFieldWrite(builder, a, routine.caches[b], c);
+      translateFieldWrite(builder, a, routine.caches[b], c);
+      break;
     case Opcode.GetIndex:
-      return translateIndexRead(builder);
+      translateIndexRead(builder);
+      break;
     case Opcode.SetIndex:
-      return translateIndexWrite(builder);
+      translateIndexWrite(builder);
+      break;
     case Opcode.NewTable:
-      return translateNewTable(builder);
+      translateNewTable(builder);
+      break;
     case Opcode.SetList:
     case Opcode.SetListOpen:
-      return translateSetList(builder, fixedCount(builder), takeOpenList(builder));
+      translateSetList(builder, fixedCount(builder), takeOpenList(builder));
+      break;
     case Opcode.Not:
-      return builder.assign(a, `!(${truthiness(builder, b)})`, BOOLEAN);
+      builder.assign(a, `!(${truthiness(builder, b)})`, BOOLEAN);
+      break;
     case Opcode.Length:
-      return translateLength(builder);
+      translateLength(builder);
+      break;
     case Opcode.Concatenate:
-      return translateConcatenation(builder);
+      translateConcatenation(builder);
+      break;
     case Opcode.Jump:
-      return edges.jump(a);
+      edges.jump(a);
+      break;
     case Opcode.Loop:
-      return edges.jumpBack(routine.sites[builder.pc] as Loop);
+      edges.jumpBack(routine.sites[builder.pc] as Loop);
+      break;
     case Opcode.Call:
     case Opcode.CallOpen:
-      return translateCall(builder);
+      translateCall(builder);
+      break;
     case Opcode.TailCall:
     case Opcode.TailCallOpen:
-      return translateTailCall(builder);
+      translateTailCall(builder);
+      break;
     case Opcode.Return:
     case Opcode.ReturnOpen:
-      return translateReturn(builder);
+      translateReturn(builder);
+      break;
     case Opcode.Varargs:
-      return translateVarargs(builder);
+      translateVarargs(builder);
+      break;
     case Opcode.PackVarargs:
-      return builder.assign(a, `${builder.use(pack)}(varargs)`, TABLE);
+      builder.assign(a, `${builder.use(pack)}(varargs)`, TABLE);
+      break;
     case Opcode.Closure:
-      return translateClosure(builder);
+      translateClosure(builder);
+      break;
     case Opcode.ForPrepare:
-      return translateForPrepare(builder, edges);
+      translateForPrepare(builder, edges);
+      break;
     case Opcode.ForLoop:
-      return translateForLoop(builder, edges);
+      translateForLoop(builder, edges);
+      break;
     case Opcode.ForInPrepare:
-      return translateForInPrepare(builder);
+      translateForInPrepare(builder);
+      break;
     case Opcode.ForInNext:
-      return translateForInNext(builder, edges);
+      translateForInNext(builder, edges);
+      break;
     case Opcode.MarkClosable:
     case Opcode.Close:
-      return translateClosing(builder);
+      translateClosing(builder);
+      break;
+    default:
+      if (opcode <= Opcode.BitNot) translateArithmetic(builder);
+      else translateConditionalJump(builder, edges);
   }
-  if (opcode <= Opcode.BitNot) return translateArithmetic(builder);
-  const condition = opcode <= Opcode.JumpIfFalse ? truthiness(builder, b) : comparison(builder);
-  edges.branch(jumpsWhenTrue(opcode) ? condition : `!(${condition})`, a);
 }
