@@ -19,6 +19,7 @@ import {
 } from '@perilune/vm/internal';
 import { environmentOf, setEnvironment } from './base/environments';
 import { checkMetatable } from './base/raw';
+import { debug } from './debug/console';
 import { getinfo, traceback } from './debug/information';
 import { splitThread } from './debug/target';
 import {
@@ -57,6 +58,7 @@ const gethook = variadic('debug.gethook', (all) => {
 });
 
 const common = {
+  debug,
   gethook,
   getinfo,
   getlocal,

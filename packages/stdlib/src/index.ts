@@ -1,11 +1,17 @@
 export { baseLibrary } from './base';
+export { bitLibrary } from './bit';
+export { bit32Library } from './bit32';
 export { coroutineLibrary } from './coroutine';
 export { debugLibrary } from './debug';
 export type { ExitStatus, Host, HostFile, HostPipe, OpenMode } from './host';
+export { ioLibrary } from './io';
 export { type Library, type OpenOptions, openLibraries } from './library';
 export { loadLibrary } from './load';
 export { mathLibrary } from './math';
 export { type MemoryHost, type MemoryHostOptions, memoryHost } from './memory-host';
+export { osLibrary } from './os';
+export { packageLibrary } from './package';
 export { standardLibraries } from './standard';
 export { stringLibrary } from './string';
 export { tableLibrary } from './table';
+export { utf8Library } from './utf8';

@@ -16,6 +16,8 @@ export interface Library {
   readonly name: string;
   /** @internal Its functions and constants, which all states share; undefined if the version lacks it. */
   members(version: LuaVersion): Readonly<Record<string, Value>> | undefined;
+  /** @internal The globals that come with it. */
+  readonly globals?: Library;
   /** @internal Adds what is each state's own. The state is on the machine. */
   install?(state: State, table: Table): void;
 }
@@ -72,7 +74,8 @@ function templateOf(library: Library, version: LuaVersion, policy: Policy): Tabl
   return template;
 }
 
-function copyOf(template: Table): Table {
+/** A table with the fields of one that `Table.fromFields` made. */
+export function copyOf(template: Table): Table {
   const { shape, moreSlots } = template;
   const table = new Table(shape, NO_SLOTS, moreSlots.length > 0 ? moreSlots.slice() : NO_SLOTS);
   for (let slot = 0; slot < INLINE_SLOTS; slot++) table.setSlot(slot, template.slot(slot));
@@ -96,6 +99,7 @@ export function openLibraries(state: State, libraries: readonly Library[], optio
       globals.setString(library.name, table);
       loaded.setString(library.name, table);
       library.install?.(state, table);
+      if (library.globals !== undefined) openLibraries(state, [library.globals], options);
     }
   });
 }

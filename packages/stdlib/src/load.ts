@@ -24,16 +24,17 @@ import {
   protectedCall,
   type Result,
   reserve,
+  runningThread,
   runSteps,
+  type State,
   type Steps,
   toText,
   type Value,
+  valueError,
 } from '@perilune/vm/internal';
 import { threadGlobals } from './base/environments';
 import type { Library } from './library';
-
-/** The first byte of any precompiled chunk. */
-const ESCAPE = '\x1b';
+import { ESCAPE, readSourceFile, Unreadable } from './load/source-file';
 
 /** What the syntax tree and the code of one word or symbol take while it is compiled. */
 const BYTES_PER_TOKEN = 160;
@@ -53,6 +54,14 @@ function meterCompilation(source: string, canRetry: boolean): void {
   charge(source.length);
 }
 
+const LAST_HINT = Symbol('last hint');
+
+/** A likely cause, as text, if a message reports the last syntax error that had one. Lua code never sees it. */
+export function syntaxHint(state: State, message: string): string | undefined {
+  const last = state.attachments.get(LAST_HINT) as [message: string, hint: string] | undefined;
+  return last !== undefined && message.includes(last[0]) ? last[1] : undefined;
+}
+
 function prototypeOf(source: string, name: string): Prototype | string {
   const { version } = machine.state.dialect;
   try {
@@ -61,8 +70,11 @@ function prototypeOf(source: string, name: string): Prototype | string {
     if (prototype.version === version) return prototype;
     return `${binaryName(name)}: bad binary format (compiled for Lua ${prototype.version})`;
   } catch (error) {
-    if (error instanceof ParseError)
-      return `${shortChunkName(name, version)}:${error.line}: ${error.messageBytes}`;
+    if (error instanceof ParseError) {
+      const message = `${shortChunkName(name, version)}:${error.line}: ${error.messageBytes}`;
+      if (error.hint !== undefined) machine.state.attachments.set(LAST_HINT, [message, error.hint]);
+      return message;
+    }
     if (error instanceof BytecodeError)
       return `${binaryName(name)}: bad binary format (${encodeUtf8(error.message)})`;
     throw error;
@@ -102,7 +114,20 @@ export function loadChunk(
 const GLOBALS = 2;
 
 function defaultEnvironment(): Value {
-  return machine.hasIntegers ? machine.state.registry.get(GLOBALS) : threadGlobals();
+  return machine.hasIntegers
+    ? (runningThread().environment ?? machine.state.registry.get(GLOBALS))
+    : threadGlobals();
+}
+
+/** As `loadChunk`, for a file of the host, or without a path for standard input. */
+export function loadFile(
+  path: string | undefined,
+  mode = 'bt',
+  environment: [Value?] = [],
+): LuaFunction | string {
+  const source = readSourceFile(path);
+  if (source instanceof Unreadable) return source.message;
+  return loadChunk(source, path === undefined ? '=stdin' : `@${path}`, mode, environment);
 }
 
 /** The results of `load` for what `loadChunk` gave. */
@@ -160,7 +185,29 @@ const load = native('load', (chunk, chunkName, modeName, table) => {
   return loadResults(loadChunk(source, name, mode, environment, true));
 });
 
+function optionalPath(name: Value): string | undefined {
+  return name === undefined ? undefined : checkString(name, 1);
+}
+
+const loadfile = native('loadfile', (name, mode, table) => {
+  if (!machine.hasIntegers) return loadResults(loadFile(optionalPath(name)));
+  const environment: [Value?] = machine.argumentCount >= 3 ? [table] : [];
+  return loadResults(loadFile(optionalPath(name), optionalString(mode, 2, 'bt'), environment));
+});
+
+const dofile = native(
+  'dofile',
+  (name) => {
+    const chunk = loadFile(optionalPath(name));
+    if (typeof chunk === 'string') throw valueError(chunk);
+    return call(chunk);
+  },
+  { isYieldable: true },
+);
+
 const old: Record<string, NativeFunction> = {
+  dofile,
+  loadfile,
   load: native('load@5.1', (reader, name) =>
     loadFromReader(reader, optionalString(name, 2, '=(load)'), 'bt', []),
   ),
@@ -170,8 +217,8 @@ const old: Record<string, NativeFunction> = {
   }),
 };
 
-/** The global `load`, and Lua 5.1's `loadstring`. */
+/** The globals `load`, `loadfile` and `dofile`, and Lua 5.1's `loadstring`. */
 export const loadLibrary: Library = {
   name: '_G',
-  members: (version) => (version === '5.1' ? old : { load }),
+  members: (version) => (version === '5.1' ? old : { dofile, load, loadfile }),
 };

@@ -38,7 +38,7 @@ let knownPaths: Set<string> | undefined;
 function isKnownPath(path: string): boolean {
   if (knownPaths === undefined) {
     knownPaths = new Set(STANDARD_FILES);
-    for (const library of standardLibraries) {
+    for (const library of standardLibraries.flatMap((each) => (each.globals ? [each, each.globals] : each))) {
       const prefix = library.name === '_G' ? '' : `${library.name}.`;
       if (prefix !== '') knownPaths.add(library.name);
       for (const [key, member] of VERSIONS.flatMap((version) =>

@@ -20,6 +20,9 @@ import {
   Userdata,
   type Value,
 } from '@perilune/vm/internal';
+import { canReach, claim } from '../sandbox/confinement';
+
+const CANNOT_CHANGE = "'setfenv' cannot change environment of given object";
 
 /** The globals of the running thread, which new chunks get. */
 export function threadGlobals(): Value {
@@ -38,7 +41,7 @@ export function setEnvironment(value: Value, environment: Table): void {
   if (value instanceof Closure) value.upvalues[0] = new Cell(environment);
   else if (value instanceof Userdata) value.userValues[0] = environment;
   else if (value instanceof Thread) value.environment = environment;
-  else throw libraryError("'setfenv' cannot change environment of given object");
+  else throw libraryError(CANNOT_CHANGE);
 }
 
 /** The function at a level of the stack, which must be at rest. */
@@ -54,7 +57,9 @@ function functionAt(level: number): Value {
 }
 
 function visibleEnvironment(callee: Value): Value {
-  return callee instanceof Closure ? environmentOf(callee) : threadGlobals();
+  return callee instanceof Closure && canReach(environmentOf(callee))
+    ? environmentOf(callee)
+    : threadGlobals();
 }
 
 export const getfenv = native('getfenv', (target) => {
@@ -68,6 +73,8 @@ export const setfenv = native('setfenv', (target, table) => {
   const level = target instanceof LuaFunction ? undefined : checkIndex(target, 1);
   return atRest(() => {
     const owner = level === undefined ? target : level === 0 ? runningThread() : functionAt(level);
+    if (owner instanceof Closure && !canReach(environmentOf(owner))) throw libraryError(CANNOT_CHANGE);
+    claim(environment, level === 0);
     setEnvironment(owner, environment);
     return level === 0 ? none() : owner;
   });

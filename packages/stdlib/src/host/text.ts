@@ -1,7 +1,7 @@
 // Between Lua's byte strings and what a host takes: text for names, arrays for contents.
 
 import { arrayToByteString, byteStringToArray, decodeUtf8, encodeUtf8 } from '@perilune/lexer/internal';
-import type { HostFile } from '../host';
+import type { Host, HostFile } from '../host';
 
 const ESCAPE_BASE = 0xdc00;
 const ESCAPED_BYTE = /([\udc80-\udcff])/u;
@@ -59,4 +59,10 @@ export function textOutput(write: (text: string) => void): HostFile {
       if (text !== '') write(text);
     },
   };
+}
+
+/** An environment variable, as bytes from bytes. */
+export function getVariable(host: Host, name: string): string | undefined {
+  const value = host.getenv?.(toHostText(name));
+  return typeof value === 'string' ? fromHostText(value) : undefined;
 }

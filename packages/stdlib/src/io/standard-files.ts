@@ -38,7 +38,9 @@ export class StandardFile {
   /** Writes for a function such as `print`, which has no way to return a failure. */
   print(bytes: string): void {
     const stream = this.stream();
-    const failure = stream.write(bytes) ?? stream.settle();
+    const isPrompt = stream.promptLines > 0;
+    if (isPrompt) stream.promptLines--;
+    const failure = stream.write(bytes) ?? (isPrompt ? stream.flush() : stream.settle());
     // C ignores a full disk here, but an exception in the embedder's callback must not vanish.
     if (failure !== undefined && !failure.isSystemError) throw failure.cause;
   }

@@ -35,8 +35,9 @@ export function flushAll(state: State): void {
 export class Stream {
   isClosed = false;
   buffering: Buffering = 'full';
-  /** Why the last read came up short, if not for the end of the file. Whoever reports it clears it. */
-  readFailure: Failure | undefined = undefined;
+  /** How many more lines `print` flushes one by one, whatever the buffering. */
+  promptLines = 0;
+  private readFailure: Failure | undefined = undefined;
   private input = '';
   private inputOffset = 0;
   private output = '';
@@ -118,6 +119,13 @@ export class Stream {
       bytes += this.take(count - bytes.length);
     }
     return bytes;
+  }
+
+  /** Why a read came up short, if not for the end of the file. It is given once. */
+  takeReadFailure(): Failure | undefined {
+    const { readFailure } = this;
+    this.readFailure = undefined;
+    return readFailure;
   }
 
   seek(whence: 'set' | 'cur' | 'end', offset: number): number | Failure {

@@ -1,0 +1,125 @@
+// C's `struct tm`. The Gregorian calendar repeats every 400 years, weekdays included, so a time beyond the
+// range of `Date` is worked out in a cycle that is within it.
+
+import { hostOf } from '../library';
+
+const SECONDS_PER_DAY = 86400;
+const YEARS_PER_CYCLE = 400;
+const SECONDS_PER_CYCLE = 146097 * SECONDS_PER_DAY;
+
+/** Times within this many cycles of 1970 are used as they are. */
+const PLAIN_CYCLES = 4;
+
+export interface CalendarTime {
+  readonly year: number;
+  /** From 1. */
+  readonly month: number;
+  readonly day: number;
+  readonly hour: number;
+  readonly min: number;
+  readonly sec: number;
+}
+
+export interface BrokenDownTime extends CalendarTime {
+  /** From 1, which is Sunday. */
+  readonly wday: number;
+  /** From 1. */
+  readonly yday: number;
+  readonly isdst: boolean;
+  /** Seconds east of Greenwich. */
+  readonly offset: number;
+  /** Seconds since 1970. */
+  readonly time: number;
+  readonly isUniversal: boolean;
+}
+
+function excessCycles(time: number): number {
+  const cycles = Math.trunc(time / SECONDS_PER_CYCLE);
+  return Math.abs(cycles) < PLAIN_CYCLES ? 0 : cycles - Math.sign(cycles) * (PLAIN_CYCLES - 1);
+}
+
+function nearbyDate(time: number): Date {
+  return new Date((time - excessCycles(time) * SECONDS_PER_CYCLE) * 1000);
+}
+
+/** The time at which Greenwich shows these fields, any of which may be out of its range. */
+function universalTime({ year, month, day, hour, min, sec }: CalendarTime): number {
+  const years = Math.floor((month - 1) / 12);
+  const cycles = Math.floor((year + years - 2000) / YEARS_PER_CYCLE);
+  const start = Date.UTC(year + years - cycles * YEARS_PER_CYCLE, month - 1 - years * 12) / 1000;
+  return cycles * SECONDS_PER_CYCLE + (start + (day - 1) * SECONDS_PER_DAY + hour * 3600 + min * 60 + sec);
+}
+
+const formatters = new Map<string, Intl.DateTimeFormat>();
+
+function zoneNameAt(time: number, locale: string, timeZoneName: 'short' | 'longOffset'): string {
+  const { timeZone } = hostOf();
+  const key = `${locale} ${timeZoneName} ${timeZone}`;
+  const formatter = formatters.get(key) ?? new Intl.DateTimeFormat(locale, { timeZone, timeZoneName });
+  formatters.set(key, formatter);
+  return formatter.formatToParts(nearbyDate(time)).find(({ type }) => type === 'timeZoneName')?.value ?? '';
+}
+
+function offsetAt(time: number): number {
+  if (hostOf().timeZone !== undefined) {
+    const name = zoneNameAt(time, 'en-US', 'longOffset');
+    const [hours = 0, minutes = 0, seconds = 0] = (name.match(/\d+/g) ?? []).map(Number);
+    const size = hours * 3600 + minutes * 60 + seconds;
+    return name.includes('+') ? size : 0 - size;
+  }
+  // `getTimezoneOffset` would drop the seconds of a local mean time.
+  const date = nearbyDate(time);
+  const day = Date.UTC(date.getFullYear(), date.getMonth(), date.getDate());
+  return (day - date.getTime()) / 1000 + date.getHours() * 3600 + date.getMinutes() * 60 + date.getSeconds();
+}
+
+/** JavaScript does not say when daylight saving is on, so the winter's offset is taken as the standard. */
+function seasonalOffsets(time: number): readonly [standard: number, summer: number] {
+  const date = nearbyDate(time);
+  const [january, july] = [0, 6].map((month) => offsetAt(Date.UTC(date.getUTCFullYear(), month) / 1000));
+  return [Math.min(january, july), Math.max(january, july)];
+}
+
+export function breakDown(time: number, isUniversal: boolean): BrokenDownTime {
+  const offset = isUniversal ? 0 : offsetAt(time);
+  const date = nearbyDate(time + offset);
+  const year = date.getUTCFullYear();
+  return {
+    year: year + excessCycles(time + offset) * YEARS_PER_CYCLE,
+    month: date.getUTCMonth() + 1,
+    day: date.getUTCDate(),
+    hour: date.getUTCHours(),
+    min: date.getUTCMinutes(),
+    sec: date.getUTCSeconds(),
+    wday: date.getUTCDay() + 1,
+    yday: Math.floor((date.getTime() - Date.UTC(year, 0)) / 1000 / SECONDS_PER_DAY) + 1,
+    isdst: !isUniversal && offset > seasonalOffsets(time)[0],
+    offset,
+    time,
+    isUniversal,
+  };
+}
+
+/** C's `mktime`. `isdst` says whether the fields are in summer time; undefined leaves that to the zone. */
+export function localTime(fields: CalendarTime, isdst: boolean | undefined): number {
+  const wall = universalTime(fields);
+  const [before, after] = [offsetAt(wall - SECONDS_PER_DAY), offsetAt(wall + SECONDS_PER_DAY)];
+  // In an hour that is skipped or repeated, the earlier offset holds.
+  const offset = offsetAt(wall - before) !== before && offsetAt(wall - after) === after ? after : before;
+  if (isdst === undefined) return wall - offset;
+  const [standard, summer] = seasonalOffsets(wall);
+  if (isdst === offset > standard) return wall - offset;
+  return wall - (isdst ? (summer > standard ? summer : standard + 3600) : standard);
+}
+
+/** Each locale knows the abbreviations of its own region only. */
+const ABBREVIATING_LOCALES = ['en-US', 'en-GB', 'en-AU', 'en-IN', 'en-CA', 'en-ZA', 'en-HK', 'ja-JP'];
+
+export function zoneAbbreviation({ time, isUniversal }: BrokenDownTime): string | undefined {
+  if (isUniversal) return 'GMT';
+  for (const locale of ABBREVIATING_LOCALES) {
+    const name = zoneNameAt(time, locale, 'short');
+    if (/^[A-Z]+$/.test(name)) return name;
+  }
+  return undefined;
+}

@@ -1,0 +1,74 @@
+// Lua 5.1's `module` and `package.seeall`.
+
+import {
+  atRest,
+  Closure,
+  call,
+  charge,
+  checkString,
+  checkTable,
+  getIndex,
+  levelOf,
+  libraryError,
+  machine,
+  native,
+  none,
+  runningThread,
+  runSteps,
+  type Steps,
+  setIndex,
+  Table,
+  type Value,
+  variadic,
+} from '@perilune/vm/internal';
+import { environmentOf, setEnvironment, threadGlobals } from '../base/environments';
+import { registryTable } from '../library';
+import { claim, isConfined } from '../sandbox/confinement';
+
+/** The table at a dotted name below `root`, made as needed. */
+function* tableAt(root: Value, name: string): Steps<Table> {
+  let table = root as Table;
+  charge(name.length);
+  for (const key of name.split('.')) {
+    const known = table.get(key);
+    const next = known ?? new Table();
+    if (!(next instanceof Table)) throw libraryError(`name conflict for module '${name}'`);
+    if (known === undefined) yield setIndex(table, key, next);
+    table = next;
+  }
+  return table;
+}
+
+function* declareModule(name: string, options: Value[]): Steps {
+  const { state } = machine;
+  const caller = levelOf(runningThread().top, 1)?.callee;
+  if (!(caller instanceof Closure)) throw libraryError("'module' not called from a Lua function");
+  // A script with an environment of its own must not get at `_G`, or any other module, by naming it.
+  const isShared = !isConfined() || environmentOf(caller) === state.globals;
+  const loaded = isShared ? registryTable(state, '_LOADED') : new Table();
+  const known = yield getIndex(loaded, name);
+  const root = isShared && isConfined() ? state.globals : threadGlobals();
+  const module = known instanceof Table ? known : yield* tableAt(root, name);
+  if (module !== known) yield setIndex(loaded, name, module);
+  if ((yield getIndex(module, '_NAME')) === undefined) {
+    yield setIndex(module, '_M', module);
+    yield setIndex(module, '_NAME', name);
+    yield setIndex(module, '_PACKAGE', name.slice(0, name.lastIndexOf('.') + 1));
+  }
+  if (!isShared) claim(module);
+  setEnvironment(caller, module);
+  for (const option of options) yield call(option, module);
+  return none();
+}
+
+export const moduleFunction = variadic('module', ([name, ...options]) => {
+  const checked = checkString(name, 1);
+  return atRest(() => runSteps(declareModule(checked, options)));
+});
+
+export const seeall = native('package.seeall', (value) => {
+  const module = checkTable(value, 1);
+  module.metatable ??= new Table();
+  module.metatable.setString('__index', threadGlobals());
+  return none();
+});

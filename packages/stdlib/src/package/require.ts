@@ -1,0 +1,106 @@
+import {
+  andThen,
+  call,
+  checkSize,
+  checkString,
+  collect,
+  defineContinuation,
+  getIndex,
+  isTruthy,
+  LuaFunction,
+  libraryError,
+  machine,
+  native,
+  pair,
+  runSteps,
+  type State,
+  type Steps,
+  setIndex,
+  Table,
+  toText,
+  Userdata,
+  type Value,
+} from '@perilune/vm/internal';
+import { registryTable } from '../library';
+
+/** The registry's key for the `package` table, which `require` keeps using whatever becomes of the global. */
+export const PACKAGE = '_PACKAGE';
+
+/** The registry's key for what Lua 5.1 puts in `package.loaded` while a module loads. */
+const LOADING = '_LOADING';
+
+export function searchersField(state: State): string {
+  return state.dialect.hasIntegers ? 'searchers' : 'loaders';
+}
+
+/**
+ * Has `require` ask this searcher after `package.preload` and before any file. It follows Lua's protocol,
+ * and may stop, to wait for the host.
+ */
+export function addSearcher(state: State, searcher: LuaFunction): void {
+  const searchers = registryTable(state, PACKAGE).getString(searchersField(state)) as Table;
+  for (let index = searchers.length(); index >= 2; index--) searchers.set(index + 1, searchers.get(index));
+  searchers.set(2, searcher);
+}
+
+/** Steps get only the first result of a call, so this stores the first two in what is saved. */
+const KEEP_TWO = defineContinuation({
+  name: 'keepTwo',
+  resume(saved, result) {
+    [saved[0], saved[1]] = collect(result);
+    return saved[0];
+  },
+});
+
+/** Leaves the loader and its data in `found`. */
+function* findLoader(name: string, found: Value[]): Steps<void> {
+  const { state } = machine;
+  const field = searchersField(state);
+  const searchers = yield getIndex(registryTable(state, PACKAGE), field);
+  if (!(searchers instanceof Table)) throw libraryError(`'package.${field}' must be a table`);
+  let reasons = '';
+  for (let index = 1; searchers.get(index) !== undefined; index++) {
+    const answer = yield andThen(call(searchers.get(index), name), KEEP_TWO, found);
+    if (answer instanceof LuaFunction) return;
+    const reason = toText(answer);
+    if (reason !== undefined) reasons += state.dialect.version === '5.4' ? `\n\t${reason}` : reason;
+    checkSize(reasons.length);
+  }
+  throw libraryError(`module '${name}' not found:${reasons}`);
+}
+
+function loadingMark({ registry }: State): Value {
+  if (registry.getString(LOADING) === undefined) {
+    const mark = new Userdata(undefined);
+    mark.isLight = true;
+    registry.setString(LOADING, mark);
+  }
+  return registry.getString(LOADING);
+}
+
+function* requireModule(name: string, found: Value[]): Steps {
+  const { state } = machine;
+  const loaded = registryTable(state, '_LOADED');
+  const unset = machine.hasIntegers ? undefined : loadingMark(state);
+  const known = yield getIndex(loaded, name);
+  if (isTruthy(known)) {
+    if (known === unset) throw libraryError(`loop or previous error loading module '${name}'`);
+    return known;
+  }
+  yield* findLoader(name, found);
+  const [loader, data] = found;
+  if (!machine.hasIntegers) yield setIndex(loaded, name, unset);
+  const returned = yield machine.hasIntegers ? call(loader, name, data) : call(loader, name);
+  if (returned !== undefined) yield setIndex(loaded, name, returned);
+  let value = yield getIndex(loaded, name);
+  if (value === unset) {
+    value = true;
+    yield setIndex(loaded, name, value);
+  }
+  return state.dialect.version === '5.4' ? pair(value, data) : value;
+}
+
+export const requireFunction = native('require', (name) => {
+  const values: Value[] = [];
+  return runSteps(requireModule(checkString(name, 1), values), { values, bytes: 0 });
+});
