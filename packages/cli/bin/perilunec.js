@@ -1,4 +1,6 @@
 #!/usr/bin/env node
-import { main } from '../dist/perilunec.js';
+const { main } = require('../dist/perilunec.cjs');
 
-process.exitCode = await main(process.argv.slice(2));
+main(process.argv.slice(2)).then((code) => {
+  process.exitCode = code;
+});

@@ -1,0 +1,59 @@
+// Ctrl-C. Node delivers a signal only through the event loop, so while a listener is set, a process that is
+// blocked cannot be stopped. The listener is therefore taken off whenever the next turn may be far away,
+// and Ctrl-C then ends the process as it does by default.
+
+/** Milliseconds that a script runs between turns of the event loop. */
+export const SLICE = 50;
+
+/** A slice that is this many milliseconds late is stuck in one library call. */
+const OVERDUE = 200;
+
+export class Interrupts {
+  private isPending = false;
+  private isListening = false;
+  private hasWaited = false;
+  private overdueAt = Number.POSITIVE_INFINITY;
+
+  /** `flush` saves the output that a sudden end would lose. */
+  constructor(private readonly flush: () => void) {}
+
+  /** A run's signal is read at each poll, even inside a library call. This one never fires. */
+  get aborted(): boolean {
+    if (performance.now() > this.overdueAt) this.beforeWaiting();
+    return false;
+  }
+
+  readonly beforeWaiting = (): void => {
+    this.hasWaited = true;
+    this.overdueAt = Number.POSITIVE_INFINITY;
+    this.flush();
+    this.stopListening();
+  };
+
+  /** Taking the listener off drops a signal that is on its way, so it stays off while a script keeps reading. */
+  startSlice(): void {
+    if (!this.hasWaited && !this.isListening) {
+      process.on('SIGINT', this.listener);
+      this.isListening = true;
+    }
+    this.hasWaited = false;
+    this.overdueAt = performance.now() + SLICE + OVERDUE;
+  }
+
+  /** Whether Ctrl-C was pressed since the last call. */
+  async check(): Promise<boolean> {
+    await new Promise((resolve) => setImmediate(resolve));
+    const { isPending } = this;
+    this.isPending = false;
+    return isPending;
+  }
+
+  stopListening(): void {
+    if (this.isListening) process.off('SIGINT', this.listener);
+    this.isListening = false;
+  }
+
+  private readonly listener = (): void => {
+    this.isPending = true;
+  };
+}
