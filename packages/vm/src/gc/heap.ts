@@ -8,8 +8,7 @@ import type { State } from '../state';
 import { FieldCache } from '../values/shape';
 import type { Table } from '../values/table';
 import type { Userdata } from '../values/userdata';
-import type { Value } from '../values/value';
-import { Marker } from './marker';
+import { type HostMarker, Marker } from './marker';
 
 export const MODE = new FieldCache('__mode');
 export const FINALIZER = new FieldCache('__gc');
@@ -37,8 +36,8 @@ export class Heap {
   due: Finalizable[] = [];
   /** The state is closing, so nothing more gets a finalizer. */
   isClosing = false;
-  /** Visits the values that the host holds. */
-  visitHostRoots: ((visit: (value: Value) => void) => void) | undefined = undefined;
+  /** Marks the values that the host holds, once all other roots are marked. */
+  markHostRoots: ((marker: HostMarker) => void) | undefined = undefined;
   private hasWeakTables = false;
   /** Bytes that a library function wants to allocate after the next collection. */
   private wanted = 0;
@@ -58,6 +57,11 @@ export class Heap {
   /** Whether allocating can make a collection due. */
   isWatched(): boolean {
     return this.limit < Number.POSITIVE_INFINITY || this.hasWeakWork();
+  }
+
+  /** Whether a script could tell that a value has died. */
+  observesDeaths(): boolean {
+    return this.hasWeakTables || this.finalizable.size > 0 || this.due.length > 0;
   }
 
   isDue(): boolean {
@@ -144,8 +148,6 @@ export class Heap {
   }
 
   private hasWeakWork(): boolean {
-    return (
-      this.settings.isRunning && (this.hasWeakTables || this.finalizable.size > 0 || this.due.length > 0)
-    );
+    return this.settings.isRunning && this.observesDeaths();
   }
 }

@@ -28,6 +28,9 @@ function isCollectable(value: Slot): value is Collectable {
   return !(value instanceof Userdata && value.isLight);
 }
 
+/** What the host uses of a pass. */
+export type HostMarker = Pick<Marker, 'isMarked' | 'markHeld' | 'markUncounted'>;
+
 /** One pass over everything that a state can reach, without recursion. */
 export class Marker {
   bytes = 0;
@@ -55,10 +58,23 @@ export class Marker {
 
   markRoots(): void {
     const { state } = this;
-    state.heap.visitHostRoots?.((value) => this.visit(value));
     for (const run of state.runs) this.markAll(run.threads());
     this.markAll([state.globals, state.registry, state.mainThread, ...Object.values(state.typeMetatables)]);
     this.markAll(state.heap.due);
+    state.heap.markHostRoots?.(this);
+  }
+
+  /** Marks a value that the host holds through a handle of this size. */
+  markHeld(value: Value, handleBytes: number): void {
+    this.bytes += handleBytes;
+    this.markAll([value]);
+  }
+
+  /** Keeps a value alive without counting what only it refers to. */
+  markUncounted(value: Value): void {
+    const { bytes } = this;
+    this.markAll([value]);
+    this.bytes = bytes;
   }
 
   markAll(values: readonly Value[]): void {

@@ -39,6 +39,8 @@ export class Meter {
   issued = 0;
   private readonly signal: RunLimits['signal'];
   private issuedAtLastLook = 0;
+  /** The part of `issued` that the outer calls have been charged. */
+  private passedOn = 0;
 
   /** A call from a host function back into Lua stays within the limits of the `outer` call. */
   constructor(
@@ -78,13 +80,24 @@ export class Meter {
     this.issued += machine.budget;
   }
 
-  /** Passes the cost of a finished inner call on to the outer one. */
+  /** Before it runs: other inner calls may have spent the outer ones' instructions, or those may have been ended. */
+  inherit(): void {
+    for (let { outer } = this; outer !== undefined; outer = outer.outer) {
+      this.reserve = Math.min(this.reserve, outer.reserve);
+      this.abort ??= outer.abort;
+    }
+  }
+
+  /** After it has run: passes the cost on to the outer calls. */
   settle(): void {
-    const { outer } = this;
-    if (outer === undefined) return;
-    outer.reserve -= this.issued;
-    outer.issued += this.issued;
-    if (this.abort?.reason === 'memory' || this.abort?.reason === 'host') outer.abort ??= this.abort;
+    const cost = this.issued - this.passedOn;
+    this.passedOn = this.issued;
+    for (let { outer } = this; outer !== undefined; outer = outer.outer) {
+      outer.reserve -= cost;
+      outer.issued += cost;
+      outer.passedOn += cost;
+      if (this.abort?.reason === 'memory' || this.abort?.reason === 'host') outer.abort ??= this.abort;
+    }
   }
 
   /** Whether a limit has ended the run. */

@@ -39,6 +39,8 @@ export interface RunOptions extends RunLimits {
   readonly callDepth?: number | undefined;
   /** Whether its driver can deal with the outcome `waiting`. */
   readonly canWait?: boolean;
+  /** The waiting run whose limits it shares, if no run of the state is on the JavaScript stack. */
+  readonly outer?: Run | undefined;
 }
 
 /** Saved: the message handler, if any. */
@@ -57,7 +59,7 @@ export class Run {
   thread: Thread;
   readonly meter: Meter;
   readonly depthLimit: number;
-  readonly canWait: boolean;
+  canWait: boolean;
   /** All its frames are on the heap, so the collector sees everything that it holds. */
   isAtRest = true;
   private readonly root: Thread;
@@ -71,9 +73,9 @@ export class Run {
     values: Value[],
     options: RunOptions = {},
   ) {
-    const outer = state.activeRun;
+    const outer = state.activeRun ?? options.outer;
     const previous = state.enter();
-    this.nesting = machine.run === undefined ? 0 : machine.run.nesting + 1;
+    this.nesting = Math.max(machine.run?.nesting ?? -1, outer?.nesting ?? -1) + 1;
     if (outer !== undefined && outer === machine.run) outer.meter.withdraw();
     this.meter = new Meter(options, outer?.meter);
     const outerRoom = outer === undefined ? Number.POSITIVE_INFINITY : outer.depthLimit - outer.depth();
@@ -102,6 +104,7 @@ export class Run {
     state.activeRun = this;
     // A first poll at once, so that a run whose signal has fired or whose time is up runs nothing.
     machine.budget = 0;
+    meter.inherit();
     meter.trap();
     meter.pauseAt = slice === Number.POSITIVE_INFINITY ? slice : performance.now() + slice;
     this.isAtRest = false;
@@ -110,7 +113,7 @@ export class Run {
     } finally {
       this.isAtRest = true;
       meter.withdraw();
-      if (!state.runs.has(this)) meter.settle();
+      meter.settle();
       state.activeRun = activeRun;
       state.leave(previous);
       machine.run = run;
