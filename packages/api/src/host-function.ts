@@ -1,0 +1,119 @@
+// A host function is one library function, bound with the JavaScript function as its payload.
+
+import {
+  atRest,
+  charge,
+  libraryError,
+  machine,
+  many,
+  NativeFunction,
+  none,
+  type Result,
+  type Value,
+  variadic,
+} from '@perilune/vm/internal';
+import type { Call } from './call';
+import { checkFunction, isPromise } from './check';
+import { faultFor } from './failure';
+import type { Lua } from './lua';
+import type { Realm } from './realm';
+import { decodeAll } from './values/decode';
+import { encode, encodeAll } from './values/encode';
+import type { HostFunction, UndecodedValue } from './values/types';
+import { Multi } from './values/wrappers';
+
+/** One call of a host function. */
+export class HostCall {
+  /** The script is waiting for its promise. */
+  isPending = false;
+
+  constructor(readonly call: Call) {}
+}
+
+/** What a call waits for, and how it goes on. */
+export interface Awaited {
+  readonly promise: PromiseLike<unknown>;
+  readonly origin: HostCall;
+  deliver(realm: Realm, value: unknown): Result;
+}
+
+/** What crossing to the host counts as, in instructions. */
+const HOST_CALL_COST = 8;
+
+/** Calls JavaScript for a script that is at rest, and hands what it returns or resolves to `deliver`. */
+export function callHost(callee: HostFunction, values: Value[], deliver: Awaited['deliver']): Result {
+  const call = machine.run as Call;
+  const { realm } = call;
+  const origin = new HostCall(call);
+  charge(HOST_CALL_COST + values.length);
+  const copiesTables = (callee as Marked)[UNDECODED] !== true;
+  const decoded = decodeAll(realm, values, copiesTables, realm.state.heap.limit, origin);
+  let returned: unknown;
+  try {
+    returned = callee(...(decoded as never[]));
+  } catch (thrown) {
+    throw faultFor(thrown);
+  } finally {
+    call.afterHostCode();
+  }
+  if (!isPromise(returned)) return deliver(realm, returned);
+  if (call.canWait) {
+    origin.isPending = true;
+    return call.waitFor({ promise: returned, origin, deliver } satisfies Awaited);
+  }
+  // Nobody will look at it, and a rejection must not bring the process down.
+  if (returned instanceof Promise) returned.catch(() => {});
+  throw libraryError('a host function returned a promise: use evalAsync or callAsync to await it');
+}
+
+function deliverResults(realm: Realm, returned: unknown): Result {
+  if (returned === undefined) return none();
+  if (returned instanceof Multi) return many(encodeAll(realm, returned.values, 'result'));
+  return encode(realm, returned, 'result');
+}
+
+const hostFunction = variadic('host function', function (values) {
+  return atRest(() => callHost(this.payload as HostFunction, values, deliverResults));
+});
+
+/** The one Lua function of a JavaScript function in a state. The state must be on the machine. */
+export function wrapFunction(realm: Realm, callee: HostFunction): NativeFunction {
+  realm.functions ??= new WeakMap();
+  let wrapped = realm.functions.get(callee);
+  if (wrapped === undefined) {
+    wrapped = hostFunction.bind([], callee);
+    realm.functions.set(callee, wrapped);
+  }
+  return wrapped;
+}
+
+/** The JavaScript function that a value stands for, if it is a host function. */
+export function hostFunctionOf(value: Value): HostFunction | undefined {
+  const isHostFunction = value instanceof NativeFunction && value.definition === hostFunction.definition;
+  return isHostFunction ? (value.payload as HostFunction) : undefined;
+}
+
+const UNDECODED = Symbol('undecoded');
+
+type Marked = HostFunction & { [UNDECODED]?: boolean | undefined };
+
+/** A host function that gets the calling state before its arguments, so that one module can serve many states. */
+export function withState<Parameters extends unknown[], Returned>(
+  callee: (lua: Lua, ...values: Parameters) => Returned,
+): (...values: Parameters) => Returned {
+  checkFunction('the argument of withState', callee);
+  const wrapper = (...values: Parameters) => {
+    const call = machine.run as Call | undefined;
+    if (call?.realm === undefined) throw new Error('only Lua can call a function made by withState');
+    return callee(call.realm.lua, ...values);
+  };
+  return Object.assign(wrapper, { [UNDECODED]: (callee as Marked)[UNDECODED] });
+}
+
+/** A host function whose arguments come as under `decode: false`: it can change a table, and none is copied. */
+export function undecoded<Parameters extends unknown[] = UndecodedValue[], Returned = unknown>(
+  callee: (...values: Parameters) => Returned,
+): (...values: Parameters) => Returned {
+  checkFunction('the argument of undecoded', callee);
+  return Object.assign((...values: Parameters) => callee(...values), { [UNDECODED]: true });
+}

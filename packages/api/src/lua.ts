@@ -1,0 +1,369 @@
+import { addSearcher, openSandbox } from '@perilune/stdlib/internal';
+import {
+  Abort,
+  atRest,
+  type Closure,
+  finalizeAll,
+  runFinalizers,
+  Table,
+  type Value,
+} from '@perilune/vm/internal';
+import { Action, Call } from './call';
+import { checkKeys, checkOptional, mismatch } from './check';
+import { type Code, loadCode, readCodeFile, textOfCode } from './chunk';
+import { debugCall, setTrace, stackTrace, type TraceEvent } from './debugging';
+import { LuaError, type StackFrame } from './errors';
+import { installModule, Module, moduleSearcher, type UseOptions } from './modules';
+import { EVAL_OPTIONS, type EvalOptions, LOAD_OPTIONS, type LoadOptions, type LuaOptions } from './options';
+import { assignKeys, calleeAt, encodeKeys, isPath, lookUp, methodCall, pathText, peek } from './paths';
+import { Realm } from './realm';
+import { CALL_OPTIONS, type CallOptions, type Settings } from './settings';
+import { Decoder, decodeAll } from './values/decode';
+import { encode, encodeAll } from './values/encode';
+import { isTable, type LuaFunction, type LuaTable, type LuaUserdata } from './values/handles';
+import { type Reference, referenceOf } from './values/reference';
+import type { HostFunction, HostValue, LuaValue, Path, UndecodedValue } from './values/types';
+import { type Class, describeClass, metatableFor, type UserdataDefinition } from './values/userdata';
+import { FloatValue, type UserdataValue } from './values/wrappers';
+
+/** What `tryEval` gives. */
+export type EvalResult<Results = LuaValue[]> =
+  | { readonly ok: true; readonly values: Results; readonly error?: undefined }
+  | { readonly ok: false; readonly error: LuaError; readonly values?: undefined };
+
+/** What `call` takes: a function, a table or userdata with `__call`, or the path of one. */
+export type Callee = Path | LuaFunction<never, unknown> | HostFunction | LuaTable | LuaUserdata;
+
+/** What `encode` gives for a value of this type. */
+export type Encoded<Given> = Given extends null | undefined
+  ? undefined
+  : Given extends boolean | number | FloatValue | LuaTable | LuaUserdata
+    ? Given
+    : Given extends UserdataValue
+      ? LuaUserdata
+      : Given extends HostFunction
+        ? LuaFunction
+        : Given extends readonly unknown[] | ReadonlyMap<unknown, unknown> | Record<string, unknown>
+          ? LuaTable
+          : UndecodedValue;
+
+/** Takes the place of options when a `Lua` is made for a realm that exists. */
+export class View {
+  constructor(
+    readonly realm: Realm,
+    readonly settings: Settings,
+  ) {}
+}
+
+/** A Lua state. It is sandboxed unless its options say otherwise, and shares nothing with any other. */
+export class Lua {
+  readonly #realm: Realm;
+  readonly #settings: Settings;
+
+  /** @throws {LuaError} if `preload` fails. */
+  constructor(options: LuaOptions = {}) {
+    if (options instanceof View) {
+      this.#realm = options.realm;
+      this.#settings = options.settings;
+      return;
+    }
+    const realm = new Realm(this, options);
+    this.#realm = realm;
+    this.#settings = realm.settings;
+    const { sandbox, allow, deny, modules, globals, preload } = options;
+    openSandbox(realm.state, { host: realm.output.host, sandbox, allow, deny });
+    if (modules !== undefined) realm.within(() => addSearcher(realm.state, moduleSearcher));
+    if (globals !== undefined) for (const [path, value] of Object.entries(globals)) this.set(path, value);
+    if (preload !== undefined) for (const code of [preload].flat()) this.#start(code).completeRaw();
+  }
+
+  /**
+   * Runs code, and gives all its results.
+   * @throws {LuaError} for an error of the script, a `LuaSyntaxError` or a `LuaLimitError`.
+   */
+  eval<Results extends unknown[] = LuaValue[]>(code: Code, options?: EvalOptions): Results {
+    return this.#start(code, options).complete() as Results;
+  }
+
+  /** As {@link eval}, but the script waits for the promises of host functions, and lets the event loop turn. */
+  async evalAsync<Results extends unknown[] = LuaValue[]>(
+    code: Code,
+    options?: EvalOptions,
+  ): Promise<Results> {
+    return (await this.#start(code, options).completeAsync()) as Results;
+  }
+
+  /** As {@link eval}, for a file of the state's `host`. */
+  evalFile<Results extends unknown[] = LuaValue[]>(path: string, options?: EvalOptions): Results {
+    return this.#start(readCodeFile(this.#realm, path), options, path).complete() as Results;
+  }
+
+  /** As {@link evalAsync}, for a file of the state's `host`. */
+  async evalFileAsync<Results extends unknown[] = LuaValue[]>(
+    path: string,
+    options?: EvalOptions,
+  ): Promise<Results> {
+    return (await this.#start(readCodeFile(this.#realm, path), options, path).completeAsync()) as Results;
+  }
+
+  /** As {@link eval}, but gives a `LuaError` instead of throwing it. */
+  tryEval<Results extends unknown[] = LuaValue[]>(code: Code, options?: EvalOptions): EvalResult<Results> {
+    try {
+      return { ok: true, values: this.eval<Results>(code, options) };
+    } catch (thrown) {
+      return failedResult(thrown);
+    }
+  }
+
+  /** As {@link evalAsync}, but gives a `LuaError` instead of rejecting with it. */
+  tryEvalAsync<Results extends unknown[] = LuaValue[]>(
+    code: Code,
+    options?: EvalOptions,
+  ): Promise<EvalResult<Results>> {
+    return this.evalAsync<Results>(code, options).then((values) => ({ ok: true, values }), failedResult);
+  }
+
+  /** As {@link eval}, and writes a report to `stdout`: source, results or error, time, output, changed globals. */
+  dbg<Results extends unknown[] = LuaValue[]>(code: Code, options?: EvalOptions): Results {
+    const realm = this.#realm;
+    const { decode, memory } = realm.settingsFor(this.#settings, options, EVAL_OPTIONS);
+    const values = debugCall(realm, textOfCode(realm, code), () => this.#start(code, options).completeRaw());
+    return realm.within(() => decodeAll(realm, values, decode, memory)) as Results;
+  }
+
+  /** Compiles code to a function, without running it. */
+  load(code: Code, options?: LoadOptions): LuaFunction {
+    return this.#loadHandle(code, options);
+  }
+
+  /** As {@link load}, for a file of the state's `host`. */
+  loadFile(path: string, options?: LoadOptions): LuaFunction {
+    return this.#loadHandle(readCodeFile(this.#realm, path), options, path);
+  }
+
+  /** The value at a path, or `undefined` if the path ends early. */
+  get<Found = LuaValue>(path: Path, options?: Pick<CallOptions, 'decode'>): Found {
+    const realm = this.#realm;
+    const settings = realm.settingsFor(this.#settings, options, ['decode']);
+    return realm.within(() => {
+      const { globals } = realm.state;
+      const keys = encodeKeys(realm, path);
+      let value = peek(globals, keys);
+      if (value === null) [value] = new Call(realm, lookUp(globals, keys), [], settings).completeRaw();
+      return decodeAll(realm, [value], settings.decode, settings.memory)[0] as Found;
+    });
+  }
+
+  /** Stores a value at a path, making the tables on the way that are missing. */
+  set(path: Path, value: HostValue): void {
+    const realm = this.#realm;
+    realm.within(() => {
+      const keys = encodeKeys(realm, path);
+      const action = assignKeys(realm.state.globals, keys, encode(realm, value, pathText(path)));
+      if (action !== undefined) new Call(realm, action, [], this.#settings).completeRaw();
+    });
+  }
+
+  /** Calls a function, or the one at a path, and gives all its results. */
+  call<Results extends unknown[] = LuaValue[]>(callee: Callee, ...values: HostValue[]): Results {
+    return this.#startCall(callee, values).complete() as Results;
+  }
+
+  /** As {@link call}, awaiting as {@link evalAsync} does. */
+  async callAsync<Results extends unknown[] = LuaValue[]>(
+    callee: Callee,
+    ...values: HostValue[]
+  ): Promise<Results> {
+    return (await this.#startCall(callee, values).completeAsync()) as Results;
+  }
+
+  /** Calls `object:name(...values)`, for an object or the one at a path, and gives all its results. */
+  callMethod<Results extends unknown[] = LuaValue[]>(
+    object: Path | object,
+    name: string,
+    ...values: HostValue[]
+  ): Results {
+    return this.#startMethod(object, name, values).complete() as Results;
+  }
+
+  /** As {@link callMethod}, awaiting as {@link evalAsync} does. */
+  async callMethodAsync<Results extends unknown[] = LuaValue[]>(
+    object: Path | object,
+    name: string,
+    ...values: HostValue[]
+  ): Promise<Results> {
+    return (await this.#startMethod(object, name, values).completeAsync()) as Results;
+  }
+
+  /** A view of this same state whose calls use these options. */
+  with(options: CallOptions): Lua {
+    const settings = this.#realm.settingsFor(this.#settings, options, CALL_OPTIONS);
+    return new Lua(new View(this.#realm, settings) as LuaOptions);
+  }
+
+  /** Converts a value once, and gives it as under `decode: false`: a table as a handle that can be used often. */
+  encode<Given extends HostValue>(value: Given): Encoded<Given> {
+    const realm = this.#realm;
+    if (value instanceof FloatValue) return value as Encoded<Given>;
+    const unlimited = Number.POSITIVE_INFINITY;
+    return realm.within(
+      () => decodeAll(realm, [encode(realm, value, 'value')], false, unlimited)[0],
+    ) as Encoded<Given>;
+  }
+
+  /** What a handle, or any value, comes as when it is decoded. A table is copied even if it has a metatable. */
+  decode<Decoded = LuaValue>(value: HostValue): Decoded {
+    const realm = this.#realm;
+    return realm.within(() => {
+      const encoded = encode(realm, value, 'value');
+      const decoder = new Decoder(realm, true, this.#settings.memory);
+      return (encoded instanceof Table ? decoder.copy(encoded) : decoder.decode(encoded)) as Decoded;
+    });
+  }
+
+  /** Installs a module. Its scope is made if it is missing, and otherwise keeps what it has. */
+  use<Data>(
+    module: Module<Data>,
+    ...[options = {}]: undefined extends Data
+      ? [options?: UseOptions<NoInfer<Data>>]
+      : [options: UseOptions<NoInfer<Data>> & { readonly data: unknown }]
+  ): this {
+    if (!(module instanceof Module)) throw mismatch('the module', 'what defineModule gives', module);
+    checkKeys('the options of use', options, ['scope', 'data']);
+    const { scope = module.definition.scope ?? [], data } = options as UseOptions<Data>;
+    if (this.get(scope, { decode: false }) === undefined) this.set(scope, {});
+    const table = this.get(scope, { decode: false });
+    if (!isTable(table)) throw new Error(`the scope '${pathText(scope)}' holds a value that is no table`);
+    const code = installModule(this, module, { table, scope, data: data as Data });
+    if (code !== undefined) this.#start(code, { args: [table] }).completeRaw();
+    return this;
+  }
+
+  /** As the function `defineUserdata`, for this state alone. */
+  defineUserdata<Instance extends object>(
+    owner: Class<Instance>,
+    definition: NoInfer<UserdataDefinition<Instance>>,
+  ): this {
+    const realm = this.#realm;
+    const [prototype, described] = describeClass(owner, definition);
+    realm.classes ??= new Map();
+    realm.classes.set(prototype, described);
+    // Instances that are already in Lua share this table.
+    realm.within(() => metatableFor(realm, prototype));
+    return this;
+  }
+
+  /** The host's own data for this state. No script can reach it. */
+  get privateData(): Map<unknown, unknown> {
+    this.#realm.privateData ??= new Map();
+    return this.#realm.privateData;
+  }
+
+  /** The Lua stack at this moment, from the innermost call. It is empty outside a host function or a trace. */
+  stackTrace(): StackFrame[] {
+    return this.#realm.within(() => stackTrace(this.#realm));
+  }
+
+  /** Reports every call, return and new line, which slows scripts a great deal. `undefined` stops that. */
+  setTrace(listener: ((event: TraceEvent) => void) | undefined): void {
+    checkOptional('the listener', listener, 'function');
+    this.#realm.within(() => setTrace(this.#realm, listener));
+  }
+
+  /** A full collection: it measures the live data, clears weak tables and runs finalizers. */
+  gc(): void {
+    const { heap } = this.#realm.state;
+    const collect = () => {
+      // The host may collect in order to see how far past the limit the state is.
+      const { limit } = heap;
+      heap.limit = Number.POSITIVE_INFINITY;
+      heap.collect();
+      heap.limit = limit;
+      return runFinalizers();
+    };
+    new Call(this.#realm, new Action(() => atRest(collect)), [], this.#settings).completeRaw();
+  }
+
+  /** Estimated bytes: what the last collection found alive, and all that was allocated since. */
+  get memoryUsed(): number {
+    return Math.round(this.#realm.state.heap.used);
+  }
+
+  /** Ends the calls under way and runs all finalizers. It is optional: a dropped state is simply collected. */
+  close(): void {
+    const realm = this.#realm;
+    if (realm.isClosed || realm.state.heap.isClosing) return;
+    const calls = [...realm.state.runs] as Call[];
+    try {
+      new Call(realm, new Action(finalizeAll), [], this.#settings).completeRaw();
+    } finally {
+      realm.isClosed = true;
+      for (const call of calls) call.interrupt(new Abort('host', new Error('the state is closed')));
+    }
+  }
+
+  #load(code: Code, { name, env }: LoadOptions, path: string | undefined): Closure {
+    const realm = this.#realm;
+    checkOptional('name', name, 'string');
+    const environment = env === undefined ? realm.state.globals : encode(realm, env, 'env');
+    if (env !== undefined && (typeof env !== 'object' || environment === undefined)) {
+      throw mismatch('env', 'an object or a LuaTable', env);
+    }
+    return loadCode(realm, code, name ?? (path === undefined ? undefined : `@${path}`), environment);
+  }
+
+  #loadHandle(code: Code, options: LoadOptions = {}, path?: string): LuaFunction {
+    const realm = this.#realm;
+    checkKeys('the options', options, LOAD_OPTIONS);
+    const [handle] = realm.within(() =>
+      decodeAll(realm, [this.#load(code, options, path)], false, Number.POSITIVE_INFINITY),
+    );
+    (referenceOf(handle) as Reference).settings = this.#settings;
+    return handle as LuaFunction;
+  }
+
+  #start(code: Code, options?: EvalOptions, path?: string): Call {
+    const realm = this.#realm;
+    const settings = realm.settingsFor(this.#settings, options, EVAL_OPTIONS);
+    const values = options?.args === undefined ? [] : options.args;
+    if (!Array.isArray(values)) throw mismatch('args', 'an array', values);
+    return realm.within(() => {
+      const callee = this.#load(code, options ?? {}, path);
+      return new Call(realm, callee, encodeAll(realm, values, 'argument'), settings);
+    });
+  }
+
+  #startCall(callee: Callee, parameters: HostValue[]): Call {
+    const realm = this.#realm;
+    return realm.within(() => {
+      const [root, keys] = this.#locate(callee, 'the callee');
+      const values = encodeAll(realm, parameters, 'argument');
+      return new Call(realm, calleeAt(root, keys, values), values, this.#settings, waitingFor(callee));
+    });
+  }
+
+  #startMethod(object: Path | object, name: string, values: HostValue[]): Call {
+    const realm = this.#realm;
+    return realm.within(() => {
+      const action = methodCall(realm, ...this.#locate(object, 'the object'), name, values);
+      return new Call(realm, action, [], this.#settings, waitingFor(object));
+    });
+  }
+
+  /** A value or a path, as a value and the keys that lead on from it. */
+  #locate(target: Path | object, label: string): [root: Value, keys: readonly Value[]] {
+    const realm = this.#realm;
+    if (isPath(target)) return [realm.state.globals, encodeKeys(realm, target)];
+    if (Object(target) !== target) throw mismatch(label, 'a handle or a path', target);
+    return [encode(realm, target, label), []];
+  }
+}
+
+function waitingFor(target: unknown): Call | undefined {
+  return referenceOf(target)?.waitingCall();
+}
+
+function failedResult(thrown: unknown): EvalResult<never> {
+  if (thrown instanceof LuaError) return { ok: false, error: thrown };
+  throw thrown;
+}

@@ -1,0 +1,81 @@
+import { readableText } from '@perilune/lexer/internal';
+import { flushAll } from '@perilune/stdlib/internal';
+import { Abort, Fault, type NativeFunction, State, type Table, type Userdata } from '@perilune/vm/internal';
+import type { Call } from './call';
+import { checkKeys } from './check';
+import { LuaError } from './errors';
+import { abortError, faultFor } from './failure';
+import type { Lua } from './lua';
+import { checkOptions, type LuaOptions } from './options';
+import { Output } from './output';
+import { type CallOptions, DEFAULT_SETTINGS, refine, type Settings } from './settings';
+import { Roots } from './values/roots';
+import { ShapeFinder } from './values/shapes';
+import type { HostFunction } from './values/types';
+import type { UserdataClass } from './values/userdata';
+
+/** A state of the vm, and all that the api keeps with it. It starts with no library open. */
+export class Realm {
+  readonly state: State;
+  readonly options: LuaOptions;
+  readonly settings: Settings;
+  readonly output: Output;
+  isClosed = false;
+  privateData: Map<unknown, unknown> | undefined = undefined;
+  /** What `defineUserdata` opened in this state alone, by prototype. */
+  classes: Map<object, UserdataClass> | undefined = undefined;
+  // These give each of the host's values one identity in Lua, and can be rebuilt from the payloads.
+  functions: WeakMap<HostFunction, NativeFunction> | undefined = undefined;
+  userdataByObject: WeakMap<object, Userdata> | undefined = undefined;
+  metatables: WeakMap<object, { table: Table; definition: UserdataClass | undefined }> | undefined =
+    undefined;
+  readonly roots = new Roots(this);
+  readonly shapes = new ShapeFinder();
+
+  constructor(
+    readonly lua: Lua,
+    options: LuaOptions,
+  ) {
+    checkOptions(options);
+    this.options = { ...options };
+    this.settings = refine(DEFAULT_SETTINGS, { limits: options.limits });
+    const { memory, callDepth } = this.settings;
+    this.state = new State({ version: options.version, jit: options.jit, memory, callDepth });
+    this.state.translateException = faultFor;
+    this.state.heap.markHostRoots = (marker) => this.roots.mark(marker);
+    this.output = new Output(options);
+  }
+
+  checkOpen(): void {
+    if (this.isClosed) throw new Error('the state is closed');
+  }
+
+  /** Runs JavaScript that makes or reads this state's values. What the vm throws comes out as our errors. */
+  within<Returned>(action: () => Returned): Returned {
+    this.checkOpen();
+    const { state } = this;
+    const previous = state.enter();
+    try {
+      return action();
+    } catch (thrown) {
+      if (thrown instanceof Abort)
+        throw abortError(thrown, (state.activeRun as Call | undefined)?.signals ?? []);
+      throw thrown instanceof Fault ? new LuaError(readableText(String(thrown.describe(undefined)))) : thrown;
+    } finally {
+      state.leave(previous);
+    }
+  }
+
+  /** Checks that options have only the `known` keys, and lays them over settings. */
+  settingsFor(base: Settings, options: CallOptions | undefined, known: readonly string[]): Settings {
+    if (options === undefined) return base;
+    checkKeys('the options', options, known);
+    return refine(base, options);
+  }
+
+  /** Hands the host what scripts wrote and the libraries still hold. */
+  flush(): void {
+    flushAll(this.state);
+    this.output.flush();
+  }
+}

@@ -1,0 +1,75 @@
+import { DEFAULT_CALL_DEPTH } from '@perilune/vm/internal';
+import { checkKeys, checkOptional, mismatch } from './check';
+
+/** What a script may use. `Infinity` lifts a limit. */
+export interface Limits {
+  /** Instructions for each outermost call, the work of library functions included. Default: no limit. */
+  readonly instructions?: number | undefined;
+  /** Bytes of live data in the state. Default: 256 MiB. */
+  readonly memory?: number | undefined;
+  /** Milliseconds for each outermost call, waiting included. Default: no limit. */
+  readonly time?: number | undefined;
+  /** Nested calls, past which a script gets an ordinary "stack overflow" error. Default: 200,000. */
+  readonly callDepth?: number | undefined;
+}
+
+/** How a call runs and gives its results. */
+export interface CallOptions {
+  /** These replace the state's limits of the same names. */
+  readonly limits?: Limits | undefined;
+  /** Ends the call, which then throws the signal's `reason`. */
+  readonly signal?: AbortSignal | undefined;
+  /** With `false`, tables come as `LuaTable` handles and are not copied. Default: `true`. */
+  readonly decode?: boolean | undefined;
+}
+
+/** Call options with nothing left open. */
+export interface Settings {
+  readonly instructions: number;
+  readonly memory: number;
+  readonly time: number;
+  readonly callDepth: number;
+  readonly signals: readonly AbortSignal[];
+  readonly decode: boolean;
+}
+
+const DEFAULT_MEMORY = 256 * 2 ** 20;
+
+export const DEFAULT_SETTINGS: Settings = {
+  instructions: Number.POSITIVE_INFINITY,
+  memory: DEFAULT_MEMORY,
+  time: Number.POSITIVE_INFINITY,
+  callDepth: DEFAULT_CALL_DEPTH,
+  signals: [],
+  decode: true,
+};
+
+export const CALL_OPTIONS = ['limits', 'signal', 'decode'];
+const LIMITS = ['instructions', 'memory', 'time', 'callDepth'] as const;
+
+/** Settings with checked options laid over them. Signals add up. */
+export function refine(base: Settings, { limits, signal, decode }: CallOptions): Settings {
+  if (limits === undefined && signal === undefined && decode === undefined) return base;
+  if (limits !== undefined) checkLimits(limits);
+  if (signal !== undefined && typeof signal?.addEventListener !== 'function') {
+    throw mismatch('signal', 'an AbortSignal', signal);
+  }
+  checkOptional('decode', decode, 'boolean');
+  return {
+    instructions: limits?.instructions ?? base.instructions,
+    memory: limits?.memory ?? base.memory,
+    time: limits?.time ?? base.time,
+    callDepth: limits?.callDepth ?? base.callDepth,
+    signals: signal === undefined ? base.signals : [...base.signals, signal],
+    decode: decode ?? base.decode,
+  };
+}
+
+function checkLimits(limits: Limits): void {
+  checkKeys('limits', limits, LIMITS);
+  for (const name of LIMITS) {
+    const limit = limits[name];
+    if (limit === undefined || (typeof limit === 'number' && limit > 0)) continue;
+    throw mismatch(`limits.${name}`, 'a number above 0, or Infinity for no limit', limit);
+  }
+}

@@ -1,0 +1,5 @@
+// What converting a value counts as, in instructions, when a script causes it. Each entry counts as one.
+
+export const TABLE_COST = 8;
+export const HANDLE_COST = 32;
+export const BYTES_PER_INSTRUCTION = 16;

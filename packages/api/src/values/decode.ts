@@ -1,0 +1,173 @@
+// Lua values to JavaScript values. The state must be on the machine.
+
+import { byteStringToArray, decodeUtf8, isAscii } from '@perilune/lexer/internal';
+import { Abort, charge, Float, SIZES, Table, Userdata, type Value } from '@perilune/vm/internal';
+import { type HostCall, hostFunctionOf } from '../host-function';
+import type { Realm } from '../realm';
+import { BYTES_PER_INSTRUCTION, HANDLE_COST, TABLE_COST } from './costs';
+import { handleFor } from './handles';
+import type { LuaValue } from './types';
+import { LIST_TAG, UserdataValue } from './wrappers';
+
+/** What a `Uint8Array` takes besides its bytes. */
+const BYTE_ARRAY_SIZE = 200;
+
+/** What a handle takes, with its place among the roots. */
+export const HANDLE_SIZE = 320;
+
+type Container = LuaValue[] | Record<string, LuaValue> | Map<LuaValue, LuaValue>;
+
+/** One conversion, in which a table that is met twice becomes one object. It does not recurse. */
+export class Decoder {
+  private first: Table | undefined = undefined;
+  private firstContainer: Container | undefined = undefined;
+  private containers: Map<Table, Container> | undefined = undefined;
+  /** Pairs of a table and the container that is still to be filled from it. */
+  private readonly pending: (Table | Container)[] = [];
+
+  /**
+   * A string takes its memory once in Lua, but work, and often memory, at each place in the copy. So `room` is
+   * how many bytes of strings and handles are still allowed.
+   */
+  constructor(
+    private readonly realm: Realm,
+    private readonly copiesTables: boolean,
+    private room: number,
+    private readonly origin?: HostCall,
+  ) {}
+
+  decode(value: Value): LuaValue {
+    return this.complete(this.visit(value));
+  }
+
+  /** Copies a table even if it has a metatable. */
+  copy(table: Table): LuaValue {
+    return this.complete(this.containerFor(table));
+  }
+
+  private complete(decoded: LuaValue): LuaValue {
+    const { pending } = this;
+    while (pending.length > 0) this.fill(pending.pop() as Container, pending.pop() as Table);
+    return decoded;
+  }
+
+  private visit(value: Value): LuaValue {
+    if (typeof value === 'string') return this.decodeString(value);
+    if (typeof value !== 'object') return value;
+    if (value instanceof Float) return value.value;
+    if (this.copiesTables) {
+      if (value instanceof Table) {
+        if (value.metatable === undefined || value === this.first) return this.containerFor(value);
+      } else if (value instanceof Userdata) {
+        if (value.payload instanceof UserdataValue) return value.payload.value;
+      } else {
+        const original = hostFunctionOf(value);
+        if (original !== undefined) return original;
+      }
+    }
+    charge(HANDLE_COST);
+    const { roots } = this.realm;
+    const known = roots.find(value);
+    if (known === undefined) this.spend(HANDLE_SIZE);
+    return roots.add(known ?? handleFor(this.realm, value), this.origin);
+  }
+
+  private spend(bytes: number): void {
+    this.room -= bytes;
+    if (this.room < 0) throw new Abort('memory');
+  }
+
+  private decodeString(bytes: string): string | Uint8Array {
+    this.spend(bytes.length);
+    if (bytes.length >= BYTES_PER_INSTRUCTION) charge(bytes.length / BYTES_PER_INSTRUCTION);
+    if (isAscii(bytes)) return bytes;
+    charge(TABLE_COST + bytes.length / 2);
+    const text = decodeUtf8(bytes);
+    this.spend(text === undefined ? BYTE_ARRAY_SIZE : SIZES.string);
+    return text ?? byteStringToArray(bytes);
+  }
+
+  private containerFor(table: Table): Container {
+    // Most values are one flat table, and need no map.
+    if (this.first !== undefined) {
+      this.containers ??= new Map([[this.first, this.firstContainer as Container]]);
+      const known = this.containers.get(table);
+      if (known !== undefined) return known;
+    }
+    const container = emptyContainer(table);
+    this.first ??= table;
+    this.firstContainer ??= container;
+    this.containers?.set(table, container);
+    this.pending.push(table, container);
+    return container;
+  }
+
+  private fill(container: Container, table: Table): void {
+    if (Array.isArray(container)) {
+      for (let index = 0; index < container.length; index++) {
+        container[index] = this.visit(table.getInteger(index + 1));
+      }
+      return;
+    }
+    for (let cursor = table.advance(0); cursor !== 0; cursor = table.advance(cursor)) {
+      const key = this.visit(table.keyAt(cursor));
+      const value = this.visit(table.valueAt(cursor));
+      if (container instanceof Map) container.set(key, value);
+      else if (key !== '__proto__') container[key as string] = value;
+      else
+        Object.defineProperty(container, key, {
+          value,
+          writable: true,
+          enumerable: true,
+          configurable: true,
+        });
+    }
+  }
+}
+
+/** The array, object or map that the keys of a table call for. */
+function emptyContainer(table: Table): Container {
+  let count = 0;
+  let highest = 0;
+  let areIndexes = true;
+  let areText = true;
+  for (let cursor = table.advance(0); cursor !== 0; cursor = table.advance(cursor)) {
+    const key = table.keyAt(cursor);
+    count++;
+    if (typeof key === 'number' && (key | 0) === key && key > 0) highest = Math.max(highest, key);
+    else areIndexes = false;
+    areText &&= typeof key === 'string' && decodeUtf8(key) !== undefined;
+  }
+  // Cleared entries take time to pass over too.
+  charge(TABLE_COST + count + (table.array.length + (table.hash?.entries.length ?? 0)) / 16);
+  if (!areIndexes) return areText ? {} : new Map();
+  if (table.tag !== LIST_TAG) return count === 0 ? {} : highest === count ? new Array(count) : new Map();
+  // A list may have holes, but one far key must not make a huge array.
+  return highest <= Math.max(table.array.length, count * 2) ? new Array(highest) : new Map();
+}
+
+/** Strings up to this long are decoded without counting them. */
+const SHORT_STRING = BYTES_PER_INSTRUCTION - 1;
+
+/** The values in a new array. `memory` bounds the size of the copy. */
+export function decodeAll(
+  realm: Realm,
+  values: readonly Value[],
+  copiesTables: boolean,
+  memory: number,
+  origin?: HostCall,
+): LuaValue[] {
+  const decoded: LuaValue[] = [];
+  let decoder: Decoder | undefined;
+  for (const value of values) {
+    if (
+      typeof value === 'string' ? value.length <= SHORT_STRING && isAscii(value) : typeof value !== 'object'
+    ) {
+      decoded.push(value);
+    } else {
+      decoder ??= new Decoder(realm, copiesTables, memory, origin);
+      decoded.push(decoder.decode(value));
+    }
+  }
+  return decoded;
+}

@@ -1,0 +1,188 @@
+// JavaScript values to Lua values. The state must be on the machine.
+
+import { arrayToByteString, encodeUtf8 } from '@perilune/lexer/internal';
+import {
+  charge,
+  checkSize,
+  dialectFloat,
+  EMPTY_SHAPE,
+  integer,
+  MAX_ARRAY_SIZE,
+  machine,
+  newString,
+  SIZES,
+  Table,
+  type Value,
+} from '@perilune/vm/internal';
+import { isBytes, isPlainObject, isPromise } from '../check';
+import { LuaError } from '../errors';
+import { wrapFunction } from '../host-function';
+import type { Realm } from '../realm';
+import { BYTES_PER_INSTRUCTION, TABLE_COST } from './costs';
+import { indexText } from './preview';
+import { referenceOf } from './reference';
+import type { HostFunction } from './types';
+import { classOf, wrapObject } from './userdata';
+import { FloatValue, LIST_TAG, Multi, UserdataValue } from './wrappers';
+
+/** A table that is still to be filled, and the way to its source. */
+interface Pending {
+  readonly source: object;
+  readonly table: Table;
+  /** The keys of a plain object. */
+  readonly keys: string[] | undefined;
+  readonly parent: Pending | undefined;
+  readonly key: unknown;
+}
+
+/** The path in a message keeps this many of its last keys. */
+const SHOWN_KEYS = 12;
+
+function encodeText(bytes: string): string {
+  if (bytes.length >= BYTES_PER_INSTRUCTION) charge(bytes.length / BYTES_PER_INSTRUCTION);
+  return newString(bytes);
+}
+
+/** The Lua value of the commonest values, which need no encoder; null for the rest. */
+function encodeSimple(value: unknown): Value | null {
+  if (typeof value === 'number') return Object.is(value, -0) ? dialectFloat(value) : value;
+  if (typeof value === 'string') return encodeText(encodeUtf8(value));
+  if (typeof value === 'boolean') return value;
+  return value === undefined || value === null ? undefined : null;
+}
+
+/** One conversion, in which an object that is met twice becomes one table. It does not recurse. */
+class Encoder {
+  private first: Pending | undefined = undefined;
+  private tables: Map<object, Table> | undefined = undefined;
+  private readonly pending: Pending[] = [];
+  private current: Pending | undefined = undefined;
+
+  /** `label` names the values in a message, together with their position if they have one. */
+  constructor(
+    private readonly realm: Realm,
+    private readonly label: string,
+  ) {}
+
+  encode(value: unknown, position: number | undefined): Value {
+    this.current = undefined;
+    const encoded = this.visit(value, position);
+    for (let next = this.pending.pop(); next !== undefined; next = this.pending.pop()) this.fill(next);
+    return encoded;
+  }
+
+  private visit(value: unknown, key: unknown): Value {
+    const simple = encodeSimple(value);
+    if (simple !== null) return simple;
+    if (typeof value === 'bigint') return this.encodeBigint(value, key);
+    if (typeof value === 'symbol') throw this.refusal('a symbol', key);
+    const { realm } = this;
+    const object = value as object;
+    const reference = referenceOf(object);
+    if (reference !== undefined) {
+      if (reference.realm !== realm) throw this.refusal('a handle of another state', key);
+      return realm.roots.renew(reference, object);
+    }
+    if (realm.userdataByObject?.has(object)) return wrapObject(realm, object);
+    if (typeof object === 'function') return wrapFunction(realm, object as HostFunction);
+    if (isPlainObject(object) || Object.getPrototypeOf(object) === Array.prototype) {
+      return this.tableFor(object, key);
+    }
+    return this.encodeInstance(object, key);
+  }
+
+  private encodeInstance(object: object, key: unknown): Value {
+    const { realm } = this;
+    if (object instanceof FloatValue) return dialectFloat(object.value);
+    if (object instanceof UserdataValue) return wrapObject(realm, object.value);
+    if (object instanceof Multi) throw this.refusal('multi(), which only a host function can return,', key);
+    if (classOf(realm, Object.getPrototypeOf(object)) !== undefined) return wrapObject(realm, object);
+    if (isBytes(object)) return encodeText(arrayToByteString(object));
+    if (Array.isArray(object) || object instanceof Map) return this.tableFor(object, key);
+    if (isPromise(object)) throw this.refusal('a promise', key);
+    return wrapObject(realm, object);
+  }
+
+  private encodeBigint(value: bigint, key: unknown): Value {
+    if (BigInt.asIntN(64, value) !== value) throw this.refusal('a bigint of more than 64 bits', key);
+    if (machine.hasIntegers) return integer(value);
+    if (BigInt(Number(value)) === value) return Number(value);
+    throw this.refusal(`${value}n, which no number of Lua 5.1 holds exactly,`, key);
+  }
+
+  private tableFor(source: object, key: unknown): Table {
+    // Most values are one flat table, and need no map.
+    const { first } = this;
+    if (first !== undefined) {
+      this.tables ??= new Map([[first.source, first.table]]);
+      const known = this.tables.get(source);
+      if (known !== undefined) return known;
+    }
+    const isList = Array.isArray(source);
+    const keys = isList || source instanceof Map ? undefined : Object.keys(source);
+    const size = isList ? source.length : (keys?.length ?? (source as Map<unknown, unknown>).size);
+    charge(TABLE_COST + size);
+    if (isList && size > MAX_ARRAY_SIZE)
+      throw this.refusal(`an array of more than ${MAX_ARRAY_SIZE} items`, key);
+    checkSize(size * SIZES.slot);
+    const shape = keys === undefined ? EMPTY_SHAPE : this.realm.shapes.find(keys);
+    const table = Table.withRoom(shape, isList ? size : 0);
+    const pending = { source, table, keys, parent: this.current, key };
+    this.first ??= pending;
+    this.tables?.set(source, table);
+    this.pending.push(pending);
+    return table;
+  }
+
+  private fill(pending: Pending): void {
+    this.current = pending;
+    const { source, table, keys } = pending;
+    if (keys !== undefined) {
+      const hasShape = table.shape.keys.length > 0;
+      for (let index = 0; index < keys.length; index++) {
+        const value = this.visit((source as Record<string, unknown>)[keys[index]], keys[index]);
+        if (hasShape) table.setSlot(index, value);
+        else table.setString(encodeSimple(keys[index]) as string, value);
+      }
+    } else if (Array.isArray(source)) {
+      table.tag = LIST_TAG;
+      const { array } = table;
+      for (let key = 1; key < array.length; key++) array[key] = this.visit(source[key - 1], key - 1);
+    } else {
+      for (const [key, value] of source as Map<unknown, unknown>) {
+        const encoded = this.visit(key, key);
+        if (encoded === undefined || Number.isNaN(encoded)) throw this.refusal(`the key ${key}`, key);
+        table.set(encoded, this.visit(value, key));
+      }
+    }
+  }
+
+  private refusal(what: string, lastKey: unknown): LuaError {
+    const keys = [lastKey];
+    for (let holder = this.current; holder !== undefined; holder = holder.parent) keys.push(holder.key);
+    const position = keys.pop();
+    const path = keys.slice(0, SHOWN_KEYS).reverse().map(indexText).join('');
+    const root = position === undefined ? this.label : `${this.label} #${position}`;
+    return new LuaError(
+      `cannot pass ${what} to Lua (at ${root}${keys.length > SHOWN_KEYS ? '...' : ''}${path})`,
+    );
+  }
+}
+
+/** `label` names the value in the message of a refusal. */
+export function encode(realm: Realm, value: unknown, label: string): Value {
+  const simple = encodeSimple(value);
+  return simple !== null ? simple : new Encoder(realm, label).encode(value, undefined);
+}
+
+/** As `encode`, for values that may share parts. */
+export function encodeAll(realm: Realm, values: readonly unknown[], label: string): Value[] {
+  const encoded: Value[] = [];
+  let encoder: Encoder | undefined;
+  for (let index = 0; index < values.length; index++) {
+    const simple = encodeSimple(values[index]);
+    if (simple === null) encoder ??= new Encoder(realm, label);
+    encoded.push(simple === null ? encoder?.encode(values[index], index + 1) : simple);
+  }
+  return encoded;
+}

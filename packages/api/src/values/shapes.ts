@@ -1,0 +1,34 @@
+import { EMPTY_SHAPE, type Shape, shapeWithKeys } from '@perilune/vm/internal';
+
+/** An object with more keys is taken for a dictionary. */
+const MAX_RECORD_KEYS = 24;
+
+const MAX_REMEMBERED = 256;
+
+const FIELD_NAME = /^[A-Za-z_]\w{0,39}$/;
+
+interface Sighting {
+  readonly keys: readonly string[];
+  shape: Shape | undefined;
+}
+
+/** Tells records from dictionaries: keys that come a second time in the same order are worth a shape. */
+export class ShapeFinder {
+  private sightings: Map<string, Sighting> | undefined = undefined;
+
+  /** A shape with exactly these keys, or the empty one. */
+  find(keys: readonly string[]): Shape {
+    if (keys.length === 0 || keys.length > MAX_RECORD_KEYS) return EMPTY_SHAPE;
+    // Records more often start alike, with `id` or `type`, than end alike.
+    const last = keys[keys.length - 1];
+    this.sightings ??= new Map();
+    const known = this.sightings.get(last);
+    if (known?.keys.length === keys.length && known.keys.every((key, index) => key === keys[index])) {
+      known.shape ??= shapeWithKeys(keys);
+      return known.shape;
+    }
+    if (this.sightings.size === MAX_REMEMBERED) this.sightings.clear();
+    if (keys.every((key) => FIELD_NAME.test(key))) this.sightings.set(last, { keys, shape: undefined });
+    return EMPTY_SHAPE;
+  }
+}

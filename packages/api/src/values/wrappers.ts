@@ -1,0 +1,45 @@
+import { mismatch } from '../check';
+import type { HostValue } from './types';
+
+/** Several results of a host function. Make one with {@link multi}. */
+export class Multi<Values extends readonly unknown[] = readonly unknown[]> {
+  declare private readonly brand: never;
+
+  constructor(readonly values: Values) {}
+}
+
+/** A number that goes to Lua as a float. Make one with {@link float}. */
+export class FloatValue {
+  declare private readonly brand: never;
+
+  constructor(readonly value: number) {}
+}
+
+/** A value that goes to Lua as a userdata. Make one with {@link userdata}. */
+export class UserdataValue<Value = unknown> {
+  declare private readonly brand: never;
+
+  constructor(readonly value: Value) {}
+}
+
+/** Return it from a host function to give Lua several results, or none. */
+export function multi<Values extends HostValue[]>(...values: Values): Multi<Values> {
+  return new Multi(values);
+}
+
+/** Makes a whole number a Lua float: `float(1)` is `1.0`. */
+export function float(value: number): FloatValue {
+  if (typeof value !== 'number') throw mismatch('the argument of float', 'a number', value);
+  return new FloatValue(value);
+}
+
+/**
+ * Lets Lua hold a value without seeing into it. It comes back as itself, and an object that a state has met
+ * in this way stays a userdata in that state, so that no script can have it converted by passing it through.
+ */
+export function userdata<Value>(value: Value): UserdataValue<Value> {
+  return new UserdataValue(value);
+}
+
+/** The `Table.tag` of a table that was made from an array. */
+export const LIST_TAG = 1;
