@@ -108,7 +108,7 @@ function project(halves: number[], least: Integer, most: Integer): Integer {
   }
   const span = BigInt(most) - BigInt(least);
   if (span > MAX_INTEGER && machine.state.dialect.version === '5.3') {
-    throw argumentError(2, 'interval too large');
+    throw argumentError(1, 'interval too large');
   }
   const width = span === 0n ? 0 : span.toString(2).length;
   for (; ; advance(halves)) {
@@ -128,7 +128,7 @@ export const random = native('math.random', (one, other) => {
   if (least <= most) return project(halves, least, most);
   if (count === 1 && most === 0 && machine.state.dialect.version === '5.4')
     return joinHalves(output[0], output[1]);
-  throw argumentError(count, 'interval is empty');
+  throw argumentError(machine.hasIntegers ? 1 : count, 'interval is empty');
 });
 
 /** A float that is no integer is cut off, as a C cast does it. */

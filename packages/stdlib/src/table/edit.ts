@@ -110,7 +110,7 @@ function* removeSlowly(list: Value, place: Value, holdings: Holdings): Steps {
   const position = place === undefined ? length : checkPosition(place, 2);
   if (!machine.hasIntegers && (position < 1 || position > length)) return none();
   if (position !== length && !isWithin(position, length)) {
-    throw argumentError(machine.state.dialect.version === '5.3' ? 1 : 2, 'position out of bounds');
+    throw argumentError(1, 'position out of bounds');
   }
   const removed = yield readItem(list, position);
   holdings.values.push(removed);
