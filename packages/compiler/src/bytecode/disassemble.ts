@@ -1,6 +1,7 @@
 import { OPCODES, type OperandKind } from './instructions';
 import { INSTRUCTION_WIDTH, OPEN } from './opcodes';
 import type { Constant, Prototype } from './prototype';
+import { checkShape } from './shape';
 
 /** Options of {@link disassemble}. */
 export interface DisassembleOptions {
@@ -20,6 +21,11 @@ const ESCAPES: Readonly<Record<string, string>> = {
 
 /** A listing of a function and of those inside it, for people to read. Its layout may change. */
 export function disassemble(prototype: Prototype, options: DisassembleOptions = {}): string {
+  checkShape(prototype);
+  return list(prototype, options.full ?? false);
+}
+
+function list(prototype: Prototype, full: boolean): string {
   const rows = heading(prototype);
   const count = prototype.code.length / INSTRUCTION_WIDTH;
   const width = String(count - 1).length + 2;
@@ -28,8 +34,8 @@ export function disassemble(prototype: Prototype, options: DisassembleOptions = 
     const line = `[${prototype.lines[pc] || '-'}]`.padEnd(lineWidth);
     rows.push(`${String(pc).padStart(width)}  ${line}  ${formatInstruction(prototype, pc)}`);
   }
-  const listing = `${(options.full ? rows.concat(tables(prototype)) : rows).join('\n')}\n`;
-  return [listing, ...prototype.children.map((child) => disassemble(child, options))].join('\n');
+  const listing = `${(full ? rows.concat(tables(prototype)) : rows).join('\n')}\n`;
+  return [listing, ...prototype.children.map((child) => list(child, full))].join('\n');
 }
 
 function heading(prototype: Prototype): string[] {

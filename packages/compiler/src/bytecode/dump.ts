@@ -13,6 +13,7 @@ import {
 import { isSigned, OPCODES } from './instructions';
 import { INSTRUCTION_WIDTH } from './opcodes';
 import type { Constant, Prototype } from './prototype';
+import { checkShape } from './shape';
 
 /** Options of {@link dump}. */
 export interface DumpOptions {
@@ -22,6 +23,7 @@ export interface DumpOptions {
 
 /** The stored form of a function, which need not be a main chunk. `undump` reads it back. */
 export function dump(prototype: Prototype, options: DumpOptions = {}): Uint8Array {
+  checkShape(prototype);
   const writer = new ChunkWriter(options.strip ?? false);
   writer.header(prototype);
   writer.function(prototype, STRIPPED_SOURCE);

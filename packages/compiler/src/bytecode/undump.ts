@@ -22,6 +22,9 @@ import { verify } from './verify';
 /** Bytes turned into characters by one call, well below any engine's limit on arguments. */
 const DECODE_BATCH = 8192;
 
+/** Up to this length, adding a character at a time is quickest and still gives a flat string. */
+const SHORT_STRING = 12;
+
 /** Whether `bytes` claims to be a binary chunk, of Perilune or of another Lua, rather than source. */
 export function isBinaryChunk(bytes: Uint8Array): boolean {
   return bytes[0] === SIGNATURE.charCodeAt(0);
@@ -176,6 +179,11 @@ class ChunkReader {
 
   private string(): string {
     const start = this.take(this.unsigned());
+    if (this.offset - start <= SHORT_STRING) {
+      let text = '';
+      for (let at = start; at < this.offset; at++) text += String.fromCharCode(this.bytes[at]);
+      return text;
+    }
     const pieces: string[] = [];
     for (let at = start; at < this.offset; at += DECODE_BATCH) {
       const batch = this.bytes.subarray(at, Math.min(at + DECODE_BATCH, this.offset));

@@ -10,7 +10,6 @@ export function verifyOperands(prototype: Prototype, refuse: Refuse): void {
   for (let at = 0; at < code.length; at += INSTRUCTION_WIDTH) {
     const pc = at / INSTRUCTION_WIDTH;
     const opcode: Opcode = code[at];
-    if (opcode < 0 || opcode >= OPCODES.length) refuse(`unknown opcode ${opcode}`, pc);
     const { name, operands } = OPCODES[opcode];
     if (!isAllowed(prototype, opcode)) refuse(`${name} is not allowed`, pc);
     for (let position = 0; position < INSTRUCTION_WIDTH - 1; position++) {

@@ -1,8 +1,9 @@
 import { BytecodeError } from './error';
 import { DIALECT_BYTES } from './format';
-import { MAX_FUNCTION_DEPTH, MAX_REGISTERS, MAX_UPVALUES } from './limits';
+import { MAX_REGISTERS, MAX_UPVALUES } from './limits';
 import { INSTRUCTION_WIDTH } from './opcodes';
 import type { Constant, Prototype } from './prototype';
+import { checkShape } from './shape';
 import { verifyFlow } from './verify-flow';
 import { verifyOperands } from './verify-operands';
 import { verifyStructure } from './verify-structure';
@@ -17,32 +18,20 @@ const MAX_LINE = 0x7fffffff;
  * @throws {BytecodeError} naming the first rule that is broken, and where.
  */
 export function verify(prototype: Prototype): void {
-  verifyFunction(prototype, undefined, 0);
+  checkShape(prototype);
+  verifyFunction(prototype, undefined);
 }
 
-function verifyFunction(prototype: Prototype, parent: Prototype | undefined, depth: number): void {
-  if (depth > MAX_FUNCTION_DEPTH) throw new BytecodeError('functions are nested too deeply');
-  if (!hasAllParts(prototype)) throw new BytecodeError('not a prototype');
+function verifyFunction(prototype: Prototype, parent: Prototype | undefined): void {
   const refuse: Refuse = (problem, pc) => {
     const where = prototype.lineDefined === 0 ? 'main function' : `function at line ${prototype.lineDefined}`;
     throw new BytecodeError(`${problem}${pc === undefined ? '' : ` at instruction ${pc}`} in ${where}`);
   };
   verifyHeader(prototype, parent, refuse);
   verifyVariables(prototype, parent, refuse);
-  for (const child of prototype.children) verifyFunction(child, prototype, depth + 1);
+  for (const child of prototype.children) verifyFunction(child, prototype);
   verifyOperands(prototype, refuse);
   verifyFlow(prototype, verifyStructure(prototype, refuse), refuse);
-}
-
-function hasAllParts(prototype: Prototype): boolean {
-  return (
-    prototype?.code instanceof Int32Array &&
-    prototype.lines instanceof Int32Array &&
-    Array.isArray(prototype.constants) &&
-    [prototype.upvalues, prototype.locals, prototype.children].every(
-      (list) => Array.isArray(list) && !list.includes(undefined) && !list.includes(null),
-    )
-  );
 }
 
 function isWithin(value: number, lowest: number, highest: number): boolean {

@@ -1,4 +1,5 @@
 import type { Identifier, Label, ScopeAnalysis, Variable } from '@perilune/parser';
+import { MAX_LOCALS } from '@perilune/parser/internal';
 import { MAX_REGISTERS, MAX_UPVALUES } from '../bytecode/limits';
 import { Opcode } from '../bytecode/opcodes';
 import type { Prototype, UpvalueDescription } from '../bytecode/prototype';
@@ -8,13 +9,10 @@ import type { LabelPlan } from './labels';
 import { CELL, type Operand, UPVALUE } from './operands';
 import type { Positions } from './positions';
 
-/** Local variables in scope at once in one function, as in C Lua. */
-export const MAX_LOCALS = 200;
-
 /** Upvalues of one function in Lua 5.1, besides the hidden one. */
-export const MAX_UPVALUES_51 = 60;
+const MAX_UPVALUES_51 = 60;
 
-export const ENVIRONMENT = '_ENV';
+const ENVIRONMENT = '_ENV';
 
 /** What all the functions of a chunk share. */
 export interface Compilation {
@@ -96,13 +94,15 @@ export class FunctionBuilder extends Assembler {
       this.registerCount = this.top;
       if (this.top >= MAX_REGISTERS) {
         const problem = this.dialect.version === '5.1' ? 'too complex' : 'needs too many registers';
-        throw this.positions.errorAfter(this.offset, `function or expression ${problem}`, true);
+        // C Lua has read the comma by the time it gives an item of a list its register.
+        const offset = this.positions.text[this.offset] === ',' ? this.offset + 1 : this.offset;
+        throw this.positions.errorAfter(offset, `function or expression ${problem}`, true);
       }
     }
     return first;
   }
 
-  /** Checks that the locals about to be declared, after `hiddenCount` of the compiler's own, fit. */
+  /** Checks that the locals about to be declared fit, after `hiddenCount` implicit ones: a tree may be built. */
   checkLocals(names: readonly { end: number }[], hiddenCount = 0): void {
     const room = MAX_LOCALS - this.active.length - hiddenCount;
     if (names.length > Math.max(room, 0)) {

@@ -1,8 +1,11 @@
-import type { LineIndex, ParseError, Source, SourceOptions } from '@perilune/lexer';
+import { LineIndex, type ParseError, type Source, type SourceOptions } from '@perilune/lexer';
 import { Scanner } from '@perilune/lexer/internal';
 
 const COMMA = 44;
 const SPACE = 32;
+
+/** Serves every one-line source: making an index would be much of the cost of compiling one. */
+const ONE_LINE = /* @__PURE__ */ new LineIndex('');
 
 /** Gives the lines of tokens, and makes errors about them. Without a source, all is on line 1. */
 export class Positions {
@@ -18,7 +21,7 @@ export class Positions {
     this.areKnown = source !== undefined;
     this.text = this.scanner.source;
     this.isBytes = this.scanner.isBytes;
-    this.lines = this.scanner.lines;
+    this.lines = /[\n\r]/.test(this.text) ? this.scanner.lines : ONE_LINE;
   }
 
   line(offset: number): number {
