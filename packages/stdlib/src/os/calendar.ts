@@ -5,7 +5,7 @@ import { hostOf } from '../library';
 
 const SECONDS_PER_DAY = 86400;
 const YEARS_PER_CYCLE = 400;
-const SECONDS_PER_CYCLE = 146097 * SECONDS_PER_DAY;
+const SECONDS_PER_CYCLE = BigInt(146097 * SECONDS_PER_DAY);
 
 /** Times within this many cycles of 1970 are used as they are. */
 const PLAIN_CYCLES = 4;
@@ -29,25 +29,24 @@ export interface BrokenDownTime extends CalendarTime {
   /** Seconds east of Greenwich. */
   readonly offset: number;
   /** Seconds since 1970. */
-  readonly time: number;
+  readonly time: bigint;
   readonly isUniversal: boolean;
 }
 
-function excessCycles(time: number): number {
-  const cycles = Math.trunc(time / SECONDS_PER_CYCLE);
-  return Math.abs(cycles) < PLAIN_CYCLES ? 0 : cycles - Math.sign(cycles) * (PLAIN_CYCLES - 1);
-}
-
-function nearbyDate(time: number): Date {
-  return new Date((time - excessCycles(time) * SECONDS_PER_CYCLE) * 1000);
+/** A time as whole cycles, and a rest that `Date` can hold. Far times keep their side of 1970. */
+function splitTime(time: bigint): { cycles: number; seconds: number } {
+  const all = Number(time / SECONDS_PER_CYCLE);
+  const cycles = Math.sign(all) * Math.max(Math.abs(all) - PLAIN_CYCLES, 0);
+  return { cycles, seconds: Number(time - BigInt(cycles) * SECONDS_PER_CYCLE) };
 }
 
 /** The time at which Greenwich shows these fields, any of which may be out of its range. */
-function universalTime({ year, month, day, hour, min, sec }: CalendarTime): number {
+function universalTime({ year, month, day, hour, min, sec }: CalendarTime): bigint {
   const years = Math.floor((month - 1) / 12);
   const cycles = Math.floor((year + years - 2000) / YEARS_PER_CYCLE);
   const start = Date.UTC(year + years - cycles * YEARS_PER_CYCLE, month - 1 - years * 12) / 1000;
-  return cycles * SECONDS_PER_CYCLE + (start + (day - 1) * SECONDS_PER_DAY + hour * 3600 + min * 60 + sec);
+  const seconds = start + (day - 1) * SECONDS_PER_DAY + hour * 3600 + min * 60 + sec;
+  return BigInt(cycles) * SECONDS_PER_CYCLE + BigInt(seconds);
 }
 
 const formatters = new Map<string, Intl.DateTimeFormat>();
@@ -57,7 +56,9 @@ function zoneNameAt(time: number, locale: string, timeZoneName: 'short' | 'longO
   const key = `${locale} ${timeZoneName} ${timeZone}`;
   const formatter = formatters.get(key) ?? new Intl.DateTimeFormat(locale, { timeZone, timeZoneName });
   formatters.set(key, formatter);
-  return formatter.formatToParts(nearbyDate(time)).find(({ type }) => type === 'timeZoneName')?.value ?? '';
+  return (
+    formatter.formatToParts(new Date(time * 1000)).find(({ type }) => type === 'timeZoneName')?.value ?? ''
+  );
 }
 
 function offsetAt(time: number): number {
@@ -68,24 +69,25 @@ function offsetAt(time: number): number {
     return name.includes('+') ? size : 0 - size;
   }
   // `getTimezoneOffset` would drop the seconds of a local mean time.
-  const date = nearbyDate(time);
+  const date = new Date(time * 1000);
   const day = Date.UTC(date.getFullYear(), date.getMonth(), date.getDate());
   return (day - date.getTime()) / 1000 + date.getHours() * 3600 + date.getMinutes() * 60 + date.getSeconds();
 }
 
 /** JavaScript does not say when daylight saving is on, so the winter's offset is taken as the standard. */
 function seasonalOffsets(time: number): readonly [standard: number, summer: number] {
-  const date = nearbyDate(time);
+  const date = new Date(time * 1000);
   const [january, july] = [0, 6].map((month) => offsetAt(Date.UTC(date.getUTCFullYear(), month) / 1000));
   return [Math.min(january, july), Math.max(january, july)];
 }
 
-export function breakDown(time: number, isUniversal: boolean): BrokenDownTime {
-  const offset = isUniversal ? 0 : offsetAt(time);
-  const date = nearbyDate(time + offset);
+export function breakDown(time: bigint, isUniversal: boolean): BrokenDownTime {
+  const { cycles, seconds } = splitTime(time);
+  const offset = isUniversal ? 0 : offsetAt(seconds);
+  const date = new Date((seconds + offset) * 1000);
   const year = date.getUTCFullYear();
   return {
-    year: year + excessCycles(time + offset) * YEARS_PER_CYCLE,
+    year: year + cycles * YEARS_PER_CYCLE,
     month: date.getUTCMonth() + 1,
     day: date.getUTCDate(),
     hour: date.getUTCHours(),
@@ -93,23 +95,29 @@ export function breakDown(time: number, isUniversal: boolean): BrokenDownTime {
     sec: date.getUTCSeconds(),
     wday: date.getUTCDay() + 1,
     yday: Math.floor((date.getTime() - Date.UTC(year, 0)) / 1000 / SECONDS_PER_DAY) + 1,
-    isdst: !isUniversal && offset > seasonalOffsets(time)[0],
+    isdst: !isUniversal && offset > seasonalOffsets(seconds)[0],
     offset,
     time,
     isUniversal,
   };
 }
 
-/** C's `mktime`. `isdst` says whether the fields are in summer time; undefined leaves that to the zone. */
-export function localTime(fields: CalendarTime, isdst: boolean | undefined): number {
-  const wall = universalTime(fields);
+/** The offset of clocks that show `wall`. */
+function offsetOfWallTime(wall: number, isdst: boolean | undefined): number {
   const [before, after] = [offsetAt(wall - SECONDS_PER_DAY), offsetAt(wall + SECONDS_PER_DAY)];
   // In an hour that is skipped or repeated, the earlier offset holds.
   const offset = offsetAt(wall - before) !== before && offsetAt(wall - after) === after ? after : before;
-  if (isdst === undefined) return wall - offset;
+  if (isdst === undefined) return offset;
   const [standard, summer] = seasonalOffsets(wall);
-  if (isdst === offset > standard) return wall - offset;
-  return wall - (isdst ? (summer > standard ? summer : standard + 3600) : standard);
+  if (isdst === offset > standard) return offset;
+  if (!isdst) return standard;
+  return summer > standard ? summer : standard + 3600;
+}
+
+/** C's `mktime`. `isdst` says whether the fields are in summer time; undefined leaves that to the zone. */
+export function localTime(fields: CalendarTime, isdst: boolean | undefined): bigint {
+  const wall = universalTime(fields);
+  return wall - BigInt(offsetOfWallTime(splitTime(wall).seconds, isdst));
 }
 
 /** Each locale knows the abbreviations of its own region only. */
@@ -118,7 +126,7 @@ const ABBREVIATING_LOCALES = ['en-US', 'en-GB', 'en-AU', 'en-IN', 'en-CA', 'en-Z
 export function zoneAbbreviation({ time, isUniversal }: BrokenDownTime): string | undefined {
   if (isUniversal) return 'GMT';
   for (const locale of ABBREVIATING_LOCALES) {
-    const name = zoneNameAt(time, locale, 'short');
+    const name = zoneNameAt(splitTime(time).seconds, locale, 'short');
     if (/^[A-Z]+$/.test(name)) return name;
   }
   return undefined;

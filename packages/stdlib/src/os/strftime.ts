@@ -84,7 +84,7 @@ const CONVERSIONS: Readonly<Record<string, (time: BrokenDownTime) => string | nu
   k: ({ hour }) => pad(hour, 2, ' '),
   l: ({ hour }) => pad(hour % 12 || 12, 2, ' '),
   P: ({ hour }) => (hour < 12 ? 'am' : 'pm'),
-  s: ({ time }) => time,
+  s: ({ time }) => `${time}`,
 };
 
 export function strftime(format: string, time: BrokenDownTime): string {

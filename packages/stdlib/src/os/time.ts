@@ -89,8 +89,8 @@ function* timeOfFields(table: Table): Steps {
     for (const [field, value] of Object.entries(fieldsOf(normalized))) yield setIndex(table, field, value);
   }
   // C's `mktime` fails with this value.
-  if (time === -1) return unrepresentable('time');
-  return machine.hasIntegers ? integer(BigInt(time)) : time;
+  if (time === -1n) return unrepresentable('time');
+  return machine.hasIntegers ? integer(time) : Number(time);
 }
 
 export const time = native('os.time', (table) =>
@@ -99,7 +99,7 @@ export const time = native('os.time', (table) =>
 
 export const date = native('os.date', (formatName, moment) => {
   const given = optionalString(formatName, 1, '%c');
-  const seconds = moment === undefined ? now() : Number(checkInteger(moment, 2));
+  const seconds = BigInt(moment === undefined ? now() : checkInteger(moment, 2));
   const isUniversal = given[0] === '!';
   const format = (machine.hasIntegers ? given : beforeZero(given)).slice(isUniversal ? 1 : 0);
   charge(CALENDAR_COST + (format.length >> 4));

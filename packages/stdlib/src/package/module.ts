@@ -23,7 +23,7 @@ import {
 } from '@perilune/vm/internal';
 import { environmentOf, setEnvironment, threadGlobals } from '../base/environments';
 import { registryTable } from '../library';
-import { claim, isConfined } from '../sandbox/confinement';
+import { canReach, claim, isConfined } from '../sandbox/confinement';
 
 /** The table at a dotted name below `root`, made as needed. */
 function* tableAt(root: Value, name: string): Steps<Table> {
@@ -44,7 +44,12 @@ function* declareModule(name: string, options: Value[]): Steps {
   const caller = levelOf(runningThread().top, 1)?.callee;
   if (!(caller instanceof Closure)) throw libraryError("'module' not called from a Lua function");
   // A script with an environment of its own must not get at `_G`, or any other module, by naming it.
-  const isShared = !isConfined() || environmentOf(caller) === state.globals;
+  // Only the main chunk of a module that it requires may.
+  const environment = environmentOf(caller);
+  const isShared =
+    !isConfined() || (environment === state.globals && caller.routine.prototype.lineDefined === 0);
+  if (!isShared && !canReach(environment))
+    throw libraryError("'module' cannot change the environment of its caller");
   const loaded = isShared ? registryTable(state, '_LOADED') : new Table();
   const known = yield getIndex(loaded, name);
   const root = isShared && isConfined() ? state.globals : threadGlobals();
