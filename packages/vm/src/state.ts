@@ -60,8 +60,8 @@ export class State {
   };
   /** @internal What libraries and the embedder keep with the state that is no Lua value, by their key. */
   readonly attachments = new Map<unknown, unknown>();
-  /** @internal The runs that have not ended. */
-  readonly runs = new Set<Run>();
+  /** @internal The runs that have not ended, in no order. A `Set` would cost more than the rest of a call. */
+  readonly runs: Run[] = [];
   /** @internal The innermost run that is on the JavaScript stack. */
   activeRun: Run | undefined = undefined;
   /** @internal */

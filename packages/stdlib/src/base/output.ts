@@ -1,6 +1,7 @@
 import {
   call,
   charge,
+  checkSize,
   checkString,
   display,
   FieldCache,
@@ -53,7 +54,11 @@ export function writeWarning(message: string): void {
 
 export const warn = variadic('warn', (values) => {
   checkString(values[0], 1);
-  const message = values.map((value, index) => checkString(value, index + 1)).join('');
+  const pieces = values.map((value, index) => checkString(value, index + 1));
+  const size = pieces.reduce((sum, piece) => sum + piece.length, 0);
+  checkSize(size);
+  charge(pieces.length + (size >> 4));
+  const message = pieces.join('');
   const { state } = machine;
   if (values.length > 1 || message[0] !== '@') state.warn(message);
   else if (message === '@on' || message === '@off') state.registry.setString(WARNINGS_ON, message === '@on');

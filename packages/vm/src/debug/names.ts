@@ -14,6 +14,7 @@ import type { Frame } from '../runtime/frame';
 import { IN_HOOK } from '../runtime/hooks';
 import { LuaFrame } from '../runtime/lua-frame';
 import { machine } from '../runtime/machine';
+import { spend } from '../runtime/meter';
 import { eventOf } from '../semantics/arithmetic';
 import { Table } from '../values/table';
 import type { Value } from '../values/value';
@@ -163,9 +164,11 @@ export function globalNameOf(callee: Value): string | undefined {
   const loaded = machine.state.registry.getString('_LOADED');
   if (callee === undefined || !(loaded instanceof Table)) return undefined;
   for (const [moduleName, module] of loaded.entries()) {
+    spend(1);
     if (typeof moduleName !== 'string') continue;
     if (module === callee) return moduleName;
     if (!(module instanceof Table)) continue;
+    spend((module.array.length + (module.hash?.entries.length ?? 0)) / 8);
     for (let cursor = module.advance(0); cursor !== 0; cursor = module.advance(cursor)) {
       const key = module.valueAt(cursor) === callee ? module.keyAt(cursor) : undefined;
       if (typeof key === 'string') return moduleName === '_G' ? key : `${moduleName}.${key}`;

@@ -4,6 +4,7 @@ import type { Prototype } from '@perilune/compiler/bytecode';
 import { shortChunkName } from '@perilune/lexer/internal';
 import { type Frame, levelOf } from '../runtime/frame';
 import { machine } from '../runtime/machine';
+import { spend } from '../runtime/meter';
 import type { CapturedStack } from '../runtime/run';
 import { Closure } from '../values/closure';
 import { describeCall, globalNameOf } from './names';
@@ -64,6 +65,7 @@ export function captureStack(top: Frame | undefined): CapturedStack {
   let frame = levelOf(top, 0);
   let count = 0;
   for (let other = frame; other !== undefined; other = levelOf(other, 1)) count++;
+  spend(count);
   const levels: StackLevel[] = [];
   let traceback = 'stack traceback:';
   for (; frame !== undefined; frame = levelOf(frame, 1)) {

@@ -6,6 +6,7 @@ import { metafield } from '../values/types';
 import type { Result, Value } from '../values/value';
 import { raise, runtimeError } from './fault';
 import { machine } from './machine';
+import { allocate } from './memory';
 import { NativeFunction, postpone } from './native';
 import { SIZES } from './sizes';
 
@@ -86,6 +87,7 @@ export function callOpen(callee: Value, values: Value[]): Result {
   if (values.length > 64) {
     if (values.length >= MAX_VALUES) return raise(runtimeError('stack overflow'));
     machine.state.heap.noteLargeValue(values.length * SIZES.slot);
+    allocate(values.length * SIZES.slot);
   }
   return callable(callee).enterWith(values);
 }

@@ -1,6 +1,7 @@
 import type { Value } from '../values/value';
 import { type Frame, positionOf } from './frame';
 import { machine, stop } from './machine';
+import { allocate } from './memory';
 
 /**
  * A Lua error on its way. Its message may name a line or a variable, which is known only once the frames
@@ -13,6 +14,13 @@ export class Fault {
     readonly describe: (top: Frame | undefined) => Value,
     readonly reach: number,
   ) {}
+
+  /** The error value. A message may quote a script's longest string, so it counts as memory. */
+  valueAt(top: Frame | undefined): Value {
+    const value = this.describe(top);
+    if (typeof value === 'string') allocate(value.length);
+    return value;
+  }
 }
 
 export function raise(fault: Fault): null {

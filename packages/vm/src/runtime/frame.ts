@@ -5,6 +5,7 @@ import type { LuaFunction } from '../values/function';
 import type { Thread } from '../values/thread';
 import type { Result, Slot, Value } from '../values/value';
 import { machine, stop } from './machine';
+import { spend } from './meter';
 import { SIZES } from './sizes';
 
 /** What holds for a frame and for everything that it calls. */
@@ -104,6 +105,7 @@ export function levelOf(top: Frame | undefined, level: number): Frame | undefine
   let remaining = level;
   let frame = level < 0 ? undefined : top;
   while (frame !== undefined && (frame.callee === undefined || remaining-- > 0)) frame = frame.parent;
+  if (level > 1) spend((level - Math.max(remaining, 0)) / 4);
   return frame;
 }
 

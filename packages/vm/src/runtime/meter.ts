@@ -8,7 +8,7 @@ const WATCHED_SLICE = 2 ** 15;
 const UNWATCHED_SLICE = 2 ** 26;
 
 /** An instruction may touch a whole string or list, so slices shrink until they cover this many bytes. */
-const BYTES_PER_SLICE = 2 ** 32;
+const BYTES_PER_SLICE = 2 ** 30;
 
 /** What bounds one call from the host. */
 export interface RunLimits {
@@ -153,6 +153,11 @@ export function poll(): boolean {
 
 /** The largest charge that keeps the budget a small integer. */
 const MAX_CHARGE = 2 ** 29;
+
+/** Counts work as instructions where nothing may throw. Both tiers must do that work alike. */
+export function spend(instructions: number): void {
+  if (machine.run !== undefined && machine.budget > -MAX_CHARGE) machine.budget -= instructions | 0;
+}
 
 /** Counts a library function's work as instructions. Throws if a limit ends the run. */
 export function charge(instructions: number): void {

@@ -44,7 +44,7 @@ export function protectedCall(callee: Value, values: Value[], handler?: Value): 
     return suspend(PROTECTED, [handler]);
   }
   machine.fault = undefined;
-  return pair(false, fault.describe(takeUnwound()));
+  return pair(false, fault.valueAt(takeUnwound()));
 }
 
 function isCatcher(frame: Frame): frame is ContinuationFrame {
@@ -58,6 +58,7 @@ export function findCatcher(top: Frame | undefined): ContinuationFrame | undefin
   return frame;
 }
 
+/** Saved: whether the handler has overflowed the stack. */
 const HANDLING = defineContinuation({
   name: 'handling',
   resume: (_saved, result) => raise(new HandledFault(first(result) as Value)),
@@ -93,6 +94,22 @@ export function closablesBetween(top: Frame | undefined, bottom: Frame | undefin
 /** A handler that fails is called again for its own error, this many times past the limit. */
 const HANDLER_GRACE = 20;
 
+const HANDLER_FAILED = new HandledFault('error in error handling');
+
+function handlerCalls(top: Frame | undefined, bottom: Frame | undefined): ContinuationFrame[] {
+  const calls: ContinuationFrame[] = [];
+  for (let frame = top; frame !== bottom && frame !== undefined; frame = frame.parent) {
+    if (frame instanceof ContinuationFrame && frame.continuation === HANDLING) calls.push(frame);
+  }
+  return calls;
+}
+
+/** The error for a stack overflow in a message handler, which is not tried again: it would only overflow again. */
+export function handlerOverflow(thread: Thread): Fault {
+  for (const { saved } of handlerCalls(thread.top, undefined)) saved[0] = true;
+  return HANDLER_FAILED;
+}
+
 /** Takes an error one step towards its catcher: through the handler, the closing methods, or home. */
 export function advanceError(
   thread: Thread,
@@ -102,11 +119,9 @@ export function advanceError(
 ): Result {
   const handler = isHandled ? undefined : catcher.continuation.handler?.(catcher.saved);
   if (handler !== undefined) {
-    let nesting = 0;
-    for (let frame = thread.top; frame !== catcher && frame !== undefined; frame = frame.parent) {
-      if (frame instanceof ContinuationFrame && frame.continuation === HANDLING) nesting++;
-    }
-    if (nesting > MAX_NESTING + HANDLER_GRACE) return raise(new HandledFault('error in error handling'));
+    const calls = handlerCalls(thread.top, catcher);
+    const nesting = calls.length;
+    if (nesting > MAX_NESTING + HANDLER_GRACE || calls[0]?.saved[0] === true) return raise(HANDLER_FAILED);
     return andThen(call(handler, nesting === MAX_NESTING ? 'C stack overflow' : error), HANDLING, []);
   }
   const closables = closablesBetween(thread.top, catcher);

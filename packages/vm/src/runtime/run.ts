@@ -14,7 +14,7 @@ import { LuaFrame } from './lua-frame';
 import { collect, machine, many, none, stopped } from './machine';
 import { type Abort, Meter, type RunLimits } from './meter';
 import { NativeFrame, raiseThrown } from './native';
-import { advanceError, findCatcher, HandledFault } from './protection';
+import { advanceError, findCatcher, HandledFault, handlerOverflow } from './protection';
 
 /** Where a run stands. The first three are final. */
 export type Outcome =
@@ -43,7 +43,7 @@ export interface RunOptions extends RunLimits {
   readonly outer?: Run | undefined;
 }
 
-/** Saved: the message handler, if any. */
+/** Saved: the message handler, if any, and the callee. */
 const ROOT = defineContinuation({
   name: 'root',
   resume: (_saved, result) => result,
@@ -62,6 +62,8 @@ export class Run {
   canWait: boolean;
   /** All its frames are on the heap, so the collector sees everything that it holds. */
   isAtRest = true;
+  /** Its index in `state.runs`, or -1 once it has ended. */
+  position: number;
   private readonly root: Thread;
   private readonly nesting: number;
   private outcome: Outcome | undefined = undefined;
@@ -85,11 +87,11 @@ export class Run {
       state.mainThread.top === undefined && outer === undefined ? state.mainThread : new Thread(false);
     this.thread = this.root;
     this.root.status = 'running';
-    push(this.root, new ContinuationFrame(ROOT, [options.handler]));
+    push(this.root, new ContinuationFrame(ROOT, [options.handler, callee]));
     const start = () =>
       this.nesting < MAX_NESTING ? callWith(callee, values) : raise(valueError('C stack overflow'));
-    push(this.root, new TaskFrame(start, [callee, ...values]));
-    state.runs.add(this);
+    push(this.root, new TaskFrame(start, values));
+    this.position = state.runs.push(this) - 1;
     state.leave(previous);
   }
 
@@ -271,7 +273,7 @@ export class Run {
     const isHandling = (frame.within & Within.MessageHandler) !== 0;
     if (isHandling && frame.depth <= this.depthLimit + HANDLER_CALL_DEPTH) return undefined;
     thread.top = frame.parent;
-    return isHandling ? new HandledFault('error in error handling') : runtimeError('stack overflow');
+    return isHandling ? handlerOverflow(thread) : runtimeError('stack overflow');
   }
 
   /** Deals with a stop, until there is a frame to resume. Gives the result to resume it with. */
@@ -298,7 +300,7 @@ export class Run {
   private handle(thread: Thread, fault: Fault): Result {
     // No handler and no closing method may run on past a limit.
     if (machine.budget < 0 && this.meter.isExceeded()) return undefined;
-    const error = fault.describe(thread.top);
+    const error = fault.valueAt(thread.top);
     const catcher = findCatcher(thread.top);
     if (catcher === undefined) {
       thread.error = error;
@@ -329,13 +331,20 @@ export class Run {
       this.outcome = undefined;
       return outcome;
     }
-    for (const thread of this.threads()) {
+    for (let thread: Thread | undefined = this.thread; thread !== undefined; ) {
+      const resumer: Thread | undefined = thread.resumer;
       thread.top = undefined;
       thread.resumer = undefined;
       thread.status = thread === this.state.mainThread ? 'normal' : 'dead';
+      thread = resumer;
     }
     this.outcome = outcome;
-    this.state.runs.delete(this);
+    if (this.position < 0) return outcome;
+    const { runs } = this.state;
+    const last = runs.pop() as Run;
+    if (last !== this) runs[this.position] = last;
+    last.position = this.position;
+    this.position = -1;
     return outcome;
   }
 }

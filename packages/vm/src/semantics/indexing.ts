@@ -5,6 +5,7 @@ import { MAX_METAMETHOD_CHAIN } from '../limits';
 import { call } from '../runtime/calls';
 import { raise, runtimeError } from '../runtime/fault';
 import { first, machine } from '../runtime/machine';
+import { requestPoll } from '../runtime/meter';
 import { raiseThrown } from '../runtime/native';
 import { LuaFunction } from '../values/function';
 import { FieldCache } from '../values/shape';
@@ -15,6 +16,9 @@ import type { Result, Value } from '../values/value';
 export const INDEX = new FieldCache('__index');
 export const NEW_INDEX = new FieldCache('__newindex');
 const LENGTH = new FieldCache('__len');
+
+/** An instruction that follows more links is slow, so the clock is read after it. */
+const LONG_CHAIN = 32;
 
 function chainError(event: FieldCache): null {
   if (!machine.hasIntegers)
@@ -37,6 +41,7 @@ function lookUp(object: Value, key: Value, cache: FieldCache | undefined): Resul
       if (handler === undefined) return raise(operandError(holder, 'index'));
     }
     if (handler instanceof LuaFunction) return first(call(handler, holder, key));
+    if (links === LONG_CHAIN) requestPoll();
     holder = handler;
   }
   return chainError(INDEX);
@@ -80,6 +85,7 @@ export function setIndex(object: Value, key: Value, value: Value, cache?: FieldC
     }
     if (handler instanceof LuaFunction)
       return first(call(handler, holder, key, value)) === null ? null : undefined;
+    if (links === LONG_CHAIN) requestPoll();
     holder = handler;
   }
   return chainError(NEW_INDEX);

@@ -1,4 +1,5 @@
 import { allocate } from '../runtime/memory';
+import { requestPoll } from '../runtime/meter';
 import { SIZES } from '../runtime/sizes';
 import type { FieldCache } from './shape';
 import type { Value } from './value';
@@ -8,6 +9,12 @@ const MAX_SCANNED = 8;
 
 const SMALLEST_CAPACITY = 4;
 const GOLDEN_RATIO = 0x9e3779b1 | 0;
+
+/** So that no script can choose integer keys that collide. The order of traversal does not depend on it. */
+const SEED = (Math.random() * 2 ** 30) | 0;
+
+/** V8 hashes a longer string by its length alone, so finding one may compare all keys: the clock is read after it. */
+const LONGEST_HASHED = 16383;
 
 /**
  * The entries of a table that are in neither its array nor its shape, in order of insertion. A removed
@@ -42,6 +49,7 @@ export class HashPart {
   }
 
   findString(key: string): number {
+    if (key.length > LONGEST_HASHED) requestPoll();
     const { entries } = this;
     if (entries.length > MAX_SCANNED * 2) return this.positions?.get(key) ?? -1;
     for (let position = 0; position < entries.length; position += 2) {
@@ -62,7 +70,11 @@ export class HashPart {
       return -1;
     }
     const mask = buckets.length - 1;
-    for (let bucket = Math.imul(key, GOLDEN_RATIO) >>> Math.clz32(mask); ; bucket = (bucket + 1) & mask) {
+    for (
+      let bucket = Math.imul(key ^ SEED, GOLDEN_RATIO) >>> Math.clz32(mask);
+      ;
+      bucket = (bucket + 1) & mask
+    ) {
       const position = buckets[bucket] - 1;
       if (position < 0 || entries[position] === key) return position;
     }
@@ -149,7 +161,7 @@ export class HashPart {
     this.buckets ??= new Int32Array(this.capacity * 2);
     const { buckets } = this;
     const mask = buckets.length - 1;
-    let bucket = Math.imul(key, GOLDEN_RATIO) >>> Math.clz32(mask);
+    let bucket = Math.imul(key ^ SEED, GOLDEN_RATIO) >>> Math.clz32(mask);
     while (buckets[bucket] !== 0) bucket = (bucket + 1) & mask;
     buckets[bucket] = position + 1;
   }

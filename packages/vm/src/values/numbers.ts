@@ -1,5 +1,6 @@
 import { parseFloatNumeral, parseIntegerNumeral } from '@perilune/lexer/internal';
 import { machine } from '../runtime/machine';
+import { spend } from '../runtime/meter';
 import { formatGeneral } from './float-format';
 import { Float, type Integer, type LuaNumber, type Value } from './value';
 
@@ -63,9 +64,14 @@ export function trimSpace(text: string): string {
 /** Lua 5.1 leaves conversion to `strtod`, which knows these words too. */
 const STRTOD_WORDS = /^([+-]?)(?:(inf|infinity)|nan)$/i;
 
+/** Reading a longer one counts as instructions. */
+const LONG_NUMERAL = 64;
+
 /** The number that a string spells in the dialect of the running state. */
 export function parseNumber(text: string): LuaNumber | undefined {
-  const numeral = trimSpace(text);
+  if (text.length > LONG_NUMERAL) spend(text.length / 4);
+  // Lua 5.1 reads a C string, which ends at a zero byte.
+  const numeral = trimSpace(machine.hasIntegers ? text : text.split('\0', 1)[0]);
   if (machine.hasIntegers) {
     const value = parseIntegerNumeral(numeral);
     if (value !== undefined) return value;

@@ -5,6 +5,7 @@ import { MAX_ARRAY_SIZE, MAX_HASH_SIZE } from '../limits';
 import { runtimeError } from '../runtime/fault';
 import { machine } from '../runtime/machine';
 import { allocate } from '../runtime/memory';
+import { requestPoll } from '../runtime/meter';
 import { SIZES } from '../runtime/sizes';
 import { HashPart } from './hash-part';
 import { exactInteger } from './numbers';
@@ -12,6 +13,9 @@ import { EMPTY_SHAPE, type FieldCache, INLINE_SLOTS, type Shape, shapeWithKeys }
 import { Float, NO_SLOTS, newSlots, type Value } from './value';
 
 const SMALLEST_ARRAY = 4;
+
+/** A step of a traversal that passes this many cleared entries is slow, so the clock is read after it. */
+const LONG_GAP = 1024;
 
 /** A float with an integer's value is the same key as that integer. */
 function normalizeKey(key: Value): Value {
@@ -273,7 +277,10 @@ export class Table {
     let index = -1 - cursor;
     if (cursor >= 0) {
       const { array } = this;
-      for (let key = cursor + 1; key < array.length; key++) if (array[key] !== undefined) return key;
+      for (let key = cursor + 1; key < array.length; key++) {
+        if (array[key] !== undefined) return key;
+        if (key - cursor === LONG_GAP) requestPoll();
+      }
       if (array.length > 0 && array[0] !== undefined) return -1;
       index = 0;
     }
@@ -285,7 +292,9 @@ export class Table {
     let position = (index - slotCount) * 2;
     const isFirst = position <= hash.firstLive;
     if (isFirst) position = hash.firstLive;
+    const start = position;
     while (position < entries.length && entries[position + 1] === undefined) position += 2;
+    if (position - start >= LONG_GAP) requestPoll();
     if (isFirst) hash.firstLive = position;
     return position < entries.length ? -2 - slotCount - (position >> 1) : 0;
   }
