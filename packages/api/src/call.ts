@@ -12,7 +12,7 @@ import { describeError, errorFor, faultFor, type HostException } from './failure
 import type { Awaited } from './host-function';
 import type { Realm } from './realm';
 import type { Settings } from './settings';
-import { decodeAll } from './values/decode';
+import { decodeAll, isOwnCopy } from './values/decode';
 import type { LuaValue } from './values/types';
 
 /** Milliseconds that an asynchronous call runs before it gives the event loop a turn. */
@@ -84,10 +84,9 @@ export class Call extends Run {
     return this.resultsOf(this.runFor(Number.POSITIVE_INFINITY));
   }
 
-  /** Runs to the end, and gives the results, or the first `count` of them. */
-  complete(count?: number): LuaValue[] {
-    const values = this.completeRaw();
-    return this.decode(count === undefined || values.length <= count ? values : values.slice(0, count));
+  /** Runs to the end, and gives the results. */
+  complete(): LuaValue[] {
+    return this.decode(this.completeRaw());
   }
 
   /** Runs to the end in slices, and waits for the promises of host functions. */
@@ -145,7 +144,7 @@ export class Call extends Run {
 
   private decode(values: Value[]): LuaValue[] {
     const { realm } = this;
-    if (values.every(isDecoded)) return values;
+    if (values.every(isOwnCopy)) return values;
     return realm.within(() => decodeAll(realm, values, this.settings.decode, this.memory));
   }
 
@@ -178,8 +177,4 @@ export class Call extends Run {
       if (this.meter.abort !== undefined) resolve();
     });
   }
-}
-
-function isDecoded(value: Value): boolean {
-  return typeof value !== 'object' && typeof value !== 'string';
 }

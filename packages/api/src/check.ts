@@ -11,6 +11,10 @@ export function isBytes(value: unknown): value is Uint8Array {
   return ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === 'Uint8Array';
 }
 
+export function isMap(value: object): value is Map<unknown, unknown> {
+  return (value as Map<unknown, unknown>)[Symbol.toStringTag] === 'Map';
+}
+
 /** A plain object is data even with a `then`, because a script may have made it. */
 export function isPromise(value: unknown): value is PromiseLike<unknown> {
   if (typeof value !== 'object' || value === null) return false;

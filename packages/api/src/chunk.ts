@@ -83,7 +83,7 @@ function prototypeOf(given: Source, name: string | undefined, version: LuaVersio
     return noteSource(compileSource(source, { name: chunkName, version }), source);
   } catch (thrown) {
     if (thrown instanceof BytecodeError) {
-      throw new LuaSyntaxError(`${name ?? 'binary string'}: bad binary format (${thrown.message})`);
+      throw new LuaSyntaxError(`${name ?? 'binary string'}: ${thrown.message}`);
     }
     if (!(thrown instanceof ParseError)) throw thrown;
     const fullName = chunkName ?? source;

@@ -58,7 +58,6 @@ export function faultFor(thrown: unknown): Fault {
   else fault = explicitFault(call.realm, thrown) ?? libraryError(encodeUtf8(messageOf(thrown)));
   return new Fault((top) => {
     const value = fault.describe(top);
-    if (typeof value === 'string') machine.debt += value.length;
     call.exceptions = [{ thrown, value }, ...(call.exceptions?.slice(0, REMEMBERED_EXCEPTIONS - 1) ?? [])];
     return value;
   }, fault.reach);

@@ -226,7 +226,7 @@ export class Lua {
     module: Module<Data>,
     ...[options = {}]: undefined extends Data
       ? [options?: UseOptions<NoInfer<Data>>]
-      : [options: UseOptions<NoInfer<Data>> & { readonly data: unknown }]
+      : [options: UseOptions<NoInfer<Data>> & { readonly data: NoInfer<Data> }]
   ): this {
     if (!(module instanceof Module)) throw mismatch('the module', 'what defineModule gives', module);
     checkKeys('the options of use', options, ['scope', 'data']);

@@ -146,28 +146,23 @@ function emptyContainer(table: Table): Container {
   return highest <= Math.max(table.array.length, count * 2) ? new Array(highest) : new Map();
 }
 
-/** Strings up to this long are decoded without counting them. */
-const SHORT_STRING = BYTES_PER_INSTRUCTION - 1;
+/** Whether a value is the same in JavaScript, and too small to count. */
+export function isOwnCopy(value: Value): boolean {
+  if (typeof value !== 'string') return typeof value !== 'object';
+  if (value.length >= BYTES_PER_INSTRUCTION) return false;
+  for (let index = 0; index < value.length; index++) if (value.charCodeAt(index) > 0x7f) return false;
+  return true;
+}
 
-/** The values in a new array. `memory` bounds the size of the copy. */
+/** The values, in the same array if none changes. `memory` bounds the size of the copy. */
 export function decodeAll(
   realm: Realm,
-  values: readonly Value[],
+  values: Value[],
   copiesTables: boolean,
   memory: number,
   origin?: HostCall,
 ): LuaValue[] {
-  const decoded: LuaValue[] = [];
-  let decoder: Decoder | undefined;
-  for (const value of values) {
-    if (
-      typeof value === 'string' ? value.length <= SHORT_STRING && isAscii(value) : typeof value !== 'object'
-    ) {
-      decoded.push(value);
-    } else {
-      decoder ??= new Decoder(realm, copiesTables, memory, origin);
-      decoded.push(decoder.decode(value));
-    }
-  }
-  return decoded;
+  if (values.every(isOwnCopy)) return values;
+  const decoder = new Decoder(realm, copiesTables, memory, origin);
+  return values.map((value) => decoder.decode(value));
 }

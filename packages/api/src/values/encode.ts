@@ -14,7 +14,7 @@ import {
   Table,
   type Value,
 } from '@perilune/vm/internal';
-import { isBytes, isPlainObject, isPromise } from '../check';
+import { isBytes, isMap, isPlainObject, isPromise } from '../check';
 import { LuaError } from '../errors';
 import { wrapFunction } from '../host-function';
 import type { Realm } from '../realm';
@@ -98,7 +98,7 @@ class Encoder {
     if (object instanceof Multi) throw this.refusal('multi(), which only a host function can return,', key);
     if (classOf(realm, Object.getPrototypeOf(object)) !== undefined) return wrapObject(realm, object);
     if (isBytes(object)) return encodeText(arrayToByteString(object));
-    if (Array.isArray(object) || object instanceof Map) return this.tableFor(object, key);
+    if (Array.isArray(object) || isMap(object)) return this.tableFor(object, key);
     if (isPromise(object)) throw this.refusal('a promise', key);
     return wrapObject(realm, object);
   }
@@ -119,7 +119,7 @@ class Encoder {
       if (known !== undefined) return known;
     }
     const isList = Array.isArray(source);
-    const keys = isList || source instanceof Map ? undefined : Object.keys(source);
+    const keys = isList || !isPlainObject(source) ? undefined : Object.keys(source);
     const size = isList ? source.length : (keys?.length ?? (source as Map<unknown, unknown>).size);
     charge(TABLE_COST + size);
     if (isList && size > MAX_ARRAY_SIZE)
@@ -177,12 +177,12 @@ export function encode(realm: Realm, value: unknown, label: string): Value {
 
 /** As `encode`, for values that may share parts. */
 export function encodeAll(realm: Realm, values: readonly unknown[], label: string): Value[] {
-  const encoded: Value[] = [];
+  const encoded = new Array<Value>(values.length);
   let encoder: Encoder | undefined;
   for (let index = 0; index < values.length; index++) {
     const simple = encodeSimple(values[index]);
     if (simple === null) encoder ??= new Encoder(realm, label);
-    encoded.push(simple === null ? encoder?.encode(values[index], index + 1) : simple);
+    encoded[index] = simple === null ? encoder?.encode(values[index], index + 1) : simple;
   }
   return encoded;
 }

@@ -11,7 +11,7 @@ import { Action, Call } from '../call';
 import { LuaError } from '../errors';
 import { assignKeys, encodeKeys, methodCall } from '../paths';
 import type { Realm } from '../realm';
-import { Decoder, decodeAll } from './decode';
+import { Decoder, decodeAll, isOwnCopy } from './decode';
 import { encode, encodeAll } from './encode';
 import { preview } from './preview';
 import { link, Reference, type Referent, referenceOf } from './reference';
@@ -175,6 +175,16 @@ function startFunction(handle: object, values: unknown[]): Call {
   return realm.within(() => callFor(reference, reference.value, encodeAll(realm, values, 'argument')));
 }
 
+function callFunction(handle: object, values: unknown[]): LuaValue {
+  const reference = use(handle);
+  const { realm } = reference;
+  return realm.within(() => {
+    const [result] = callFor(reference, reference.value, encodeAll(realm, values, 'argument')).completeRaw();
+    const { decode, memory } = reference.settings;
+    return isOwnCopy(result) ? result : decodeAll(realm, [result], decode, memory)[0];
+  });
+}
+
 const FUNCTION_PROTOTYPE = Object.setPrototypeOf(
   {
     async callAsync(this: object, ...values: unknown[]) {
@@ -187,7 +197,7 @@ const FUNCTION_PROTOTYPE = Object.setPrototypeOf(
 );
 
 function functionHandle(): object {
-  const handle = (...values: unknown[]): LuaValue => startFunction(handle, values).complete(1)[0];
+  const handle = (...values: unknown[]): LuaValue => callFunction(handle, values);
   return Object.setPrototypeOf(handle, FUNCTION_PROTOTYPE);
 }
 

@@ -97,9 +97,8 @@ export class Roots {
    * call that handed it to a host function is running, or while it is held here and cannot be let go.
    */
   mark(marker: HostMarker): void {
-    const { heap, runs } = this.realm.state;
-    const observesDeaths = heap.observesDeaths();
-    const isInUse = ({ origin }: Reference) => origin !== undefined && runs.has(origin.call);
+    const observesDeaths = this.realm.state.heap.observesDeaths();
+    const isInUse = ({ origin }: Reference) => origin !== undefined && origin.call.position >= 0;
     this.recent = this.recent.filter((handle) => {
       const reference = referenceOf(handle) as Reference;
       if (observesDeaths || isInUse(reference)) marker.markHeld(reference.value, HANDLE_SIZE);
