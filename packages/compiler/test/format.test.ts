@@ -70,7 +70,8 @@ describe('dump and undump', () => {
   test('write what the specification shows', () => {
     const hex = Buffer.from(dump(compile('return 1', { name: '=a' }))).toString('hex');
     expect(hex).toBe(
-      '1b506572015428000000d47c55e007023d6100000001030000013000013000000200000103010000000000000001045f454e56010000',
+      '1b4c7561540019930d0a1a0a040808785600000000000000000000002877407f7f7f7f506572696c756e650128000000274c1a39' +
+        '07023d6100000001030000013000013000000200000103010000000000000001045f454e56010000',
     );
   });
 });
@@ -99,8 +100,8 @@ describe('undump refuses', () => {
   test.each([
     ['not a Perilune chunk', new TextEncoder().encode('return 1')],
     ['must be a Uint8Array', '\x1bPer'],
-    ['format 2, and this release reads 1', bytes.with(4, 2)],
-    ['unknown dialect', reseal(bytes.with(5, 0x52))],
+    ['format 2, and this release reads 1', bytes.with(43, 2)],
+    ['unknown dialect', reseal(bytes.with(4, 0x52))],
     ['extra bytes after the chunk', Uint8Array.of(...bytes, 0)],
     ['extra bytes after the main function', reseal(Uint8Array.of(...bytes, 0))],
     ['the checksum does not match', bytes.with(100, bytes[100] + 1)],
@@ -134,6 +135,20 @@ describe('undump refuses', () => {
       expect(isBinaryChunk(stdout)).toBe(true);
       expect(() => undump(stdout)).toThrow(`compiled by ${maker}`);
     });
+  }
+
+  for (const version of ['5.1', '5.3', '5.4']) {
+    test.skipIf(!hasCommand(`lua${version}`))(
+      `and lua${version}, whose header ours start with, refuses those`,
+      () => {
+        const ours = dump(compile('print(1)', { version }));
+        const theirs = spawnSync(`lua${version}`, ['-e', 'io.write(string.dump(function() end))']).stdout;
+        const length = { 5.1: 12, 5.3: 33, 5.4: 31 }[version];
+        expect([...ours.subarray(0, length)]).toEqual([...theirs.subarray(0, length)]);
+        const { status, stdout } = spawnSync(`lua${version}`, ['-'], { input: ours, encoding: 'utf8' });
+        expect({ status, stdout }).toEqual({ status: 1, stdout: '' });
+      },
+    );
   }
 
   test('resealed damage, unless the result is a valid function', () => {

@@ -2,12 +2,11 @@ import {
   CHECKSUM_OFFSET,
   ConstantTag,
   checksum,
-  DIALECT_BYTES,
   FORMAT_VERSION,
   FunctionFlag,
   HEADER_SIZE,
   LENGTH_OFFSET,
-  SIGNATURE,
+  SIGNATURES,
   STRIPPED_SOURCE,
 } from './format';
 import { isSigned, OPCODES } from './instructions';
@@ -38,9 +37,8 @@ class ChunkWriter {
   constructor(private readonly strip: boolean) {}
 
   header(prototype: Prototype): void {
-    this.characters(SIGNATURE);
+    this.characters(SIGNATURES[prototype.version]);
     this.byte(FORMAT_VERSION);
-    this.byte(DIALECT_BYTES[prototype.version]);
     this.length = HEADER_SIZE;
   }
 

@@ -3,21 +3,27 @@ import type { BytecodeVersion } from './prototype';
 /** The version of the stored format that `dump` writes. */
 export const FORMAT_VERSION = 1;
 
-/** Starts with the escape byte, as every Lua's binary chunks do, so no source text looks like it. */
-export const SIGNATURE = '\x1bPer';
+/** The first byte of every Lua's binary chunks, so no source text looks like one. */
+export const ESCAPE = 0x1b;
 
-// The header: signature, format version, dialect, then the body's length and checksum.
-export const FORMAT_VERSION_OFFSET = 4;
-export const DIALECT_OFFSET = 5;
-export const LENGTH_OFFSET = 6;
-export const CHECKSUM_OFFSET = 10;
-export const HEADER_SIZE = 14;
+const LUA_CHECK = '\0\x19\x93\r\n\x1a\n';
+const SAMPLE_NUMBERS = '\x78\x56\0\0\0\0\0\0\0\0\0\0\0\x28\x77\x40';
 
-export const DIALECT_BYTES: Readonly<Record<BytecodeVersion, number>> = {
-  '5.1': 0x51,
-  '5.3': 0x53,
-  '5.4': 0x54,
+/**
+ * Scripts learn Lua's version, byte order and number sizes from the start of `string.dump`, so a chunk
+ * starts with C Lua's header for its dialect. C Lua reads what follows as an impossible length, and refuses it.
+ */
+export const SIGNATURES: Readonly<Record<BytecodeVersion, string>> = {
+  '5.1': `\x1bLuaQ\0\x01\x04\x08\x04\x08\0${'\x7f'.repeat(23)}Perilune`,
+  '5.3': `\x1bLuaS${LUA_CHECK}\x04\x08\x04\x08\x08${SAMPLE_NUMBERS}\x7f\xffPerilune`,
+  '5.4': `\x1bLuaT${LUA_CHECK}\x04\x08\x08${SAMPLE_NUMBERS}\x7f\x7f\x7f\x7fPerilune`,
 };
+
+// The header: signature, format version, then the body's length and checksum.
+export const FORMAT_VERSION_OFFSET = 43;
+export const LENGTH_OFFSET = 44;
+export const CHECKSUM_OFFSET = 48;
+export const HEADER_SIZE = 52;
 
 /** The source of a function whose debug information was dropped. */
 export const STRIPPED_SOURCE = '=?';

@@ -3,14 +3,13 @@ import {
   CHECKSUM_OFFSET,
   ConstantTag,
   checksum,
-  DIALECT_BYTES,
-  DIALECT_OFFSET,
+  ESCAPE,
   FORMAT_VERSION,
   FORMAT_VERSION_OFFSET,
   FunctionFlag,
   HEADER_SIZE,
   LENGTH_OFFSET,
-  SIGNATURE,
+  SIGNATURES,
   STRIPPED_SOURCE,
 } from './format';
 import { isSigned, OPCODES } from './instructions';
@@ -27,7 +26,7 @@ const SHORT_STRING = 12;
 
 /** Whether `bytes` claims to be a binary chunk, of Perilune or of another Lua, rather than source. */
 export function isBinaryChunk(bytes: Uint8Array): boolean {
-  return bytes[0] === SIGNATURE.charCodeAt(0);
+  return bytes[0] === ESCAPE;
 }
 
 /**
@@ -44,14 +43,23 @@ export function undump(bytes: Uint8Array): Prototype {
   return prototype;
 }
 
-function checkHeader(bytes: Uint8Array, view: DataView): BytecodeVersion {
-  const signature = String.fromCharCode(...bytes.subarray(0, SIGNATURE.length));
-  if (signature === '\x1bLua')
-    throw new BytecodeError('compiled by C Lua; compile the source with perilunec');
-  if (signature.startsWith('\x1bLJ')) {
-    throw new BytecodeError('compiled by LuaJIT; compile the source with perilunec');
+function checkSignature(bytes: Uint8Array): BytecodeVersion {
+  const signature = String.fromCharCode(...bytes.subarray(0, FORMAT_VERSION_OFFSET));
+  for (const [version, known] of Object.entries(SIGNATURES)) {
+    if (known.startsWith(signature)) return version as BytecodeVersion;
   }
-  if (!SIGNATURE.startsWith(signature)) throw new BytecodeError('not a Perilune chunk');
+  if (signature.endsWith('Perilune')) throw new BytecodeError('corrupted chunk: unknown dialect');
+  const maker = signature.startsWith('\x1bLua')
+    ? 'C Lua'
+    : signature.startsWith('\x1bLJ')
+      ? 'LuaJIT'
+      : undefined;
+  if (maker === undefined) throw new BytecodeError('not a Perilune chunk');
+  throw new BytecodeError(`compiled by ${maker}; compile the source with perilunec`);
+}
+
+function checkHeader(bytes: Uint8Array, view: DataView): BytecodeVersion {
+  const version = checkSignature(bytes);
   const format = bytes[FORMAT_VERSION_OFFSET] ?? FORMAT_VERSION;
   if (format !== FORMAT_VERSION) {
     throw new BytecodeError(`version mismatch: format ${format}, and this release reads ${FORMAT_VERSION}`);
@@ -63,10 +71,7 @@ function checkHeader(bytes: Uint8Array, view: DataView): BytecodeVersion {
   if (view.getUint32(CHECKSUM_OFFSET, true) !== checksum(bytes)) {
     throw new BytecodeError('corrupted chunk: the checksum does not match');
   }
-  for (const [version, byte] of Object.entries(DIALECT_BYTES)) {
-    if (byte === bytes[DIALECT_OFFSET]) return version as BytecodeVersion;
-  }
-  throw new BytecodeError('unknown dialect');
+  return version;
 }
 
 class ChunkReader {

@@ -1,5 +1,5 @@
 import { BytecodeError } from './error';
-import { DIALECT_BYTES } from './format';
+import { SIGNATURES } from './format';
 import { MAX_REGISTERS, MAX_UPVALUES } from './limits';
 import { INSTRUCTION_WIDTH } from './opcodes';
 import type { Constant, Prototype } from './prototype';
@@ -49,8 +49,7 @@ function isConstant(constant: Constant, { version }: Prototype): boolean {
 
 function verifyHeader(prototype: Prototype, parent: Prototype | undefined, refuse: Refuse): void {
   const { version, code, lines, registerCount } = prototype;
-  if (!Object.hasOwn(DIALECT_BYTES, version) || (parent && parent.version !== version))
-    refuse('wrong dialect');
+  if (!Object.hasOwn(SIGNATURES, version) || (parent && parent.version !== version)) refuse('wrong dialect');
   if (prototype.source !== parent?.source && !isByteString(prototype.source)) refuse('bad source name');
   if (!isWithin(registerCount, 1, MAX_REGISTERS)) refuse('bad register count');
   if (!isWithin(prototype.parameterCount, 0, registerCount)) refuse('bad parameter count');
