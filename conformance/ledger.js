@@ -1,13 +1,30 @@
 /**
  * The lines of the official suites that Perilune skips, by dialect. An entry is
  *
- *     { file: 'calls.lua', lines: [480, 520], reason: "reads the header of C Lua's dump format" }
+ *     { file: 'name.lua', lines: [first, last], reason: 'the internal that those lines test' }
  *
  * `lines` holds the first and last line, counted from 1 in the suites of Lua 5.4.8 and 5.3.6. They are
  * emptied, so the lines after them keep their numbers. Only an internal of the C implementation is a
  * reason; a missing feature is not.
  */
+const STRING_ADDRESS = 'expects two equal long strings to lie at different addresses';
+
 export const LEDGER = {
-  5.4: [],
-  5.3: [],
+  5.4: [
+    { file: 'literals.lua', lines: [231, 231], reason: STRING_ADDRESS },
+    { file: 'pm.lua', lines: [436, 436], reason: STRING_ADDRESS },
+    { file: 'strings.lua', lines: [194, 194], reason: STRING_ADDRESS },
+  ],
+  5.3: [
+    {
+      file: 'closure.lua',
+      lines: [48, 48],
+      reason: "expects the hit of C Lua 5.3's one-entry closure cache",
+    },
+    {
+      file: 'gc.lua',
+      lines: [502, 502],
+      reason: "expects C Lua 5.3's collector to need two cycles for a thread with open upvalues",
+    },
+  ],
 };

@@ -75,7 +75,8 @@ const COMPOUND = {
       () => COMPOUND.integer(scope, operand),
       () => `(-${variable(scope, 'number')})`,
       // Other powers may differ in the last bit between maths libraries.
-      () => choose.pick([`(${variable(scope, 'number')} ^ 2)`, `(2 ^ small(${operand('number')}))`]),
+      // Only exact powers: C's `pow` is not always correctly rounded.
+      () => choose.pick([`(small(${variable(scope, 'number')}) ^ 2)`, `(2 ^ small(${operand('number')}))`]),
       () => `math.${choose.pick(['floor', 'ceil', 'abs', 'sqrt'])}(${operand('number')})`,
       () => `math.${choose.pick(['max', 'min', 'fmod'])}(${operand('number')}, ${operand('number')})`,
       () => `${variable(scope, 'record')}${choose.pick(['.x', '.y', '[1]', '[2]'])}`,

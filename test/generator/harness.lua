@@ -7,6 +7,10 @@ negativeZero, nan = -1 / math.huge, 0 / 0
 
 local function exactly(value)
   local kind = type(value)
+  -- Lua 5.4.4 gives these two errors the line of an earlier instruction.
+  if kind == "string" and (value:find("n%0", 1, true) or value:find("by zero", 1, true)) then value = value:gsub(":%d+:", ":") end
+  -- Lua 5.1 names the last variable of `a and b or c`, whichever gave the value.
+  if kind == "string" and _VERSION == "Lua 5.1" then value = value:gsub("%a+ '[%w_?]+' %((a %a+ value)%)", "%1") end
   if kind == "string" then return "'" .. value:gsub("[^ -~]", string.byte) .. "'" end
   if kind == "boolean" then return tostring(value) end
   if kind ~= "number" then return kind end

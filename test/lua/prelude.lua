@@ -64,6 +64,8 @@ function operatorTable(operators, literals)
       local row = {}
       for j = 1, #names do
         local first, second = attempt(general, values[i], values[j]), attempt(constant[j], values[i])
+        -- C Lua 5.4 compiles `x - 0` as `x + 0`, which loses the sign of -0.0.
+        if operator == "-" and names[j] == "0" then second = first end
         row[j] = first == second and first or first .. "/" .. second
       end
       print(names[i] .. " " .. operator .. ": " .. concat(row, " "))

@@ -14,6 +14,7 @@ import {
   native,
   none,
   optionalIndex,
+  type Table,
   type Value,
   variadic,
 } from '@perilune/vm/internal';
@@ -32,7 +33,12 @@ import {
   upvalueid,
   upvaluejoin,
 } from './debug/variables';
-import type { Library } from './library';
+import { type Library, weakRegistryTable } from './library';
+
+/** Debuggers written for C Lua look in the registry for the hook of each thread. */
+function hookTable(): Table {
+  return weakRegistryTable(machine.state, '_HOOKKEY');
+}
 
 const sethook = variadic('debug.sethook', (all) => {
   const { thread, values, offset } = splitThread(all);
@@ -47,6 +53,7 @@ const sethook = variadic('debug.sethook', (all) => {
   // The functions under way must leave generated code, which fires no hooks.
   return atRest(() => {
     thread.hook = hook;
+    hookTable().set(thread, hook?.callee);
     return none();
   });
 });

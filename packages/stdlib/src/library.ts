@@ -52,6 +52,13 @@ export function registryTable(state: State, name: string): Table {
   return table;
 }
 
+/** As `registryTable`, with weak keys. */
+export function weakRegistryTable(state: State, name: string): Table {
+  const table = registryTable(state, name);
+  if (table.metatable === undefined) state.setMetatable(table, Table.fromFields({ __mode: 'k' }));
+  return table;
+}
+
 type Templates = Map<Library, Partial<Record<LuaVersion, Table>>>;
 
 const keepAll: Policy = (_path, member) => member;

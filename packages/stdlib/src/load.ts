@@ -39,6 +39,9 @@ import { ESCAPE, readSourceFile, Unreadable } from './load/source-file';
 /** What the syntax tree and the code of one word or symbol take while it is compiled. */
 const BYTES_PER_TOKEN = 160;
 
+/** Lua 5.1 shows more of a chunk's name in a syntax error than elsewhere. */
+const OLD_NAME_SIZE = 80;
+
 const WORD_OR_SYMBOL = /\w+|\S/g;
 
 /** Counts the work and the memory of compiling against the limits, before any of it is spent. */
@@ -71,12 +74,11 @@ function prototypeOf(source: string, name: string): Prototype | string {
     return `${binaryName(name)}: bad binary format (compiled for Lua ${prototype.version})`;
   } catch (error) {
     if (error instanceof ParseError) {
-      const message = `${shortChunkName(name, version)}:${error.line}: ${error.messageBytes}`;
+      const message = `${shortChunkName(name, version, version === '5.1' ? OLD_NAME_SIZE : undefined)}:${error.line}: ${error.messageBytes}`;
       if (error.hint !== undefined) machine.state.attachments.set(LAST_HINT, [message, error.hint]);
       return message;
     }
-    if (error instanceof BytecodeError)
-      return `${binaryName(name)}: bad binary format (${encodeUtf8(error.message)})`;
+    if (error instanceof BytecodeError) return `${binaryName(name)}: ${encodeUtf8(error.message)}`;
     throw error;
   }
 }

@@ -3,7 +3,7 @@
 export * from './debug/names';
 export * from './debug/stack';
 export type { Dialect } from './dialect';
-export { finalizeAll, runFinalizers } from './gc/finalizers';
+export { FINALIZING, finalizeAll, runFinalizers } from './gc/finalizers';
 export type { HostMarker } from './gc/marker';
 export * from './index';
 export { pack } from './interpreter/dispatch';

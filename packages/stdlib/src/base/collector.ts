@@ -19,7 +19,7 @@ import {
   type Value,
   Within,
 } from '@perilune/vm/internal';
-import { registryTable } from '../library';
+import { weakRegistryTable } from '../library';
 
 const OPTIONS_5_1 = ['collect', 'count', 'step', 'stop', 'restart', 'setpause', 'setstepmul'] as const;
 const OPTIONS_5_3 = [...OPTIONS_5_1, 'isrunning'] as const;
@@ -110,10 +110,7 @@ export const gcinfo = native('gcinfo', () => Math.floor(machine.state.heap.used 
 
 /** The metatables that `newproxy` made, as the keys of a weak table. */
 function proxyMetatables(): Table {
-  const { state } = machine;
-  const table = registryTable(state, '_PROXIES');
-  if (table.metatable === undefined) state.setMetatable(table, Table.fromFields({ __mode: 'k' }));
-  return table;
+  return weakRegistryTable(machine.state, '_PROXIES');
 }
 
 export const newproxy = native('newproxy', (model) => {

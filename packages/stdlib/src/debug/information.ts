@@ -5,6 +5,7 @@ import {
   captureStack,
   checkIndex,
   describeCall,
+  FINALIZING,
   type Frame,
   LuaFunction,
   levelOf,
@@ -22,7 +23,7 @@ import {
   type Value,
   variadic,
 } from '@perilune/vm/internal';
-import { splitThread } from './target';
+import { interruptionOf, splitThread } from './target';
 import { hiddenUpvalues, transferOf } from './variables';
 
 const OPTIONS = { '5.1': 'flnSuL', '5.3': 'flnSutL', '5.4': 'flnSrutL' } as const;
@@ -60,6 +61,14 @@ function describe(
       return { nups, nparams: prototype?.parameterCount ?? 0, isvararg: prototype?.isVararg ?? true };
     }
     case 'n': {
+      // Lua 5.3 gives a finalizer's name to the function that it interrupted.
+      if (
+        frame !== undefined &&
+        machine.state.dialect.version === '5.3' &&
+        interruptionOf(thread, frame, FINALIZING)
+      ) {
+        return { name: '__gc', namewhat: 'metamethod' };
+      }
       const called = frame === undefined ? undefined : describeCall(frame);
       return { name: called?.name, namewhat: called?.kind ?? '' };
     }

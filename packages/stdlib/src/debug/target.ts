@@ -1,5 +1,7 @@
 import {
   argumentError,
+  type Continuation,
+  ContinuationFrame,
   checkIndex,
   type Frame,
   levelOf,
@@ -28,4 +30,18 @@ export function checkFrame({ thread, values, offset }: Target): Frame {
   const frame = levelOf(thread.top, checkIndex(values[0], offset + 1));
   if (frame === undefined) throw argumentError(offset + 1, 'level out of range');
   return frame;
+}
+
+/** The mark of a hook or a finalizer that runs right on top of a frame, if there is one. */
+export function interruptionOf(
+  thread: Thread,
+  frame: Frame,
+  kind: Continuation,
+): ContinuationFrame | undefined {
+  let found: ContinuationFrame | undefined;
+  for (let other = thread.top; other !== frame && other !== undefined; other = other.parent) {
+    if (other.callee !== undefined) found = undefined;
+    else if (other instanceof ContinuationFrame && other.continuation === kind) found = other;
+  }
+  return found;
 }

@@ -6,7 +6,6 @@ import {
   atRest,
   type Cell,
   Closure,
-  ContinuationFrame,
   checkAny,
   checkFunction,
   checkIndex,
@@ -21,13 +20,14 @@ import {
   native,
   none,
   optionalIndex,
+  Phase,
   pair,
   type Thread,
   Userdata,
   type Value,
   variadic,
 } from '@perilune/vm/internal';
-import { checkFrame, splitThread } from './target';
+import { checkFrame, interruptionOf, splitThread } from './target';
 
 interface Variable {
   readonly name: string;
@@ -61,11 +61,7 @@ export interface Transfer {
 const FIRST_RESULT = 1000;
 
 export function transferOf(thread: Thread, frame: Frame): Transfer | undefined {
-  let hook: ContinuationFrame | undefined;
-  for (let other = thread.top; other !== frame && other !== undefined; other = other.parent) {
-    if (other.callee !== undefined) hook = undefined;
-    else if (other instanceof ContinuationFrame && other.continuation === IN_HOOK) hook = other;
-  }
+  const hook = interruptionOf(thread, frame, IN_HOOK);
   const [event, , ...values] = hook?.saved ?? [];
   if (event === 'return') return { first: FIRST_RESULT, values };
   if (event !== 'call' && event !== 'tail call') return undefined;
@@ -85,10 +81,12 @@ function findLocal(thread: Thread, frame: Frame, index: number): Variable | unde
     return machine.hasIntegers ? itemOf(anonymous('vararg'), frame.varargs, -index - 1) : undefined;
   const locals = localsAt(frame.callee.routine.prototype, frame.pc);
   const register = locals[index - 1]?.register ?? (locals.at(-1)?.register ?? -1) + index - locals.length;
-  if (index > locals.length && register >= frame.liveCount()) return undefined;
+  const isLive = index <= locals.length || register < frame.liveCount();
+  // Under a hook the whole frame shows; during a call, only what is below the callee.
+  if (!isLive && (frame.phase === Phase.Waiting || register >= frame.registers.length)) return undefined;
   return {
     name: locals[index - 1]?.name || anonymous('temporary'),
-    get: () => frame.read(register),
+    get: () => (isLive ? frame.read(register) : undefined),
     set: (value) => frame.write(register, value),
   };
 }

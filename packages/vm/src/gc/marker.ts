@@ -104,7 +104,12 @@ export class Marker {
     for (const hash of this.looseKeyed) {
       const { entries } = hash;
       for (let position = 0; position < entries.length; position += 2) {
-        if (!this.isDead(entries[position])) continue;
+        const key = entries[position];
+        if (typeof key === 'string' && entries[position + 1] === undefined && this.strings.lacks(key)) {
+          this.bytes -= SIZES.string + key.length;
+        } else if (!this.isDead(key)) {
+          continue;
+        }
         entries[position + 1] = undefined;
         hash.forgetKey(position);
       }
@@ -223,6 +228,7 @@ export class Marker {
       if (typeof key === 'string') {
         // The index holds its own reference, so a key cannot be swapped for an equal one.
         this.bytes += SIZES.string + key.length;
+        if (hasWeakValues || value === undefined) hasLooseKeys = true;
       } else if ((hasWeakKeys || value === undefined) && this.isDead(key)) {
         hasLooseKeys = true;
         if (!hasWeakValues && value !== undefined && this.state.dialect.hasEphemerons) {

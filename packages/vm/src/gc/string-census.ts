@@ -1,3 +1,5 @@
+import { flatten } from '../values/strings';
+
 /** Shorter strings count once for each reference, which costs less than telling them apart. */
 const SHORTEST_TRACKED = 48;
 
@@ -6,6 +8,16 @@ const SAMPLES = 16;
 /** Strings that agree in every sample are compared in full with at most this many others. */
 const MAX_CANDIDATES = 4;
 
+function digestOf(text: string): number {
+  const { length } = text;
+  let digest = length;
+  for (let sample = 0; sample < SAMPLES; sample++) {
+    const spread = text.charCodeAt(Math.floor((length * sample) / SAMPLES));
+    digest = (Math.imul(digest, 31) + spread + (text.charCodeAt(length - 1 - sample) << 8)) & 0x7fffff;
+  }
+  return digest;
+}
+
 /**
  * Finds the long strings that a mark pass has already counted. JavaScript cannot tell one string from an
  * equal copy, so the pass puts the known one in the copy's place, and counting it once is then the truth.
@@ -13,17 +25,19 @@ const MAX_CANDIDATES = 4;
 export class StringCensus {
   private readonly seen = new Map<number, string[]>();
 
+  /** Whether no string like this one has been counted. Of a short string that is not known. */
+  lacks(text: string): boolean {
+    return text.length >= SHORTEST_TRACKED && !this.seen.has(digestOf(text));
+  }
+
   /** The equal string that was counted before, if any. */
   find(text: string): string | undefined {
-    const { length } = text;
-    if (length <= 1) return text;
-    // Reading a character also flattens a string that is still a tree of its pieces.
-    let digest = length ^ text.charCodeAt(length - 1);
-    if (length < SHORTEST_TRACKED) return undefined;
-    for (let sample = 0; sample < SAMPLES; sample++) {
-      const spread = text.charCodeAt(Math.floor((length * sample) / SAMPLES));
-      digest = (Math.imul(digest, 31) + spread + (text.charCodeAt(length - 1 - sample) << 8)) & 0x7fffff;
+    if (text.length <= 1) return text;
+    if (text.length < SHORTEST_TRACKED) {
+      flatten(text);
+      return undefined;
     }
+    const digest = digestOf(text);
     const candidates = this.seen.get(digest);
     const known = candidates?.find((candidate) => candidate === text);
     if (known !== undefined) return known;

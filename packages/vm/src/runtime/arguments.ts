@@ -19,7 +19,7 @@ function describeArgument(position: number, reason: (isMissing: boolean) => stri
     const text = reason(frame instanceof NativeFrame && position > frame.values.length);
     const called = frame === undefined ? undefined : describeCall(frame);
     const isMethod = called?.kind === 'method';
-    if (isMethod && position === 1) return `${where}calling '${called.name}' on bad self`;
+    if (isMethod && position === 1) return `${where}calling '${called.name}' on bad self (${text})`;
     const name = called?.name ?? (machine.hasIntegers ? globalNameOf(frame?.callee) : undefined) ?? '?';
     return `${where}bad argument #${isMethod ? position - 1 : position} to '${name}' (${text})`;
   }, 1);

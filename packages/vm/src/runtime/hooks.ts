@@ -93,8 +93,13 @@ export function trace(prototype: Prototype, pc: number): boolean {
     isDue = true;
   }
   if (line === 0 || code[pc * INSTRUCTION_WIDTH] === Opcode.Loop) return isDue;
+  // Before 5.4 a numeric `for` starts with a jump to its end, so its first round follows a jump back too.
   tracing.previousPc = pc;
-  if ((previousPc < 0 || line !== lines[previousPc]) && isWanted(thread, 'line')) {
+  const hasJumpedBack =
+    code[previousPc * INSTRUCTION_WIDTH] === Opcode.ForPrepare &&
+    prototype.version !== '5.4' &&
+    pc === previousPc + 1;
+  if ((previousPc < 0 || hasJumpedBack || line !== lines[previousPc]) && isWanted(thread, 'line')) {
     unwind(new ContinuationFrame(FIRE, ['line', line]));
     isDue = true;
   }

@@ -19,6 +19,14 @@ export function substring(text: string, start: number, end: number): string {
   return detach(part);
 }
 
+/** Makes V8 copy a string that is still a tree of its pieces, each of which takes more memory than its text. */
+export function flatten(text: string): void {
+  // An optimiser may drop a read whose result nothing uses, but never a search.
+  if (text.length >= SHORTEST_VIEW) ANYTHING.test(text);
+}
+
+const ANYTHING = /^/;
+
 /** V8's one shared copy of this string, which it compares by address. */
 export function intern(text: string): string {
   const holder = Object.create(null);
