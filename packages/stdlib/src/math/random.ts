@@ -23,6 +23,7 @@ import {
   type State,
   Table,
   toDouble,
+  toInteger,
   type Value,
 } from '@perilune/vm/internal';
 import { checkPosition } from '../table/access';
@@ -34,12 +35,15 @@ const HALVES = 8;
 /** The first outputs after seeding are thrown away. */
 const WARM_UP = 16;
 
-/** The high and the low half of the latest output. */
-const output = new Int32Array(2);
+/** The halves of the latest output. */
+const output = { high: 0, low: 0 };
 
 /** The high half of `(high, low) + (high, low) << shift`, whose low half is `sum`. */
 function highOfMultiple(high: number, low: number, shift: number, sum: number): number {
-  return (high + ((high << shift) | (low >>> (32 - shift))) + (sum >>> 0 < low >>> 0 ? 1 : 0)) | 0;
+  // Without a branch, which on random bits would be mispredicted half the time.
+  const addend = low << shift;
+  const carry = ((low & addend) | ((low | addend) & ~sum)) >>> 31;
+  return (high + ((high << shift) | (low >>> (32 - shift))) + carry) | 0;
 }
 
 function advance(halves: number[]): void {
@@ -57,8 +61,8 @@ function advance(halves: number[]): void {
   const highTimes5 = highOfMultiple(high1, low1, 2, lowTimes5);
   const high = (highTimes5 << 7) | (lowTimes5 >>> 25);
   const low = (lowTimes5 << 7) | (highTimes5 >>> 25);
-  output[1] = Math.imul(low, 9);
-  output[0] = highOfMultiple(high, low, 3, output[1]);
+  output.low = Math.imul(low, 9);
+  output.high = highOfMultiple(high, low, 3, output.low);
 
   halves[1] = high0 ^ high3;
   halves[2] = low0 ^ low3;
@@ -70,18 +74,27 @@ function advance(halves: number[]): void {
   halves[8] = (high3 << 13) | (low3 >>> 19);
 }
 
-function seed(one: Integer, other: Integer): number[] {
-  const table = Table.fromList([highHalf(one), lowHalf(one), 0, 0xff, highHalf(other), lowHalf(other), 0, 0]);
+function store(halves: readonly number[]): number[] {
+  const table = Table.fromList(halves);
   machine.state.registry.setString(GENERATOR.key, table);
-  const halves = table.array as number[];
+  return table.array as number[];
+}
+
+function seed(one: Integer, other: Integer): number[] {
+  const halves = store([highHalf(one), lowHalf(one), 0, 0xff, highHalf(other), lowHalf(other), 0, 0]);
   for (let round = 0; round < WARM_UP; round++) advance(halves);
   return halves;
 }
 
+/** A copy of a state may have the list in the hash part of its table. */
+function moveToArray(list: Table): number[] {
+  return store(Array.from({ length: HALVES }, (_, index) => lowHalf(toInteger(list.get(index + 1)) ?? 0)));
+}
+
 function generator(): number[] {
   const stored = machine.state.registry.getField(GENERATOR);
-  if (stored instanceof Table && stored.array.length > HALVES) return stored.array as number[];
-  return seed(Number.isSafeInteger(stored) ? (stored as number) : 0, 0);
+  if (!(stored instanceof Table)) return seed(Number.isSafeInteger(stored) ? (stored as number) : 0, 0);
+  return stored.array.length > HALVES ? (stored.array as number[]) : moveToArray(stored);
 }
 
 function arbitrarySeed(): number {
@@ -95,7 +108,7 @@ export function chooseSeed(state: State): void {
 
 /** All the bits up to the highest one of a half. */
 function maskOf(half: number): number {
-  return half === 0 ? 0 : -1 >>> Math.clz32(half);
+  return half === 0 ? 0 : (-1 >>> Math.clz32(half)) | 0;
 }
 
 /** An integer from `least` to `most`, from the latest output and as many more as it takes to be fair. */
@@ -103,8 +116,8 @@ function project(halves: number[], least: Integer, most: Integer): Integer {
   if (typeof least === 'number' && typeof most === 'number' && most - least <= 0x7fffffff) {
     const span = most - least;
     const mask = maskOf(span);
-    while ((output[1] & mask) > span) advance(halves);
-    return least + (output[1] & mask);
+    while ((output.low & mask) > span) advance(halves);
+    return least + (output.low & mask);
   }
   const span = BigInt(most) - BigInt(least);
   if (span > MAX_INTEGER && machine.state.dialect.version === '5.3') {
@@ -112,7 +125,7 @@ function project(halves: number[], least: Integer, most: Integer): Integer {
   }
   const width = span === 0n ? 0 : span.toString(2).length;
   for (; ; advance(halves)) {
-    const offset = BigInt.asUintN(width, BigInt(joinHalves(output[0], output[1])));
+    const offset = BigInt.asUintN(width, BigInt(joinHalves(output.high, output.low)));
     if (offset <= span) return integer(BigInt(least) + offset);
   }
 }
@@ -121,13 +134,14 @@ export const random = native('math.random', (one, other) => {
   const count = machine.argumentCount;
   const halves = generator();
   advance(halves);
-  if (count === 0) return dialectFloat((output[0] >>> 0) / 2 ** 32 + (output[1] >>> 11) / 2 ** 53);
+  if (count === 0)
+    return dialectFloat(((output.high >>> 0) * 0x200000 + (output.low >>> 11)) / 0x20000000000000);
   if (count > 2) throw libraryError('wrong number of arguments');
   const least = count === 1 ? 1 : checkPosition(one, 1);
   const most = count === 1 ? checkPosition(one, 1) : checkPosition(other, 2);
   if (least <= most) return project(halves, least, most);
   if (count === 1 && most === 0 && machine.state.dialect.version === '5.4')
-    return joinHalves(output[0], output[1]);
+    return joinHalves(output.high, output.low);
   throw argumentError(machine.hasIntegers ? 1 : count, 'interval is empty');
 });
 

@@ -20,6 +20,7 @@ import {
   type Value,
   variadic,
 } from '@perilune/vm/internal';
+import { byteAt, sizeOf } from './bytes';
 import { checkNarrowIndex, fitsResults, fromStart, MAX_RESULT_SIZE } from './positions';
 
 /** Bytes per `String.fromCharCode` call: each is an argument, and so takes room on the stack. */
@@ -44,7 +45,7 @@ export const sub = native(
   'string.sub',
   (text, from, to) => {
     const subject = checkString(text, 1);
-    const { length } = subject;
+    const length = sizeOf(subject);
     const start = Math.max(fromStart(checkIndex(from, 2), length), 1);
     const end = Math.min(fromStart(optionalIndex(to, 3, -1), length), length);
     return start > end ? '' : newString(substring(subject, start - 1, end));
@@ -56,16 +57,16 @@ export const byte = native(
   'string.byte',
   (text, from, to) => {
     const subject = checkString(text, 1);
-    const { length } = subject;
+    const length = sizeOf(subject);
     const position = fromStart(optionalIndex(from, 2, 1), length);
     const start = Math.max(position, 1);
     const count = Math.min(fromStart(optionalIndex(to, 3, position), length), length) - start + 1;
-    if (count === 1) return subject.charCodeAt(start - 1);
+    if (count === 1) return byteAt(subject, start - 1);
     if (count < 1) return none();
     if (!fitsResults(count)) throw libraryError('stack overflow (string slice too long)');
     charge(count);
     const { results } = machine;
-    for (let index = 0; index < count; index++) results[index] = subject.charCodeAt(start - 1 + index);
+    for (let index = 0; index < count; index++) results[index] = byteAt(subject, start - 1 + index);
     machine.count = count;
     return null;
   },
@@ -90,7 +91,7 @@ export const char = variadic(
 
 export const reverse = native('string.reverse', (text) => {
   const subject = checkString(text, 1);
-  return generate(subject.length, (offset) => subject.charCodeAt(subject.length - 1 - offset));
+  return generate(sizeOf(subject), (offset) => byteAt(subject, sizeOf(subject) - 1 - offset));
 });
 
 const CASE_BIT = 0x20;
@@ -98,13 +99,13 @@ const CASE_BIT = 0x20;
 function changeCase(subject: string, isToUpper: boolean): string {
   // JavaScript would change the letters of Latin-1 too.
   if (isAscii(subject)) {
-    reserve(subject.length);
-    charge(subject.length >> 4);
+    reserve(sizeOf(subject));
+    charge(sizeOf(subject) >> 4);
     return newString(isToUpper ? subject.toUpperCase() : subject.toLowerCase());
   }
   const firstLetter = (isToUpper ? 'a' : 'A').charCodeAt(0);
-  return generate(subject.length, (offset) => {
-    const code = subject.charCodeAt(offset);
+  return generate(sizeOf(subject), (offset) => {
+    const code = byteAt(subject, offset);
     return code >= firstLetter && code < firstLetter + 26 ? code ^ CASE_BIT : code;
   });
 }
@@ -116,10 +117,10 @@ export const rep = native('string.rep', (text, times, between) => {
   const piece = checkString(text, 1);
   const count = checkNarrowIndex(times, 2);
   const separator = machine.hasIntegers ? optionalString(between, 3, '') : '';
-  const size = (piece.length + separator.length) * count;
+  const size = (sizeOf(piece) + sizeOf(separator)) * count;
   if (size <= 0) return '';
   if (size > MAX_RESULT_SIZE && machine.hasIntegers) throw libraryError('resulting string too large');
-  reserve(size - separator.length);
+  reserve(size - sizeOf(separator));
   charge(size >> 4);
   return newString(separator === '' ? piece.repeat(count) : piece + (separator + piece).repeat(count - 1));
 });

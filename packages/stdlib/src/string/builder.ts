@@ -1,4 +1,13 @@
-import { checkSize, newString, type Result, runSteps, type Steps, type Value } from '@perilune/vm/internal';
+import {
+  allocate,
+  checkSize,
+  newString,
+  type Result,
+  runSteps,
+  type Steps,
+  type Value,
+} from '@perilune/vm/internal';
+import { byteAt, sizeOf } from './bytes';
 
 /** V8 keeps a concatenation as a tree, with a node for each piece, until a character of it is read. */
 const PIECES_PER_BLOCK = 512;
@@ -6,21 +15,27 @@ const PIECES_PER_BLOCK = 512;
 /** A tree of this many pieces is small enough to hand to a script. */
 const FEW_PIECES = 16;
 
+/** The limit is checked after each block, and after each piece that is longer than this. */
+const LONG_PIECE = 64;
+
 /** Builds a string in little more memory than its length, and within the memory limit. */
 export class TextBuilder {
   length = 0;
   private blocks = '';
   private tail = '';
   private pieces = 0;
-  /** Stored so that the compiler cannot drop the read that flattens. */
+  /** Stored so that the optimiser cannot drop the read that flattens. */
   protected lastRead = 0;
 
   add(piece: string): void {
-    this.length += piece.length;
-    if (piece.length > 64) checkSize(this.length);
+    const size = sizeOf(piece);
+    this.length += size;
+    if (size > LONG_PIECE) checkSize(this.length);
     this.tail += piece;
     if (++this.pieces % PIECES_PER_BLOCK !== 0) return;
     checkSize(this.length);
+    // Counted now, because a callback may start another string before this one is finished.
+    allocate(sizeOf(this.tail));
     this.blocks += this.flatten(this.tail);
     this.tail = '';
   }
@@ -37,7 +52,7 @@ export class TextBuilder {
   }
 
   private flatten(text: string): string {
-    if (text !== '') this.lastRead = text.charCodeAt(0);
+    if (text !== '') this.lastRead = byteAt(text, 0);
     return text;
   }
 }

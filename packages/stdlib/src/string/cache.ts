@@ -1,4 +1,5 @@
 import { charge, intern, type LuaVersion, machine } from '@perilune/vm/internal';
+import { sizeOf } from './bytes';
 
 /** A longer text is compiled again at each use. */
 export const LONGEST_CACHED = 1024;
@@ -7,36 +8,46 @@ export const LONGEST_CACHED = 1024;
 const CAPACITY = 2 ** 15;
 const ENTRY_WEIGHT = 32;
 
+interface Entry<Compiled> {
+  readonly text: string;
+  readonly version: LuaVersion;
+  readonly compiled: Compiled;
+}
+
 /** Compiled patterns or formats, shared by all states. What a use costs does not depend on what it holds. */
 export class CompiledTexts<Compiled> {
-  private readonly of54 = new Map<string, Compiled>();
-  private readonly of53 = new Map<string, Compiled>();
-  private readonly of51 = new Map<string, Compiled>();
+  private readonly of54 = new Map<string, Entry<Compiled>>();
+  private readonly of53 = new Map<string, Entry<Compiled>>();
+  private readonly of51 = new Map<string, Entry<Compiled>>();
   private weight = 0;
+  private latest: Entry<Compiled> | undefined = undefined;
 
   constructor(private readonly compile: (text: string, version: LuaVersion) => Compiled) {}
 
   get(text: string): Compiled {
     const { version } = machine.state.dialect;
-    if (text.length > LONGEST_CACHED) {
-      charge(text.length);
+    if (sizeOf(text) > LONGEST_CACHED) {
+      charge(sizeOf(text));
       return this.compile(text, version);
     }
-    charge(text.length >> 3);
+    charge(sizeOf(text) >> 3);
+    const { latest } = this;
+    if (latest !== undefined && latest.text === text && latest.version === version) return latest.compiled;
     const entries = version === '5.4' ? this.of54 : version === '5.3' ? this.of53 : this.of51;
-    return entries.get(text) ?? this.add(entries, text, version);
+    this.latest = entries.get(text) ?? this.add(entries, text, version);
+    return this.latest.compiled;
   }
 
-  private add(entries: Map<string, Compiled>, text: string, version: LuaVersion): Compiled {
+  private add(entries: Map<string, Entry<Compiled>>, text: string, version: LuaVersion): Entry<Compiled> {
     if (this.weight > CAPACITY) {
       for (const full of [this.of54, this.of53, this.of51]) full.clear();
       this.weight = 0;
     }
-    this.weight += text.length + ENTRY_WEIGHT;
+    this.weight += sizeOf(text) + ENTRY_WEIGHT;
     // The text may be a view of a long string, which the cache must not keep alive.
     const key = intern(text);
-    const compiled = this.compile(key, version);
-    entries.set(key, compiled);
-    return compiled;
+    const entry = { text: key, version, compiled: this.compile(key, version) };
+    entries.set(key, entry);
+    return entry;
   }
 }

@@ -1,6 +1,7 @@
 // Numbers as C's `printf` writes them.
 
-import { formatExponential, formatFixed, formatGeneral, type Integer } from '@perilune/vm/internal';
+import { formatExponential, type Integer } from '@perilune/vm/internal';
+import { fixedDigits, generalDigits } from './decimals';
 import type { Directive } from './directives';
 
 const DEFAULT_PRECISION = 6;
@@ -77,8 +78,8 @@ export function hexadecimalDigits(magnitude: number, precision: number): string 
 
 function floatDigits({ letter, precision, isAlternative }: Directive, magnitude: number): string {
   const digits = precision < 0 ? DEFAULT_PRECISION : precision;
-  if (letter === 'f') return formatFixed(magnitude, digits);
-  if (letter === 'g' || letter === 'G') return formatGeneral(magnitude, Math.max(digits, 1), isAlternative);
+  if (letter === 'f') return fixedDigits(magnitude, digits);
+  if (letter === 'g' || letter === 'G') return generalDigits(magnitude, Math.max(digits, 1), isAlternative);
   if (letter === 'e' || letter === 'E') return formatExponential(magnitude, digits);
   return hexadecimalDigits(magnitude, precision);
 }

@@ -9,6 +9,7 @@ import {
   pair,
   type Value,
 } from '@perilune/vm/internal';
+import { byteAt, sizeOf } from './bytes';
 import { indexOfText, nextStart, returnCaptures, search, searchAgain, spans, storeCaptures } from './matcher';
 import { patterns } from './pattern';
 import { fromStart } from './positions';
@@ -17,9 +18,9 @@ const SPECIALS = new Uint8Array(256);
 for (const special of '^$*+?.([%-') SPECIALS[special.charCodeAt(0)] = 1;
 
 function isPlainText(source: string): boolean {
-  charge(source.length >> 3);
-  for (let at = 0; at < source.length; at++) {
-    const byte = source.charCodeAt(at);
+  charge(sizeOf(source) >> 3);
+  for (let at = 0; at < sizeOf(source); at++) {
+    const byte = byteAt(source, at);
     if (SPECIALS[byte] !== 0) return false;
     if (byte === 0 && !machine.hasIntegers) break;
   }
@@ -35,11 +36,11 @@ function checkStart(position: Value, length: number): number {
 export const find = native('string.find', (text, expression, position, isPlain) => {
   const subject = checkString(text, 1);
   const source = checkString(expression, 2);
-  const start = checkStart(position, subject.length);
-  if (start > subject.length) return undefined;
+  const start = checkStart(position, sizeOf(subject));
+  if (start > sizeOf(subject)) return undefined;
   if (isTruthy(isPlain) || isPlainText(source)) {
     const found = indexOfText(subject, source, start);
-    return found < 0 ? undefined : pair(found + 1, found + source.length);
+    return found < 0 ? undefined : pair(found + 1, found + sizeOf(source));
   }
   const pattern = patterns.get(source);
   if (!search(pattern, subject, start)) return undefined;
@@ -51,7 +52,7 @@ export const find = native('string.find', (text, expression, position, isPlain) 
 export const match = native('string.match', (text, expression, position) => {
   const subject = checkString(text, 1);
   const source = checkString(expression, 2);
-  const start = checkStart(position, subject.length);
+  const start = checkStart(position, sizeOf(subject));
   const pattern = patterns.get(source);
   return search(pattern, subject, start) ? returnCaptures(pattern, subject) : undefined;
 });
@@ -70,7 +71,7 @@ const nextMatch = native('string.gmatch iterator', function () {
 export const gmatch = native('string.gmatch', (text, expression, position) => {
   const subject = checkString(text, 1);
   const source = checkString(expression, 2);
-  const start = machine.state.dialect.version === '5.4' ? checkStart(position, subject.length) : 0;
+  const start = machine.state.dialect.version === '5.4' ? checkStart(position, sizeOf(subject)) : 0;
   // Here a caret is no anchor.
   return nextMatch.bind([subject, source[0] === '^' ? `%${source}` : source, start, -1]);
 });

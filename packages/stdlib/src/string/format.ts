@@ -17,6 +17,7 @@ import {
   variadic,
 } from '@perilune/vm/internal';
 import { TextBuilder } from './builder';
+import { offsetOf, sizeOf } from './bytes';
 import { formatFloat, formatSigned, formatUnsigned, pad } from './conversions';
 import { Conversion, type Directive, type Format, formats } from './directives';
 import { untilZero } from './positions';
@@ -39,6 +40,12 @@ function checkUnsigned(value: Value, position: number): Integer {
   return double >= 2 ** 63 ? BigInt(double) : checkInteger(value, position);
 }
 
+/** Lua 5.1 casts the number to a C `int`, which gives no low bits if it does not fit. */
+function checkCode(value: Value, position: number): number {
+  const whole = checkInteger(value, position);
+  return machine.hasIntegers || lowHalf(whole) === whole ? lowHalf(whole) : 0;
+}
+
 /** A string has no identity here, so equal strings share an address, as short ones do in C Lua. */
 function pointerOf(value: Value): string {
   if (typeof value !== 'string')
@@ -52,10 +59,11 @@ function pointerOf(value: Value): string {
 function formatText(directive: Directive, text: string, position: number): string {
   const { precision } = directive;
   if (machine.hasIntegers && directive.isBare) return text;
-  charge(text.length >> 4);
-  if (machine.hasIntegers && text.includes('\0')) throw argumentError(position, 'string contains zeros');
+  charge(sizeOf(text) >> 4);
+  if (machine.hasIntegers && offsetOf(text, '\0', 0) >= 0)
+    throw argumentError(position, 'string contains zeros');
   checkModifiers(directive);
-  if (precision < 0 && text.length >= LONG_TEXT) return text;
+  if (precision < 0 && sizeOf(text) >= LONG_TEXT) return text;
   const shown = precision < 0 ? text : substring(text, 0, precision);
   return pad(directive, machine.hasIntegers ? shown : untilZero(shown));
 }
@@ -78,7 +86,7 @@ function convert(directive: Directive, value: Value, position: number): string {
   }
   checkModifiers(directive);
   if (conversion === Conversion.Pointer) return pad(directive, pointerOf(value));
-  const text = pad(directive, String.fromCharCode(lowHalf(checkInteger(value, position)) & 0xff));
+  const text = pad(directive, String.fromCharCode(checkCode(value, position) & 0xff));
   return machine.hasIntegers ? text : untilZero(text);
 }
 

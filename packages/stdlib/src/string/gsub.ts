@@ -25,6 +25,7 @@ import {
   type Value,
 } from '@perilune/vm/internal';
 import { TextBuilder } from './builder';
+import { offsetOf, sizeOf, sliceOf } from './bytes';
 import { CompiledTexts, LONGEST_CACHED } from './cache';
 import { captureOf, firstCapture, nextStart, searchAgain, spans, storeCaptures } from './matcher';
 import { Capture, invalidCapture, type Pattern, patterns } from './pattern';
@@ -37,6 +38,9 @@ type Template = readonly (string | number)[];
 const MISUSED_ESCAPE = -1;
 
 const PART_SIZE = 32;
+
+/** A result may keep a subject this short alive. */
+const SHORT_SUBJECT = 256;
 
 const templates = new CompiledTexts((source: string, version: LuaVersion): Template => {
   const parts: (string | number)[] = [];
@@ -102,18 +106,18 @@ class Substitution extends TextBuilder {
   private result(): string {
     const { subject, copied } = this;
     if (this.length === 0) {
-      return copied === 0 ? subject : newString(substring(subject, copied, subject.length));
+      return copied === 0 ? subject : newString(substring(subject, copied, sizeOf(subject)));
     }
-    if (copied < subject.length) this.add(subject.slice(copied));
+    if (copied < sizeOf(subject)) this.add(sliceOf(subject, copied, sizeOf(subject)));
     charge(this.length >> 4);
-    const text = this.finish(true);
+    const text = this.finish(sizeOf(subject) > SHORT_SUBJECT);
     // The result may be one piece, which is then still a view of the subject.
-    return text.length * 2 < subject.length ? detach(text) : text;
+    return sizeOf(subject) > Math.max(SHORT_SUBJECT, sizeOf(text) * 2) ? detach(text) : text;
   }
 
   /** Copies what lies before the match, and leaves the match out. */
   private cut(): void {
-    if (this.start > this.copied) this.add(this.subject.slice(this.copied, this.start));
+    if (this.start > this.copied) this.add(sliceOf(this.subject, this.copied, this.start));
     this.copied = this.end;
   }
 
@@ -154,7 +158,7 @@ class Substitution extends TextBuilder {
       throw libraryError(invalidCapture(index, machine.state.dialect.version));
     }
     if (pattern.captures[index] !== Capture.Text) return `${captureOf(pattern, subject, index)}`;
-    return subject.slice(spans[index * 2], spans[index * 2 + 1]);
+    return sliceOf(subject, spans[index * 2], spans[index * 2 + 1]);
   }
 }
 
@@ -162,8 +166,8 @@ function checkReplacement(value: Value): string | Template | Table | LuaFunction
   if (value instanceof LuaFunction || value instanceof Table) return value;
   const text = toText(value);
   if (text !== undefined) {
-    charge(text.length >> 4);
-    return text.includes('%') ? templates.get(text) : text;
+    charge(sizeOf(text) >> 4);
+    return offsetOf(text, '%', 0) >= 0 ? templates.get(text) : text;
   }
   if (machine.state.dialect.version === '5.4') throw argumentTypeError(value, 3, 'string/function/table');
   throw argumentError(3, 'string/function/table expected');
@@ -172,7 +176,7 @@ function checkReplacement(value: Value): string | Template | Table | LuaFunction
 export const gsub = native('string.gsub', (text, expression, source, most) => {
   const subject = checkString(text, 1);
   const pattern = patterns.get(checkString(expression, 2));
-  const all = subject.length + 1;
+  const all = sizeOf(subject) + 1;
   const limit = most === undefined ? all : Math.max(checkNarrowIndex(most, 4), 0);
   const possible = pattern.isAnchored ? 1 : all;
   return new Substitution(subject, pattern, checkReplacement(source), Math.min(limit, possible) | 0).run();

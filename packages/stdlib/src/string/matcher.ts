@@ -7,6 +7,7 @@ import {
   substring,
   type Value,
 } from '@perilune/vm/internal';
+import { byteAt, offsetOf, sizeOf } from './bytes';
 import { ANY_BYTE } from './classes';
 import { Capture, type Item, type Kind, LONGEST_NEEDLE, MAX_CAPTURES, type Pattern } from './pattern';
 
@@ -19,26 +20,42 @@ const STEPS_PER_CHARGE = 4096;
 /** How many bytes from `at` on equal those of `other` from `start` on, up to `count`. */
 function commonLength(subject: string, at: number, other: string, start: number, count: number): number {
   let same = 0;
-  while (same < count && subject.charCodeAt(at + same) === other.charCodeAt(start + same)) same++;
+  while (same < count && byteAt(subject, at + same) === byteAt(other, start + same)) same++;
   return same;
 }
 
 /** The position after the byte that balances the one at `start`, or -1. */
 function endOfBalanced(subject: string, start: number, open: number, close: number): number {
   let depth = 1;
-  for (let at = start + 1; at < subject.length; at++) {
-    const byte = subject.charCodeAt(at);
+  for (let at = start + 1; at < sizeOf(subject); at++) {
+    const byte = byteAt(subject, at);
     if (byte !== close) depth += byte === open ? 1 : 0;
     else if (--depth === 0) return at + 1;
   }
   return -1;
 }
 
-/** Lets a lazy item take the bytes at which what follows it cannot start. */
-function extendLazily({ set, follow }: Item, subject: string, start: number): number {
+function nextStop(subject: string, stop: string, start: number): number {
+  const found = offsetOf(subject, stop, start);
+  return found < 0 ? sizeOf(subject) : found;
+}
+
+/** Lets a greedy item take all that it can. */
+function extendGreedily({ set, stop }: Item, subject: string, start: number): number {
+  const length = sizeOf(subject);
+  if (set === ANY_BYTE) return length;
+  if (stop !== '') return nextStop(subject, stop, start);
   let at = start;
-  for (; at < subject.length; at++) {
-    const byte = subject.charCodeAt(at);
+  while (at < length && set[byteAt(subject, at)] !== 0) at++;
+  return at;
+}
+
+/** Lets a lazy item take the bytes at which what follows it cannot start. */
+function extendLazily({ set, follow, stop }: Item, subject: string, start: number): number {
+  if (stop !== '') return nextStop(subject, stop, start);
+  let at = start;
+  for (; at < sizeOf(subject); at++) {
+    const byte = byteAt(subject, at);
     if (follow[byte] !== 0 || set[byte] === 0) break;
   }
   return at;
@@ -46,7 +63,7 @@ function extendLazily({ set, follow }: Item, subject: string, start: number): nu
 
 /** The end of the match that starts exactly here, or -1. */
 function matchAt(pattern: Pattern, subject: string, start: number): number {
-  const { length } = subject;
+  const length = sizeOf(subject);
   const { maxDepth } = pattern;
   let item = pattern.head;
   let at = start;
@@ -67,26 +84,23 @@ function matchAt(pattern: Pattern, subject: string, start: number): number {
         return at;
       case 1 satisfies Kind.Text: {
         const { text } = item;
-        at += text.length;
-        isMatched = at <= length && commonLength(subject, from, text, 0, text.length) === text.length;
+        at += sizeOf(text);
+        isMatched = at <= length && commonLength(subject, from, text, 0, sizeOf(text)) === sizeOf(text);
         break;
       }
       case 2 satisfies Kind.One:
-        isMatched = at < length && item.set[subject.charCodeAt(at++)] !== 0;
+        isMatched = at < length && item.set[byteAt(subject, at++)] !== 0;
         break;
-      case 3 satisfies Kind.Greedy: {
-        const { set } = item;
-        if (set === ANY_BYTE) at = length;
-        while (at < length && set[subject.charCodeAt(at)] !== 0) at++;
+      case 3 satisfies Kind.Greedy:
+        at = extendGreedily(item, subject, at);
         if (at > from) depth++;
         item.least = from + item.operand;
         item.position = at;
         item.depth = depth;
         isMatched = at >= item.least;
         break;
-      }
       case 4 satisfies Kind.Lazy:
-        if (at < length && item.set[subject.charCodeAt(at)] !== 0) depth++;
+        if (at < length && item.set[byteAt(subject, at)] !== 0) depth++;
         at = extendLazily(item, subject, at);
         item.position = at;
         item.depth = depth;
@@ -94,7 +108,7 @@ function matchAt(pattern: Pattern, subject: string, start: number): number {
       case 5 satisfies Kind.Optional:
         item.least = at;
         item.depth = depth;
-        if (at < length && item.set[subject.charCodeAt(at)] !== 0) {
+        if (at < length && item.set[byteAt(subject, at)] !== 0) {
           at++;
           depth++;
         }
@@ -109,7 +123,7 @@ function matchAt(pattern: Pattern, subject: string, start: number): number {
         break;
       case 8 satisfies Kind.Balanced: {
         const open = item.text.charCodeAt(0);
-        isMatched = at < length && subject.charCodeAt(at) === open;
+        isMatched = at < length && byteAt(subject, at) === open;
         if (!isMatched) break;
         const end = endOfBalanced(subject, at, open, item.text.charCodeAt(1));
         isMatched = end >= 0;
@@ -118,8 +132,8 @@ function matchAt(pattern: Pattern, subject: string, start: number): number {
       }
       case 9 satisfies Kind.Frontier:
         isMatched =
-          item.set[at === 0 ? 0 : subject.charCodeAt(at - 1)] === 0 &&
-          item.set[at === length ? 0 : subject.charCodeAt(at)] !== 0;
+          item.set[at === 0 ? 0 : byteAt(subject, at - 1)] === 0 &&
+          item.set[at === length ? 0 : byteAt(subject, at)] !== 0;
         break;
       case 10 satisfies Kind.Repeat: {
         const captureStart = spans[item.operand * 2];
@@ -142,14 +156,14 @@ function matchAt(pattern: Pattern, subject: string, start: number): number {
     for (; choice !== undefined; choice = choice.retry) {
       const { position } = choice;
       if (choice.kind === (4 satisfies Kind.Lazy)) {
-        if (position === length || choice.set[subject.charCodeAt(position)] === 0) continue;
+        if (position === length || choice.set[byteAt(subject, position)] === 0) continue;
         at = extendLazily(choice, subject, position + 1);
         steps += at - position;
         break;
       }
       const { least, follow } = choice;
       at = position - 1;
-      while (at >= least && follow[subject.charCodeAt(at)] === 0) at--;
+      while (at >= least && follow[byteAt(subject, at)] === 0) at--;
       steps += position - at;
       if (at >= least) break;
     }
@@ -163,29 +177,40 @@ function matchAt(pattern: Pattern, subject: string, start: number): number {
   }
 }
 
+/** As `matchAt`, for a pattern that is a run. */
+function matchRun(item: Item, subject: string, start: number): number {
+  if (item.kind === (2 satisfies Kind.One)) {
+    charge(1);
+    return start < sizeOf(subject) && item.set[byteAt(subject, start)] !== 0 ? start + 1 : -1;
+  }
+  const end = extendGreedily(item, subject, start);
+  charge(1 + ((end - start) >> 2));
+  return end - start >= item.operand ? end : -1;
+}
+
 /** The first position from `from` on that holds a short text, or -1. */
 function indexOfShort(subject: string, needle: string, from: number): number {
-  const found = subject.indexOf(needle, from);
-  charge(((found < 0 ? subject.length : found) - from) >> 4);
+  const found = offsetOf(subject, needle, from);
+  charge(((found < 0 ? sizeOf(subject) : found) - from) >> 4);
   return found;
 }
 
 /** The first position from `from` on that holds a text, or -1. */
 export function indexOfText(subject: string, needle: string, from: number): number {
-  if (needle.length <= LONGEST_NEEDLE) return indexOfShort(subject, needle, from);
+  if (sizeOf(needle) <= LONGEST_NEEDLE) return indexOfShort(subject, needle, from);
   const head = needle.slice(0, LONGEST_NEEDLE);
   for (let at = from; ; at++) {
     at = indexOfShort(subject, head, at);
-    if (at < 0 || at + needle.length > subject.length) return -1;
-    const same = commonLength(subject, at, needle, 0, needle.length);
+    if (at < 0 || at + sizeOf(needle) > sizeOf(subject)) return -1;
+    const same = commonLength(subject, at, needle, 0, sizeOf(needle));
     charge(same >> 2);
-    if (same === needle.length) return at;
+    if (same === sizeOf(needle)) return at;
   }
 }
 
 /** Looks for the first match that starts at `from` or later, and leaves it in `spans`. */
 export function search(pattern: Pattern, subject: string, from: number): boolean {
-  const { length } = subject;
+  const length = sizeOf(subject);
   const { isAnchored, prefix, starts } = pattern;
   for (let start = from; start <= length; start++) {
     if (prefix !== '' && !isAnchored) {
@@ -193,10 +218,10 @@ export function search(pattern: Pattern, subject: string, from: number): boolean
       if (start < 0) break;
     } else if (starts !== ANY_BYTE) {
       const skippedFrom = start;
-      while (start < length && starts[subject.charCodeAt(start)] === 0) start++;
+      while (start < length && starts[byteAt(subject, start)] === 0) start++;
       charge((start - skippedFrom) >> 2);
     }
-    const end = matchAt(pattern, subject, start);
+    const end = pattern.isRun ? matchRun(pattern.head, subject, start) : matchAt(pattern, subject, start);
     if (end >= 0) {
       spans[0] = start;
       spans[1] = end;

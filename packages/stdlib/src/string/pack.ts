@@ -22,6 +22,7 @@ import {
   variadic,
 } from '@perilune/vm/internal';
 import { TextBuilder } from './builder';
+import { byteAt, sizeOf } from './bytes';
 import { Field, LayoutReader } from './layout';
 import { fromStart, MAX_RESULT_SIZE } from './positions';
 
@@ -38,7 +39,7 @@ function writeBytes({ size, isLittleEndian }: LayoutReader): string {
 }
 
 function readBytes({ size, isLittleEndian }: LayoutReader, data: string, offset: number): void {
-  for (let at = 0; at < size; at++) bytes[isLittleEndian ? at : size - 1 - at] = data.charCodeAt(offset + at);
+  for (let at = 0; at < size; at++) bytes[isLittleEndian ? at : size - 1 - at] = byteAt(data, offset + at);
 }
 
 function writeInteger(layout: LayoutReader, value: Integer, isSigned: boolean): string {
@@ -69,14 +70,14 @@ function fits(value: Integer, size: number, isSigned: boolean): boolean {
 function packString(layout: LayoutReader, field: Field, text: string, position: number): string {
   const { size } = layout;
   if (field === Field.Counted) {
-    if (fits(text.length, size, false)) return writeInteger(layout, text.length, false) + text;
+    if (fits(sizeOf(text), size, false)) return writeInteger(layout, sizeOf(text), false) + text;
     throw argumentError(position, 'string length does not fit in given size');
   }
   if (field === Field.Terminated) {
     if (text.includes('\0')) throw argumentError(position, 'string contains zeros');
     return `${text}\0`;
   }
-  if (text.length > size) throw argumentError(position, 'string longer than given size');
+  if (sizeOf(text) > size) throw argumentError(position, 'string longer than given size');
   reserve(size);
   return text.padEnd(size, '\0');
 }
@@ -106,7 +107,7 @@ export const pack = variadic('string.pack', (values) => {
     if (position > values.length)
       throw argumentError(position, `${field > Field.Float ? 'string' : 'number'} expected, got nil`);
     const piece = packValue(layout, field, values[position - 1], position++);
-    charge(piece.length >> 2);
+    charge(sizeOf(piece) >> 2);
     builder.add(piece);
   }
   return builder.finish();
@@ -134,14 +135,14 @@ export const unpack = native('string.unpack', (source, packed, position) => {
   const layout = new LayoutReader(checkString(source, 1));
   const data = checkString(packed, 2);
   const isLatest = machine.state.dialect.version === '5.4';
-  let offset = Math.max(fromStart(optionalIndex(position, 3, 1), data.length) - 1, isLatest ? 0 : -1);
-  if (offset < 0 || offset > data.length) throw argumentError(3, 'initial position out of string');
+  let offset = Math.max(fromStart(optionalIndex(position, 3, 1), sizeOf(data)) - 1, isLatest ? 0 : -1);
+  if (offset < 0 || offset > sizeOf(data)) throw argumentError(3, 'initial position out of string');
   const values: Value[] = [];
   while (!layout.isDone) {
     const field = layout.next(offset);
     const start = offset + layout.padding;
     offset = start + layout.size;
-    if (offset > data.length) throw argumentError(2, 'data string too short');
+    if (offset > sizeOf(data)) throw argumentError(2, 'data string too short');
     if (!fitsStack(values.length + 2)) throw libraryError('stack overflow (too many results)');
     if (field === Field.Signed || field === Field.Unsigned) {
       values.push(readInteger(layout, data, start, field === Field.Signed));
@@ -152,13 +153,13 @@ export const unpack = native('string.unpack', (source, packed, position) => {
       values.push(part(data, start, offset));
     } else if (field === Field.Counted) {
       const length = Number(readInteger(layout, data, start, false));
-      if (length < 0 || length > data.length - offset) throw argumentError(2, 'data string too short');
+      if (length < 0 || length > sizeOf(data) - offset) throw argumentError(2, 'data string too short');
       values.push(part(data, offset, offset + length));
       offset += length;
     } else if (field === Field.Terminated) {
       const end = data.indexOf('\0', start);
       if (end < 0 && isLatest) throw argumentError(2, "unfinished string for format 'z'");
-      offset = (end < 0 ? data.length : end) + 1;
+      offset = (end < 0 ? sizeOf(data) : end) + 1;
       values.push(part(data, start, offset - 1));
     }
   }

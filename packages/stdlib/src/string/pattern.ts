@@ -58,6 +58,8 @@ export class Item {
   retry: Item | undefined = undefined;
   /** The items after this one fail at once on any byte that is not in this set. */
   follow = ANY_BYTE;
+  /** If not empty, the only byte at which a repeat stops. */
+  stop = '';
   // A match never holds two choices of one item, and never calls out, so the choice is kept here.
   least = 0;
   position = 0;
@@ -87,6 +89,8 @@ export interface Pattern {
   /** The bytes at which a match may start. */
   readonly starts: ByteSet;
   readonly maxDepth: number;
+  /** It is one class, once or repeated, so that it needs no backtracking. */
+  readonly isRun: boolean;
 }
 
 const ITEM_SIZE = 112;
@@ -240,6 +244,14 @@ function firstBytes(head: Item): ByteSet {
   return sets.length === 1 ? sets[0] : sets.reduce(include, emptySet());
 }
 
+/** The one byte at which a repeat stops, as that of `[^,]*` or of `.-,` does, or else nothing. */
+function soleStop({ kind, set, follow }: Item): string {
+  if (kind !== Kind.Greedy && (kind !== Kind.Lazy || set !== ANY_BYTE)) return '';
+  const [stops, flag] = kind === Kind.Greedy ? [set, 0] : [follow, 1];
+  const byte = stops.indexOf(flag);
+  return byte >= 0 && !stops.includes(flag, byte + 1) ? String.fromCharCode(byte) : '';
+}
+
 function compilePattern(text: string, version: LuaVersion): Pattern {
   const source = version === '5.1' ? untilZero(text) : text;
   const isAnchored = source[0] === '^';
@@ -253,7 +265,10 @@ function compilePattern(text: string, version: LuaVersion): Pattern {
   }
   // An attempt that is skipped must not be one that would have gone too deep.
   const maySkip = items.length < MAX_MATCH_DEPTH;
-  for (const item of items) if (maySkip && isChoice(item)) item.follow = firstBytes(item.next);
+  for (const item of maySkip ? items.filter(isChoice) : []) {
+    item.follow = firstBytes(item.next);
+    item.stop = soleStop(item);
+  }
   const leader = items.find((item) => item.kind !== Kind.Mark) as Item;
   return {
     head: items[0],
@@ -261,6 +276,7 @@ function compilePattern(text: string, version: LuaVersion): Pattern {
     captures,
     prefix: leader.kind === Kind.Text ? leader.text : '',
     starts: maySkip && !isAnchored ? firstBytes(items[0]) : ANY_BYTE,
+    isRun: items.length === 2 && (items[0].kind === Kind.One || items[0].kind === Kind.Greedy),
     maxDepth: version === '5.1' ? items.length : MAX_MATCH_DEPTH,
   };
 }

@@ -13,10 +13,11 @@ import {
   type Value,
 } from '@perilune/vm/internal';
 import type { TextBuilder } from './builder';
+import { byteAt, sizeOf } from './bytes';
 import { hexadecimalDigits } from './conversions';
 
 function escapeAt(text: string, at: number): string | undefined {
-  const byte = text.charCodeAt(at);
+  const byte = byteAt(text, at);
   if (byte === 0x22 || byte === 0x5c || byte === 0x0a) return `\\${text[at]}`;
   if (byte >= 0x20 && byte !== 0x7f) return undefined;
   if (!machine.hasIntegers) return byte === 0 ? '\\000' : byte === 0x0d ? '\\r' : undefined;
@@ -25,10 +26,10 @@ function escapeAt(text: string, at: number): string | undefined {
 }
 
 function addQuoted(builder: TextBuilder, text: string): void {
-  charge(text.length >> 1);
+  charge(sizeOf(text) >> 1);
   builder.add('"');
   let copied = 0;
-  for (let at = 0; at < text.length; at++) {
+  for (let at = 0; at < sizeOf(text); at++) {
     const escaped = escapeAt(text, at);
     if (escaped === undefined) continue;
     builder.add(text.slice(copied, at) + escaped);

@@ -3,6 +3,7 @@
 
 import {
   argumentTypeError,
+  atRest,
   checkInteger,
   FieldCache,
   getIndex,
@@ -80,6 +81,11 @@ export function writeItem(list: Value, position: Integer, item: Value): Result {
   if (machine.hasIntegers) return setIndex(list, position, item);
   (list as Table).set(position, item);
   return undefined;
+}
+
+/** For a loop that may call no function: stops if the collector, the limits or the event loop want a turn. */
+export function offerTurn(): Result {
+  return machine.budget < 0 ? atRest(() => undefined) : undefined;
 }
 
 export function* measure(list: Value): Steps<Integer> {

@@ -26,6 +26,7 @@ import {
   isInArray,
   isRaw,
   measure,
+  offerTurn,
   plus,
   readItem,
   Use,
@@ -47,6 +48,7 @@ function* copyItems(
   let position = isBackwards ? integer(BigInt(to) + BigInt(end) - BigInt(start)) : to;
   for (; ; from = plus(from, step), position = plus(position, step)) {
     charge(1);
+    if (offerTurn() === null) yield null;
     let item = readItem(source, from);
     if (item === null) item = yield null;
     if (writeItem(target, position, item) === null) yield null;

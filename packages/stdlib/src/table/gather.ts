@@ -4,32 +4,37 @@ import {
   allocate,
   charge,
   checkTable,
+  type Fault,
   FieldCache,
   type Holdings,
   type Integer,
+  isNumber,
   libraryError,
   MAX_VALUES,
   machine,
   many,
   native,
-  newString,
   none,
+  numberToString,
   optionalString,
   reserve,
   runSteps,
   SIZES,
   type Steps,
   Table,
-  toText,
   typeName,
   type Value,
   variadic,
 } from '@perilune/vm/internal';
 import { TextBuilder } from '../string/builder';
+import { sizeOf } from '../string/bytes';
 import { fitsResults } from '../string/positions';
 import { checkList, checkPosition, distance, isInArray, isRaw, measure, plus, readItem, Use } from './access';
 
 const COUNT = new FieldCache('n');
+
+/** What writing a number costs, in instructions. */
+const NUMBER_COST = 4;
 
 export const pack = variadic('table.pack', (values) => {
   charge(values.length);
@@ -72,27 +77,35 @@ export const unpack = native('table.unpack', (list, from, until) => {
   return runSteps(unpackSlowly(list, start, end, holdings), holdings);
 });
 
+function invalidItem(item: Value, position: Integer): Fault {
+  return libraryError(`invalid value (${typeName(item)}) at index ${position} in table for 'concat'`);
+}
+
 function textOfItem(item: Value, position: Integer): string {
-  const text = toText(item);
-  if (text !== undefined) return text;
-  throw libraryError(`invalid value (${typeName(item)}) at index ${position} in table for 'concat'`);
+  if (typeof item === 'string') return item;
+  if (!isNumber(item)) throw invalidItem(item, position);
+  charge(NUMBER_COST);
+  return numberToString(item);
 }
 
 /** Joins the items of an array from `start` to `end`. */
 function joinArray(array: readonly Value[], start: number, end: number, separator: string): string {
-  const pieces = array.slice(start, end + 1);
-  let size = separator.length * (end - start);
-  for (let index = 0; index < pieces.length; index++) {
-    let piece = pieces[index];
-    if (typeof piece !== 'string') {
-      piece = textOfItem(piece, start + index);
-      pieces[index] = piece;
-    }
-    size += piece.length;
+  let leastSize = sizeOf(separator) * (end - start);
+  for (let at = start; at <= end; at++) {
+    const item = array[at];
+    if (typeof item === 'string') leastSize += sizeOf(item);
+    else if (!isNumber(item)) throw invalidItem(item, at);
   }
-  reserve(size);
-  charge(pieces.length + (size >> 4));
-  return newString(pieces.join(separator));
+  reserve(leastSize);
+  charge(end - start + 1 + (leastSize >> 4));
+  // In V8 this is quicker than `join`.
+  const builder = new TextBuilder();
+  for (let at = start; at <= end; at++) {
+    const item = array[at];
+    builder.add(typeof item === 'string' ? item : textOfItem(item, at));
+    if (at < end && separator !== '') builder.add(separator);
+  }
+  return builder.finish();
 }
 
 function* concatSlowly(list: Value, between: Value, from: Value, until: Value, holdings: Holdings): Steps {

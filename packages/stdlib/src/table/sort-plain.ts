@@ -1,6 +1,7 @@
 // Equal numbers, or equal strings, cannot be told apart, so any sort gives the result of C Lua's.
 
 import { charge, type Value } from '@perilune/vm/internal';
+import { sizeOf } from '../string/bytes';
 
 /** Up to here, moving each item into place is quickest. */
 const SHORT_LIST = 24;
@@ -20,7 +21,7 @@ function contentOf(array: readonly Value[], length: number): Content {
   if (typeof array[1] === 'string') {
     for (let at = 1; at <= length; at++) {
       const item = array[at];
-      if (typeof item !== 'string' || item.length > LONGEST_STRING) return Content.Mixed;
+      if (typeof item !== 'string' || sizeOf(item) > LONGEST_STRING) return Content.Mixed;
     }
     return Content.Strings;
   }

@@ -21,7 +21,8 @@ import {
   Table,
   type Value,
 } from '@perilune/vm/internal';
-import { checkList, isRaw, measure, readItem, Use, writeItem } from './access';
+import { sizeOf } from '../string/bytes';
+import { checkList, isRaw, measure, offerTurn, readItem, Use, writeItem } from './access';
 import { sortPlainValues } from './sort-plain';
 
 /** A list must be shorter than this, as in C Lua. */
@@ -71,7 +72,7 @@ class Sorter implements Holdings {
 
   precedes(left: Value, right: Value): Result {
     const { order } = this;
-    charge(order === undefined && typeof left === 'string' ? 1 + (left.length >> 6) : 1);
+    charge(order === undefined && typeof left === 'string' ? 1 + (sizeOf(left) >> 6) : 1);
     const result = order === undefined ? lessThan(left, right) : first(call(order, left, right));
     if (result !== null) return isTruthy(result);
     this.outcome = null;
@@ -101,6 +102,7 @@ function* quicksort(sorter: Sorter, length: number): Steps {
     let high = waiting.pop() as number;
     let low = waiting.pop() as number;
     while (low < high) {
+      if (offerTurn() === null) yield null;
       const size = high - low;
       let middle = low + (size >> 1);
       if (scatter !== 0 && size >= LONG_RANGE) middle = low + (size >> 2) + (scatter % ((size >> 2) * 2));

@@ -19,6 +19,7 @@ import {
   variadic,
 } from '@perilune/vm/internal';
 import { TextBuilder } from '../string/builder';
+import { sizeOf } from '../string/bytes';
 import { fitsResults, fromStart } from '../string/positions';
 import {
   decodeAt,
@@ -43,10 +44,10 @@ function outOfBounds(position: number, subject: string, olderWord: string): Faul
 
 /** The offsets between which characters may start, given the second and third argument. */
 export function checkRange(text: string, from: Value, to: Value): [start: number, end: number] {
-  const start = fromStart(optionalIndex(from, 2, 1), text.length) - 1;
-  const end = fromStart(optionalIndex(to, 3, -1), text.length);
-  if (start < 0 || start > text.length) throw outOfBounds(2, 'initial position ', 'string');
-  if (end > text.length) throw outOfBounds(3, 'final position ', 'string');
+  const start = fromStart(optionalIndex(from, 2, 1), sizeOf(text)) - 1;
+  const end = fromStart(optionalIndex(to, 3, -1), sizeOf(text));
+  if (start < 0 || start > sizeOf(text)) throw outOfBounds(2, 'initial position ', 'string');
+  if (end > sizeOf(text)) throw outOfBounds(3, 'final position ', 'string');
   return [start, end];
 }
 
@@ -75,10 +76,10 @@ export const len = native('utf8.len', (value, from, to, isLax) => {
 
 export const codepoint = native('utf8.codepoint', (value, from, to, isLax) => {
   const text = checkString(value, 1);
-  const start = fromStart(optionalIndex(from, 2, 1), text.length);
-  const end = fromStart(optionalIndex(to, 3, start), text.length);
+  const start = fromStart(optionalIndex(from, 2, 1), sizeOf(text));
+  const end = fromStart(optionalIndex(to, 3, start), sizeOf(text));
   if (start < 1) throw outOfBounds(2, '', 'range');
-  if (end > text.length) throw outOfBounds(3, '', 'range');
+  if (end > sizeOf(text)) throw outOfBounds(3, '', 'range');
   if (start > end) return none();
   if (!fitsResults(end - start + 1)) throw libraryError('stack overflow (string slice too long)');
   charge(end - start);
@@ -95,7 +96,7 @@ export const codepoint = native('utf8.codepoint', (value, from, to, isLax) => {
 
 export const offset = native('utf8.offset', (value, nth, from) => {
   const text = checkString(value, 1);
-  const { length } = text;
+  const length = sizeOf(text);
   const count = checkIndex(nth, 2);
   const start = fromStart(optionalIndex(from, 3, count >= 0 ? 1 : length + 1), length) - 1;
   if (start < 0 || start > length) throw outOfBounds(3, 'position ', 'range');
@@ -116,14 +117,15 @@ export const offset = native('utf8.offset', (value, nth, from) => {
 function defineIterator(name: string, isLax: boolean): NativeFunction {
   return native(name, (value, control) => {
     const text = checkString(value, 1);
-    const previous = Number(toInteger(control) ?? 0);
+    const previous =
+      typeof control === 'number' && control >>> 0 === control ? control : Number(toInteger(control) ?? 0);
     if (previous < 0 && isLatest()) return none();
     let at = Math.max(previous, 0);
     if (at > 0 || isLatest()) {
       while (isContinuation(text, at)) at++;
       charge((at - previous) >> 2);
     }
-    if (at >= text.length) return none();
+    if (at >= sizeOf(text)) return none();
     const code = decodeAt(text, at, rangeOf(isLax));
     if (code < 0 || isContinuation(text, at + sequenceLength(text, at))) throw invalidCode();
     return pair(at + 1, code);

@@ -1,4 +1,5 @@
 import { type Fault, libraryError, machine } from '@perilune/vm/internal';
+import { byteAt, sizeOf } from '../string/bytes';
 
 export const MAX_UNICODE = 0x10ffff;
 
@@ -23,24 +24,24 @@ export function rangeOf(isLax: boolean): Range {
 const SMALLEST = [0, 0, 0x80, 0x800, 0x10000, 0x200000, 0x4000000];
 
 export function isContinuation(text: string, offset: number): boolean {
-  return offset < text.length && (text.charCodeAt(offset) & 0xc0) === 0x80;
+  return offset < sizeOf(text) && (byteAt(text, offset) & 0xc0) === 0x80;
 }
 
 /** The bytes of the valid sequence that starts here. */
 export function sequenceLength(text: string, offset: number): number {
-  return Math.max(Math.clz32(~text.charCodeAt(offset) << 24), 1);
+  return Math.max(Math.clz32(~byteAt(text, offset) << 24), 1);
 }
 
 /** The code point that starts at an offset inside the text, or -1 if there is no valid one. */
 export function decodeAt(text: string, offset: number, range: Range): number {
-  const lead = text.charCodeAt(offset);
+  const lead = byteAt(text, offset);
   if (lead < 0x80) return lead;
   const length = sequenceLength(text, offset);
   if (length < 2 || length >= SMALLEST.length) return -1;
   let code = lead & (0x7f >> length);
   for (let at = offset + 1; at < offset + length; at++) {
     if (!isContinuation(text, at)) return -1;
-    code = (code << 6) | (text.charCodeAt(at) & 0x3f);
+    code = (code << 6) | (byteAt(text, at) & 0x3f);
   }
   if (code < SMALLEST[length] || (code > MAX_UNICODE && range !== Range.Extended)) return -1;
   return range === Range.Scalars && code >= 0xd800 && code <= 0xdfff ? -1 : code;

@@ -1,0 +1,59 @@
+import { formatFixed, formatGeneral } from '@perilune/vm/internal';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { fixedDigits, generalDigits } from '../../src/string/decimals';
+import { openState } from './support';
+
+test('each state has its own string metatable', () => {
+  openState().run('getmetatable("").__index = nil string.rep = nil');
+  expect(openState().run('return ("a"):rep(2)')).toEqual(['aa']);
+});
+
+test('each state has its own random generator', () => {
+  const [one, other] = [openState(), openState()];
+  const draw = 'return math.random(1000), math.random(1000), math.random(1000)';
+  for (const { run } of [one, other]) run('math.randomseed(42)');
+  expect(one.run(draw)).toEqual(other.run(draw));
+  expect(openState().run('return math.random(0)')).not.toEqual(openState().run('return math.random(0)'));
+});
+
+test('the generator is a list in the registry, whichever part of its table holds it', () => {
+  const source = `
+    math.randomseed(7)
+    local registry, copy = debug.getregistry(), {}
+    for i = 1, 30 do copy[-i] = true end
+    for i = 8, 1, -1 do copy[i] = registry._RANDOM[i] end
+    local expected = math.random(0)
+    registry._RANDOM = copy
+    return math.random(0) == expected`;
+  expect(openState().run(source)).toEqual([true]);
+});
+
+test('a seed may be a float, as since Lua 5.4.7', () => {
+  expect(openState().run('return math.randomseed(12.75)')).toEqual([12, 0]);
+});
+
+test('dialects that alternate do not share compiled patterns', () => {
+  const source = 'return ("g!"):match("%g+")';
+  const results = ['5.4', '5.1', '5.3', '5.1'].flatMap((version) => openState({ version }).run(source));
+  expect(results).toEqual(['g!', 'g', 'g!', 'g']);
+});
+
+test('patterns work on after the cache has filled, and when too long for it', () => {
+  const source = `
+    for i = 1, 3000 do assert(("n" .. i):match("^n(" .. i .. ")$") == tostring(i)) end
+    return #("ab"):rep(2000):match(("[a]%a"):rep(2000))`;
+  expect(openState().run(source)).toEqual([4000]);
+});
+
+test('the short cuts for %f and %g give the exact digits', () => {
+  const nearTie = fc
+    .tuple(fc.nat(1e9), fc.nat(12))
+    .map(([digits, places]) => Number(`${digits}5e-${places}`));
+  const magnitude = fc.oneof(nearTie, fc.double({ min: 0, max: 1e16, noNaN: true }));
+  const property = fc.property(magnitude, fc.integer({ min: 1, max: 17 }), (value, digits) => {
+    expect(fixedDigits(value, digits - 1)).toBe(formatFixed(value, digits - 1));
+    expect(generalDigits(value, digits, false)).toBe(formatGeneral(value, digits));
+  });
+  fc.assert(property, { seed: 1, numRuns: 5000 });
+});
