@@ -7,6 +7,7 @@ import { machine } from '../runtime/machine';
 import { spend } from '../runtime/meter';
 import type { CapturedStack } from '../runtime/run';
 import { Closure } from '../values/closure';
+import { detach } from '../values/strings';
 import { describeCall, globalNameOf } from './names';
 
 const shortSources = new WeakMap<Prototype, string>();
@@ -35,11 +36,21 @@ export interface StackLevel {
   readonly isTailCall: boolean;
 }
 
+/** A script chooses the names of its functions, and a traceback repeats them. */
+const LONGEST_NAME = 1000;
+
+function shorten(name: string | undefined): string | undefined {
+  return name !== undefined && name.length > LONGEST_NAME
+    ? `${detach(name.slice(0, LONGEST_NAME))}...`
+    : name;
+}
+
 export function describeLevel(frame: Frame): StackLevel {
   const prototype = frame.callee instanceof Closure ? frame.callee.routine.prototype : undefined;
   const source = prototype === undefined ? '[C]' : shortSourceOf(prototype);
-  const called = describeCall(frame);
-  const globalName = machine.hasIntegers ? globalNameOf(frame.callee) : called?.name;
+  const call = describeCall(frame);
+  const called = call && { kind: call.kind, name: shorten(call.name) };
+  const globalName = machine.hasIntegers ? shorten(globalNameOf(frame.callee)) : called?.name;
   let description = '?';
   if (globalName !== undefined) description = `function '${globalName}'`;
   else if (called !== undefined) description = `${called.kind} '${called.name}'`;
