@@ -130,8 +130,12 @@ export class Call extends Run {
     const { heap } = this.state;
     const { limit } = heap;
     heap.limit = this.memory;
-    const outcome = this.advance(slice);
-    heap.limit = limit;
+    let outcome: Outcome;
+    try {
+      outcome = this.advance(slice);
+    } finally {
+      heap.limit = limit;
+    }
     if (this.outer === undefined && outcome.kind !== 'waiting' && outcome.kind !== 'paused')
       this.realm.flush();
     return outcome;

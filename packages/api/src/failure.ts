@@ -40,6 +40,13 @@ export interface HostException {
 /** A call remembers this many, in case a script catches one and raises it again later. */
 const REMEMBERED_EXCEPTIONS = 8;
 
+/** The memory limit does not see them, so beyond the latest they must be short messages. */
+const LONGEST_REMEMBERED = 4096;
+
+function isSmall({ value }: HostException): boolean {
+  return typeof value === 'string' && value.length <= LONGEST_REMEMBERED;
+}
+
 /** The Lua value of each error that came out of a call, so that it goes back in as itself. */
 const raised = new WeakMap<object, { readonly realm: Realm; readonly value: Value }>();
 
@@ -58,7 +65,8 @@ export function faultFor(thrown: unknown): Fault {
   else fault = explicitFault(call.realm, thrown) ?? libraryError(encodeUtf8(messageOf(thrown)));
   return new Fault((top) => {
     const value = fault.describe(top);
-    call.exceptions = [{ thrown, value }, ...(call.exceptions?.slice(0, REMEMBERED_EXCEPTIONS - 1) ?? [])];
+    const earlier = call.exceptions?.filter(isSmall).slice(0, REMEMBERED_EXCEPTIONS - 1) ?? [];
+    call.exceptions = [{ thrown, value }, ...earlier];
     return value;
   }, fault.reach);
 }

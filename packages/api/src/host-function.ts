@@ -40,11 +40,16 @@ export interface Awaited {
 /** What crossing to the host counts as, in instructions. */
 const HOST_CALL_COST = 8;
 
+/** Arguments take room on the JavaScript stack. */
+const MAX_ARGUMENTS = 25_000;
+
 /** Calls JavaScript for a script that is at rest, and hands what it returns or resolves to `deliver`. */
 export function callHost(callee: HostFunction, values: Value[], deliver: Awaited['deliver']): Result {
   const call = machine.run as Call;
   const { realm } = call;
   const origin = new HostCall(call);
+  if (values.length > MAX_ARGUMENTS)
+    throw libraryError(`a host function takes at most ${MAX_ARGUMENTS} arguments`);
   charge(HOST_CALL_COST + values.length);
   const copiesTables = (callee as Marked)[UNDECODED] !== true;
   const decoded = decodeAll(realm, values, copiesTables, realm.state.heap.limit, origin);

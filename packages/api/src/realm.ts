@@ -1,6 +1,14 @@
 import { readableText } from '@perilune/lexer/internal';
 import { flushAll } from '@perilune/stdlib/internal';
-import { Abort, Fault, type NativeFunction, State, type Table, type Userdata } from '@perilune/vm/internal';
+import {
+  Abort,
+  Fault,
+  machine,
+  type NativeFunction,
+  State,
+  type Table,
+  type Userdata,
+} from '@perilune/vm/internal';
 import type { Call } from './call';
 import { checkKeys } from './check';
 import { LuaError } from './errors';
@@ -58,8 +66,11 @@ export class Realm {
     try {
       return action();
     } catch (thrown) {
-      if (thrown instanceof Abort)
-        throw abortError(thrown, (state.activeRun as Call | undefined)?.signals ?? []);
+      if (thrown instanceof Abort) {
+        // The script whose host function this is must not be able to catch it.
+        if (thrown.reason === 'memory') state.activeRun?.cancel(thrown);
+        throw abortError(thrown, (machine.run as Call | undefined)?.signals ?? []);
+      }
       throw thrown instanceof Fault ? new LuaError(readableText(String(thrown.describe(undefined)))) : thrown;
     } finally {
       state.leave(previous);

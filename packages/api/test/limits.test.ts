@@ -66,7 +66,7 @@ onBothTiers((create) => {
     ['warn(text, text)', 'text = ("x"):rep(1e5)'],
     ['debug.traceback()', 'depth = 5000'],
     ['pcall(error, "x", 4000)', 'depth = 5000'],
-    ['pcall((ipairs({})))', 'for i = 1, 5000 do _G["g" .. i] = i end'],
+    ['pcall(kept.list[1])', 'kept = {list = {ipairs({})}} for i = 1, 5000 do _G["g" .. i] = i end'],
     ['take(list)', 'list = {} for i = 1, 5000 do list[i] = i end'],
   ])('%s counts for as much as it takes', (work, preload) => {
     const vm = create({ globals: { rounds: 0, depth: 0, take() {} }, preload });
@@ -74,6 +74,14 @@ onBothTiers((create) => {
     expect(vm.tryEval(code, { limits: { instructions: 100_000 } }).error.limit).toBe('instructions');
     expect(vm.get('rounds')).toBeGreaterThan(0);
     expect(vm.get('rounds')).toBeLessThan(100);
+  });
+
+  test('a conversion that passes the limit inside a host function ends the script too', () => {
+    const vm = create({
+      limits: { memory: 2 ** 20 },
+      globals: { store: () => vm.set('x', 'x'.repeat(2 ** 21)) },
+    });
+    expect(thrownBy(() => vm.eval('pcall(store)')).limit).toBe('memory');
   });
 
   test('garbage does not trip the memory limit, and a full state can be emptied', () => {

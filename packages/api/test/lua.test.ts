@@ -76,6 +76,7 @@ onBothTiers((create) => {
       },
     });
     expect(vm.eval('return count(), count(nil, nil), count(table.unpack({}, 1, 500))')).toEqual([0, 2, 500]);
+    expect(() => vm.eval('count(table.unpack({}, 1, 25001))')).toThrow('takes at most 25000 arguments');
     expect(vm.eval('return two()')).toEqual([1, [2]]);
     expect(vm.eval('return select("#", nothing()), select("#", _G["nil"]())')).toEqual([0, 1]);
     expect(vm.eval('return map({1, 2}, function(x) return x * 10 end)')).toEqual([[10, 20]]);

@@ -3,3 +3,6 @@
 export const TABLE_COST = 8;
 export const HANDLE_COST = 32;
 export const BYTES_PER_INSTRUCTION = 16;
+
+/** The bytes of a handle, with its place among the roots. */
+export const HANDLE_SIZE = 320;

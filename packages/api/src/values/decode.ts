@@ -4,16 +4,13 @@ import { byteStringToArray, decodeUtf8, isAscii } from '@perilune/lexer/internal
 import { Abort, charge, Float, SIZES, Table, Userdata, type Value } from '@perilune/vm/internal';
 import { type HostCall, hostFunctionOf } from '../host-function';
 import type { Realm } from '../realm';
-import { BYTES_PER_INSTRUCTION, HANDLE_COST, TABLE_COST } from './costs';
+import { BYTES_PER_INSTRUCTION, HANDLE_COST, HANDLE_SIZE, TABLE_COST } from './costs';
 import { handleFor } from './handles';
 import type { LuaValue } from './types';
 import { LIST_TAG, UserdataValue } from './wrappers';
 
 /** What a `Uint8Array` takes besides its bytes. */
 const BYTE_ARRAY_SIZE = 200;
-
-/** What a handle takes, with its place among the roots. */
-export const HANDLE_SIZE = 320;
 
 type Container = LuaValue[] | Record<string, LuaValue> | Map<LuaValue, LuaValue>;
 
@@ -24,6 +21,8 @@ export class Decoder {
   private containers: Map<Table, Container> | undefined = undefined;
   /** Pairs of a table and the container that is still to be filled from it. */
   private readonly pending: (Table | Container)[] = [];
+  /** As `room`, for the look at the keys that comes before a table is copied. */
+  private roomForKeys: number;
 
   /**
    * A string takes its memory once in Lua, but work, and often memory, at each place in the copy. So `room` is
@@ -34,7 +33,9 @@ export class Decoder {
     private readonly copiesTables: boolean,
     private room: number,
     private readonly origin?: HostCall,
-  ) {}
+  ) {
+    this.roomForKeys = room;
+  }
 
   decode(value: Value): LuaValue {
     return this.complete(this.visit(value));
@@ -94,12 +95,39 @@ export class Decoder {
       const known = this.containers.get(table);
       if (known !== undefined) return known;
     }
-    const container = emptyContainer(table);
+    const container = this.emptyContainer(table);
     this.first ??= table;
     this.firstContainer ??= container;
     this.containers?.set(table, container);
     this.pending.push(table, container);
     return container;
+  }
+
+  /** The array, object or map that the keys of a table call for. */
+  private emptyContainer(table: Table): Container {
+    let count = 0;
+    let highest = 0;
+    let areIndexes = true;
+    let areText = true;
+    for (let cursor = table.advance(0); cursor !== 0; cursor = table.advance(cursor)) {
+      const key = table.keyAt(cursor);
+      count++;
+      if (typeof key === 'number' && (key | 0) === key && key > 0) highest = Math.max(highest, key);
+      else areIndexes = false;
+      areText &&= typeof key === 'string' && this.isText(key);
+    }
+    // Cleared entries take time to pass over too.
+    charge(TABLE_COST + count + (table.array.length + (table.hash?.entries.length ?? 0)) / 16);
+    if (!areIndexes) return areText ? {} : new Map();
+    if (table.tag !== LIST_TAG) return count === 0 ? {} : highest === count ? new Array(count) : new Map();
+    // A list may have holes, but one far key must not make a huge array.
+    return highest <= Math.max(table.array.length, count * 2) ? new Array(highest) : new Map();
+  }
+
+  private isText(key: string): boolean {
+    this.roomForKeys -= key.length;
+    if (this.roomForKeys < 0) throw new Abort('memory');
+    return decodeUtf8(key) !== undefined;
   }
 
   private fill(container: Container, table: Table): void {
@@ -113,37 +141,23 @@ export class Decoder {
       const key = this.visit(table.keyAt(cursor));
       const value = this.visit(table.valueAt(cursor));
       if (container instanceof Map) container.set(key, value);
-      else if (key !== '__proto__') container[key as string] = value;
-      else
-        Object.defineProperty(container, key, {
-          value,
-          writable: true,
-          enumerable: true,
-          configurable: true,
-        });
+      else setProperty(container, key as string, value);
     }
   }
 }
 
-/** The array, object or map that the keys of a table call for. */
-function emptyContainer(table: Table): Container {
-  let count = 0;
-  let highest = 0;
-  let areIndexes = true;
-  let areText = true;
-  for (let cursor = table.advance(0); cursor !== 0; cursor = table.advance(cursor)) {
-    const key = table.keyAt(cursor);
-    count++;
-    if (typeof key === 'number' && (key | 0) === key && key > 0) highest = Math.max(highest, key);
-    else areIndexes = false;
-    areText &&= typeof key === 'string' && decodeUtf8(key) !== undefined;
+/** An object that has had this index never again keeps its indexes in an array. */
+const FAR_INDEX = 2 ** 30;
+
+function setProperty(object: Record<string, LuaValue>, key: string, value: LuaValue): void {
+  // For the one key "1000", V8 would allocate a thousand slots.
+  const first = key.charCodeAt(0);
+  if (first >= 0x30 && first <= 0x39 && !Object.hasOwn(object, FAR_INDEX)) {
+    object[FAR_INDEX] = undefined;
+    delete object[FAR_INDEX];
   }
-  // Cleared entries take time to pass over too.
-  charge(TABLE_COST + count + (table.array.length + (table.hash?.entries.length ?? 0)) / 16);
-  if (!areIndexes) return areText ? {} : new Map();
-  if (table.tag !== LIST_TAG) return count === 0 ? {} : highest === count ? new Array(count) : new Map();
-  // A list may have holes, but one far key must not make a huge array.
-  return highest <= Math.max(table.array.length, count * 2) ? new Array(highest) : new Map();
+  if (key !== '__proto__') object[key] = value;
+  else Object.defineProperty(object, key, { value, writable: true, enumerable: true, configurable: true });
 }
 
 /** Whether a value is the same in JavaScript, and too small to count. */

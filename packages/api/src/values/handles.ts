@@ -48,9 +48,10 @@ function describe(handle: object, depth: number): string {
 }
 
 function inspect(this: object, depth: number | null): string {
-  const name = typeof this === 'function' ? 'LuaFunction' : this.constructor.name;
   const text = describe(this, depth ?? Number.POSITIVE_INFINITY);
-  return this instanceof LuaTable ? `${name} ${text}` : `[${name} ${text.replace(/^\w+: /, '')}]`;
+  if (isTable(this)) return `LuaTable ${text}`;
+  const name = isUserdata(this) ? 'LuaUserdata' : isThread(this) ? 'LuaThread' : 'LuaFunction';
+  return `[${name} ${text.replace(/^(function|thread|userdata): /, '')}]`;
 }
 
 Object.defineProperty(Handle.prototype, INSPECT, { value: inspect });

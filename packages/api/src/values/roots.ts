@@ -7,7 +7,7 @@ import type { HostMarker } from '@perilune/vm/internal';
 import { nextTurn } from '../event-loop';
 import type { HostCall } from '../host-function';
 import type { Realm } from '../realm';
-import { HANDLE_SIZE } from './decode';
+import { HANDLE_SIZE } from './costs';
 import { type Reference, type Referent, referenceOf } from './reference';
 
 /** Without weak tables or finalizers, a state keeps between half this many recent handles and this many. */

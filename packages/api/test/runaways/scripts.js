@@ -133,5 +133,7 @@ export const GROWING = {
   'one byte in a million results': 'local t = {} for i = 1, 2^21 do t[i] = "\\255" end return t',
   'one string in a million arguments':
     'local s, t = ("é"):rep(2^19), {} for i = 1, 1e6 do t[i] = s end pcall(take, t)',
-  'one string in an error value': `${BIG} local t = {} for i = 1, 1e5 do t[i] = {[big] = 1} end error(t)`,
+  'one string in an error value': `${BIG} local t = {} for i = 1, 5e4 do t[i] = {[big] = 1} end error(t)`,
+  'a long name in a traceback': `local function f(n) if n > 0 then f(n - 1) end ${FILL('{}')} end _G[("f"):rep(2^24)] = f f(30)`,
+  'results whose keys look like indexes': `local t = {} for i = 1, 6e4 do t[i] = {["1000"] = 1} end take(t) ${FILL('{}')}`,
 };
