@@ -57,7 +57,7 @@ class Disk {
   open(name: string, mode: OpenMode): HostFile {
     const contents = mode[0] === 'r' ? this.find(name) : (this.files.get(name) ?? this.create(name));
     if (mode[0] === 'w') this.empty(contents);
-    return this.handle(contents, mode[0] === 'a');
+    return this.handle(contents, mode);
   }
 
   find(name: string): Contents {
@@ -87,8 +87,8 @@ class Disk {
     this.remove(from);
   }
 
-  handle(contents: Contents, appends: boolean): HostFile {
-    let position = 0;
+  handle(contents: Contents, mode: OpenMode): HostFile {
+    let position = mode === 'a' ? contents.size : 0;
     contents.references++;
     return {
       read: (size) => {
@@ -97,7 +97,7 @@ class Disk {
         return bytes;
       },
       write: (bytes) => {
-        if (appends) position = contents.size;
+        if (mode[0] === 'a') position = contents.size;
         this.extend(contents, position + bytes.length);
         contents.bytes.set(bytes, position);
         position += bytes.length;
@@ -159,7 +159,7 @@ export function memoryHost(
     return contents?.bytes.slice(0, contents.size);
   }
   return {
-    stdin: stdin === undefined ? undefined : disk.handle(contentsOf(stdin), false),
+    stdin: stdin === undefined ? undefined : disk.handle(contentsOf(stdin), 'r'),
     open: (path, mode) => disk.open(normalize(path), mode),
     remove: (path) => disk.remove(normalize(path)),
     rename: (from, to) => disk.rename(normalize(from), normalize(to)),

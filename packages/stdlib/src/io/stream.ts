@@ -95,6 +95,12 @@ export class Stream {
     this.inputOffset++;
   }
 
+  /** Takes what a sticky pattern matches in the bytes that are already here, if it does. */
+  takeMatch(pattern: RegExp): string | undefined {
+    pattern.lastIndex = this.inputOffset;
+    return pattern.test(this.input) ? this.take(pattern.lastIndex - this.inputOffset) : undefined;
+  }
+
   /** The next line, or undefined at the end. */
   readLine(keepsEnd: boolean): string | undefined {
     let line = '';

@@ -33,6 +33,9 @@ const MAX_LINE_FORMATS = 250;
 const DIGITS = '0123456789';
 const HEXADECIMAL_DIGITS = '0123456789abcdefABCDEF';
 
+/** A short decimal numeral whose end is in sight, which is what most input holds. */
+const PLAIN_NUMERAL = /[ \t\r\n]{0,64}-?\d{1,20}(?:\.\d{0,20})?(?=[ \t\r\n,])/y;
+
 /** Takes the longest prefix of a numeral, whether or not it turns out to be one. */
 function readNumber(stream: Stream): Value {
   let numeral = '';
@@ -100,8 +103,10 @@ function readFormat(stream: Stream, format: Value, position: number): Value {
       return readLine(stream, false);
     case 'L':
       return readLine(stream, true);
-    case 'n':
-      return readNumber(stream);
+    case 'n': {
+      const numeral = stream.takeMatch(PLAIN_NUMERAL);
+      return numeral === undefined ? readNumber(stream) : parseNumber(numeral);
+    }
     case 'a':
       return newString(stream.read(Number.POSITIVE_INFINITY));
     default:

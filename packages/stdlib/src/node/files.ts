@@ -2,6 +2,7 @@ import { closeSync, fstatSync, readSync, writeSync } from 'node:fs';
 import type { HostFile, OpenMode } from '../host';
 import { codeOf, systemError } from '../host/errors';
 import { seekTarget } from '../host/position';
+import { builtin } from './builtin';
 
 /** Milliseconds between tries on a descriptor that is not ready: short at first, so that a pipe keeps flowing. */
 const SHORTEST_WAIT = 0.05;
@@ -69,8 +70,12 @@ class Descriptor implements HostFile {
 
 export function openedFile(descriptor: number, mode: OpenMode, beforeWaiting?: () => void): HostFile {
   const status = fstatSync(descriptor);
-  const canSeek = status.isFile() || status.isBlockDevice();
-  return new Descriptor(descriptor, canSeek ? 0 : null, mode[0] === 'a', beforeWaiting);
+  const isDevice = status.isCharacterDevice();
+  const position = isDevice || status.isFIFO() || status.isSocket() ? null : mode === 'a' ? status.size : 0;
+  const file: HostFile = new Descriptor(descriptor, position, mode[0] === 'a', beforeWaiting);
+  // A device such as /dev/null accepts any seek, and stays where it is.
+  if (isDevice && !builtin('node:tty').isatty(descriptor)) file.seek = () => 0;
+  return file;
 }
 
 /**

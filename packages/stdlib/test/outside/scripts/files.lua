@@ -46,6 +46,9 @@ file = io.open('a.txt', 'a+')
 show(file:read(1), file:seek('set'), file:write('!'), file:flush(), file:seek('end', -2), file:read('*a'))
 file:close()
 
+file = io.open('a.txt', 'a')
+show(file:seek(), file:close())
+
 -- Buffering, as a second handle sees it.
 for _, mode in ipairs { 'full', 'line', 'no' } do
   local writer, reader = io.open('a.txt', 'w'), io.open('a.txt')
