@@ -1,4 +1,5 @@
-// Start-up: the commands take turns, so that a busy moment falls on all of them alike.
+// Start-up: the commands take turns, so that a busy moment falls on all of them alike. They get no
+// environment, because NODE_EXTRA_CA_CERTS, for one, makes Node itself several times slower to start.
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 
@@ -15,7 +16,7 @@ const commands = [
 for (let round = 0; round < ROUNDS; round++) {
   for (const { name, words, times } of commands) {
     const start = performance.now();
-    const { status } = spawnSync(process.execPath, words, { stdio: 'ignore' });
+    const { status } = spawnSync(process.execPath, words, { stdio: 'ignore', env: {} });
     times.push(performance.now() - start);
     if (status !== 0) throw new Error(`${name} failed`);
   }

@@ -43,4 +43,7 @@ async function run(): Promise<number> {
   return 0;
 }
 
+// The first use of Node's own `performance` loads a dozen modules, and only its clock is needed.
+Object.defineProperty(globalThis, 'performance', { value: { now: () => process.uptime() * 1000 } });
+
 run().then((code) => process.exit(code));

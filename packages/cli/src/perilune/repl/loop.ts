@@ -29,6 +29,7 @@ function terminalReader(): LineReader {
   const { state } = machine;
   const terminal = new Terminal((line) => state.within(() => complete(state.globals, line)));
   return function* (prompt) {
+    STANDARD_FILES.stdout.stream().flush();
     const line = yield atRest(() => (machine.run as Run).waitFor(terminal.readLine(prompt)));
     return line as string | typeof CANCELLED | undefined;
   };

@@ -55,6 +55,8 @@ export class Terminal {
       });
       editor.on('SIGCONT', () => editor.prompt(true));
       editor.on('close', () => resolve(this.typedAhead.shift() ?? ending));
+      // The editor clears its line. These spaces wrap to a new one only if output has been left on this one.
+      output.write(`${' '.repeat(output.columns)}\r`);
       editor.prompt();
       editor.write(this.unfinishedLine);
       this.unfinishedLine = '';

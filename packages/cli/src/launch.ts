@@ -1,0 +1,46 @@
+// Starts the bundled command from V8's code cache, because parsing it would take longer than all the rest of
+// start-up. The build makes the cache. Another version of Node makes its own, if the folder is writable.
+
+import { accessSync, constants, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Script } from 'node:vm';
+
+const bundleFile = join(__dirname, 'perilune.cjs');
+const cacheFile = join(__dirname, `perilune-${process.version}-${process.arch}.cache`);
+
+/** The build leaves it as one function expression, in ASCII, so that it needs no decoding or copying. */
+const source = readFileSync(bundleFile, 'latin1');
+
+/** The bundle's last line is its hash, and a cache starts with that line: V8 compares only lengths. */
+const stamp = source.slice(source.lastIndexOf('// sha256 '));
+
+function readCache(): Buffer | undefined {
+  try {
+    const cache = readFileSync(cacheFile);
+    return cache.toString('latin1', 0, stamp.length) === stamp ? cache.subarray(stamp.length) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function writeCache(): void {
+  try {
+    accessSync(__dirname, constants.W_OK);
+    const draft = `${cacheFile}.${process.pid}`;
+    writeFileSync(draft, Buffer.concat([Buffer.from(stamp), script.createCachedData()]));
+    renameSync(draft, cacheFile);
+  } catch {
+    // The command works without one.
+  }
+}
+
+const script = new Script(source, {
+  filename: bundleFile,
+  cachedData: readCache(),
+});
+
+// A cache fits only the V8 flags that it was made under. At exit it also covers the functions that have run.
+const hasFlags = process.execArgv.length > 0 || Boolean(process.env.NODE_OPTIONS);
+if (script.cachedDataRejected !== false && !hasFlags) process.on('exit', writeCache);
+
+script.runInThisContext()(require, __dirname);
