@@ -1,28 +1,29 @@
 // Numbers as C's `printf` writes them.
 
-import { formatExponential, type Integer } from '@perilune/vm/internal';
-import { fixedDigits, generalDigits } from './decimals';
+import type { Integer } from '@perilune/vm/internal';
+import { sizeOf } from './bytes';
+import { exponentialDigits, fixedDigits, generalDigits } from './decimals';
 import type { Directive } from './directives';
+import { withSpaces, withZeros } from './padding';
 
 const DEFAULT_PRECISION = 6;
 const FRACTION_DIGITS = 13;
 
 /** Fills the directive's width with spaces. */
 export function pad({ width, isLeftAligned }: Directive, text: string): string {
-  if (text.length >= width) return text;
-  return isLeftAligned ? text.padEnd(width) : text.padStart(width);
+  return withSpaces(text, width, isLeftAligned);
 }
 
 /** Fills the width, with zeros between the prefix and the digits if the directive asks for them. */
 function padNumber(directive: Directive, prefix: string, digits: string, allowsZeros: boolean): string {
   if (!allowsZeros || !directive.isZeroPadded || directive.isLeftAligned)
     return pad(directive, prefix + digits);
-  return prefix + digits.padStart(directive.width - prefix.length, '0');
+  return prefix + withZeros(digits, directive.width - sizeOf(prefix));
 }
 
 function withPrecision(digits: string, precision: number): string {
   if (precision < 0) return digits;
-  return digits === '0' && precision === 0 ? '' : digits.padStart(precision, '0');
+  return digits === '0' && precision === 0 ? '' : withZeros(digits, precision);
 }
 
 /** `%d` and `%i`. */
@@ -33,7 +34,7 @@ export function formatSigned(directive: Directive, value: Integer): string {
   return padNumber(directive, value < 0 ? '-' : plus, digits, precision < 0);
 }
 
-const HEX_DIGITS = '0123456789abcdef';
+const HEX_DIGITS = [...'0123456789abcdef'];
 
 /** V8's `toString(16)` is slow. */
 function hexOfWord(word: number): string {
@@ -80,7 +81,7 @@ function floatDigits({ letter, precision, isAlternative }: Directive, magnitude:
   const digits = precision < 0 ? DEFAULT_PRECISION : precision;
   if (letter === 'f') return fixedDigits(magnitude, digits);
   if (letter === 'g' || letter === 'G') return generalDigits(magnitude, Math.max(digits, 1), isAlternative);
-  if (letter === 'e' || letter === 'E') return formatExponential(magnitude, digits);
+  if (letter === 'e' || letter === 'E') return exponentialDigits(magnitude, digits);
   return hexadecimalDigits(magnitude, precision);
 }
 
