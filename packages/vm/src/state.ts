@@ -78,6 +78,7 @@ export class State {
   constructor(options: StateOptions = {}) {
     const { version = '5.4', jit = 'auto' } = options;
     if (!Object.hasOwn(DIALECTS, version)) throw new Error(`unknown Lua version '${version}'`);
+    if (!['auto', 'off', 'always'].includes(jit)) throw new Error(`unknown jit mode '${jit}'`);
     this.dialect = DIALECTS[version];
     this.jit = jit;
     this.callDepth = options.callDepth ?? DEFAULT_CALL_DEPTH;

@@ -352,7 +352,7 @@ export class Table {
     if (value === undefined) return;
     this.hash ??= new HashPart();
     if (this.hash.isFull) {
-      this.reorganize(this.hash);
+      this.reorganize(this.hash, key);
       if (typeof key === 'number' && key >>> 0 === key && key < this.array.length) {
         this.array[key] = value;
         return;
@@ -403,14 +403,15 @@ export class Table {
   }
 
   /** Makes room in a full hash part, and resizes the array to the largest power of two that is half used. */
-  private reorganize(hash: HashPart): void {
+  private reorganize(hash: HashPart, newKey: Value): void {
     const { entries } = hash;
     let counts: number[] | undefined;
     let live = 0;
-    for (let position = 0; position < entries.length; position += 2) {
-      if (entries[position + 1] === undefined) continue;
+    for (let position = 0; position <= entries.length; position += 2) {
+      const isNew = position === entries.length;
+      if (!isNew && entries[position + 1] === undefined) continue;
       live++;
-      const key = entries[position];
+      const key = isNew ? newKey : entries[position];
       if (typeof key !== 'number' || key >>> 0 !== key || key < 1 || key > MAX_ARRAY_SIZE) continue;
       counts ??= new Array<number>(33).fill(0);
       counts[32 - Math.clz32(key - 1)]++;

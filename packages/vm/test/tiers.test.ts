@@ -1,0 +1,151 @@
+import { compile } from '@perilune/compiler';
+import { describe, expect, test } from 'vitest';
+import { generatedBy, MODES, newState, run } from './support';
+
+const HOT = `
+  local function step(total, i) return total + i % 7 end
+  local total = 0
+  for i = 1, 20000 do total = step(total, i) end
+  return total`;
+
+test('only hot code is generated under auto, all under always, and none under off', () => {
+  const count = (source, jit) => generatedBy(() => run(source, { jit })).length;
+  expect([count(HOT, 'off'), count('return 1', 'auto'), count('return 1', 'always')]).toEqual([0, 0, 1]);
+  expect(count(HOT, 'auto')).toBe(2);
+});
+
+test('states share the code of a chunk', () => {
+  const chunk = compile(HOT);
+  const counts = [newState(), newState()].map(
+    (state) => generatedBy(() => expect(state.call(state.load(chunk))).toEqual([59998])).length,
+  );
+  expect(counts).toEqual([2, 0]);
+});
+
+test.each(['auto', 'always'])('no name or string of the script enters generated code (%s)', (jit) => {
+  const source = `
+    local secretLocal = { secretField = 1, ["secret'\\"); throw 1; //"] = 2 }
+    function secretGlobal(secretParameter) return secretParameter .. "secret text" end
+    for i = 1, 20000 do secretLocal.secretField = #secretGlobal(i) + secretLocal["secret'\\"); throw 1; //"] end
+    return secretLocal.secretField`;
+  const texts = generatedBy(() => expect(run(source, { jit })).toEqual([18]));
+  expect(texts.length).toBeGreaterThan(1);
+  expect(texts.join()).not.toMatch(/secret|test/);
+});
+
+test('code whose guards keep failing settles', () => {
+  const source = `
+    local values = { 1, 2.5, "3", 1 << 62, -4, setmetatable({}, { __add = function() return 0 end }) }
+    local function use(x, t) return x + 1, t.key, string.byte("abc", t.key) end
+    for i = 1, 200000 do use(values[i // 5000 % 6 + 1], { ["k" .. i % 9] = 1, key = i % 5 }) end`;
+  expect(generatedBy(() => run(source)).length).toBeLessThan(25);
+});
+
+describe.each(MODES)('jit %s', (jit) => {
+  test('recursion ends at exactly the call depth', () => {
+    const source = `
+      local depth = 0
+      local function descend() depth = depth + 1 descend() end
+      local _, message = pcall(descend)
+      return depth, message`;
+    // The main chunk and pcall are the other two frames.
+    expect(run(source, { jit, callDepth: 5000 })).toEqual([4998, 'test:3: stack overflow']);
+    expect(run(source, { jit })).toEqual([199_998, 'test:3: stack overflow']);
+  });
+
+  test('frames with many registers do not exhaust the JavaScript stack', () => {
+    const names = Array.from({ length: 190 }, (_, index) => `v${index}`);
+    const source = `
+      local function descend(n)
+        local ${names} = ${names.map(() => 'n + 0.5')}
+        return n == 0 and 0 or descend(n - 1) + v189 - v0 + 1
+      end
+      return math.tointeger(descend(8000))`;
+    expect(run(source, { jit })).toEqual([8000]);
+  });
+
+  test('a ladder too deep for nested blocks', () => {
+    const labels = Array.from({ length: 150 }, (_, index) => index);
+    const source = `
+      local total = 0
+      for i = 0, 2999 do
+        ${labels.map((label) => `if i % 150 == ${label} then goto l${label} end`).join('\n')}
+        ${labels.map((label) => `::l${label}:: total = total + 0.5`).join('\n')}
+      end
+      return math.tointeger(total)`;
+    expect(run(source, { jit })).toEqual([(20 * 150 * 151) / 4]);
+  });
+
+  test('a message handler that overflows the stack is not called again and again', () => {
+    const source = `
+      local calls = 0
+      local function loop() assert(pcall(loop)) end
+      local _, message = xpcall(loop, function() calls = calls + 1 loop() end)
+      return calls, message`;
+    expect(run(source, { jit, callDepth: 2000 })).toEqual([1, 'error in error handling']);
+  });
+
+  test('a weak table lets go of the long key of a dead value at once', () => {
+    const source = `
+      local cache = setmetatable({}, { __mode = "v" })
+      cache[("k"):rep(1 << 20)] = {}
+      collectgarbage()
+      return collectgarbage("count") < 512`;
+    expect(run(source, { jit })).toEqual([true]);
+  });
+
+  test('a table that becomes weak after the fact is cleared by allocation alone', () => {
+    const source = `
+      local mode = {}
+      local cache = setmetatable({ {} }, mode)
+      mode.__mode = "v"
+      while cache[1] do local _ = {} end
+      return true`;
+    expect(run(source, { jit })).toEqual([true]);
+  });
+
+  test('a line hook sees the register of a local that is not yet in scope, and the registry knows the hook', () => {
+    const source = `
+      local seen = {}
+      local function subject()
+        local value = 1
+        return value
+      end
+      local function hook() if debug.getinfo(2, "f").func == subject then seen[#seen + 1] = debug.getlocal(2, 1) end end
+      debug.sethook(hook, "l") subject()
+      local registered = debug.getregistry()._HOOKKEY[coroutine.running()]
+      debug.sethook()
+      return table.concat(seen, " "), registered == hook`;
+    expect(run(source, { jit })).toEqual(['(temporary) value', true]);
+  });
+
+  test.each([
+    ['5.3', 4],
+    ['5.4', 3],
+  ])('a one-line loop of three rounds in Lua %s fires %i line events', (version, events) => {
+    const source = `
+      local subject, events = load("for i = 1, 3 do x = i end"), 0
+      debug.sethook(function() if debug.getinfo(2, "f").func == subject then events = events + 1 end end, "l")
+      subject()
+      debug.sethook()
+      return events`;
+    expect(run(source, { jit, version })).toEqual([events]);
+  });
+
+  test.each([
+    ['5.3', 2],
+    ['5.4', 1],
+  ])('Lua %s calls level %i of a finalizer "__gc"', (version, level) => {
+    const source = `
+      local name
+      setmetatable({}, { __gc = function() name = debug.getinfo(${level}, "n").name end })
+      collectgarbage()
+      return name`;
+    expect(run(source, { jit, version })).toEqual(['__gc']);
+  });
+
+  test('Lua 5.1 reads a numeral up to a zero byte', () => {
+    expect(run('return tonumber("0x10\\0z")', { jit, version: '5.1' })).toEqual([16]);
+    expect(run('return tonumber("0x10\\0z")', { jit })).toEqual([undefined]);
+  });
+});
