@@ -8,7 +8,7 @@ import {
   optionalString,
 } from '@perilune/vm/internal';
 import { Failure, failureResults, request, statusResults, successResults, unsupported } from './host/failure';
-import { fromHostText, getVariable, toHostText } from './host/text';
+import { fromHostText, getVariable, toHostPath, toHostText } from './host/text';
 import { hostOf, type Library } from './library';
 import { exit } from './os/exit';
 import { clock, date, difftime, time } from './os/time';
@@ -29,7 +29,7 @@ const remove = native('os.remove', (name) => {
   const path = checkString(name, 1);
   const host = hostOf();
   return successResults(
-    request(() => (host.remove ?? unsupported).call(host, toHostText(path))),
+    request(() => (host.remove ?? unsupported).call(host, toHostPath(path))),
     path,
   );
 });
@@ -38,7 +38,7 @@ const rename = native('os.rename', (oldName, newName) => {
   const from = checkString(oldName, 1);
   const to = checkString(newName, 2);
   const host = hostOf();
-  const outcome = request(() => (host.rename ?? unsupported).call(host, toHostText(from), toHostText(to)));
+  const outcome = request(() => (host.rename ?? unsupported).call(host, toHostPath(from), toHostPath(to)));
   return successResults(outcome, machine.hasIntegers ? undefined : from);
 });
 

@@ -2,6 +2,7 @@
 
 import { arrayToByteString, byteStringToArray, decodeUtf8, encodeUtf8 } from '@perilune/lexer/internal';
 import type { Host, HostFile } from '../host';
+import { systemError } from './errors';
 
 const ESCAPE_BASE = 0xdc00;
 const ESCAPED_BYTE = /([\udc80-\udcff])/u;
@@ -11,6 +12,15 @@ export function toHostText(bytes: string): string {
   const name = beforeZero(bytes);
   const escapeByte = (byte: string) => String.fromCharCode(ESCAPE_BASE + byte.charCodeAt(0));
   return decodeUtf8(name) ?? name.replace(/[\x80-\xff]/g, escapeByte);
+}
+
+/** Bytes in one path, as on Linux. */
+const MAX_PATH_LENGTH = 4096;
+
+/** As `toHostText`, but fails as a host does if the path is too long. */
+export function toHostPath(bytes: string): string {
+  if (bytes.length > MAX_PATH_LENGTH) throw systemError('ENAMETOOLONG');
+  return toHostText(bytes);
 }
 
 export function fromHostText(text: string): string {

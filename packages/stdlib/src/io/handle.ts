@@ -13,7 +13,7 @@ import {
 import type { ExitStatus, HostFile, OpenMode } from '../host';
 import { systemError } from '../host/errors';
 import { Failure, request, statusResults, successResults, unsupported } from '../host/failure';
-import { toHostText } from '../host/text';
+import { toHostPath } from '../host/text';
 import { hostOf, registryTable } from '../library';
 import { isPermitted, refusal } from '../sandbox/permissions';
 import { StandardFile } from './standard-files';
@@ -84,7 +84,7 @@ export function newFile(open: () => HostFile, mode: OpenMode, isPipe = false): F
 }
 
 export function openOnHost(path: string, mode: OpenMode): HostFile {
-  return hostOf().open?.(toHostText(path), mode) ?? unsupported();
+  return hostOf().open?.(toHostPath(path), mode) ?? unsupported();
 }
 
 export function openFile(path: string, mode: OpenMode): FileHandle | Failure {

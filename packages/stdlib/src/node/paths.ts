@@ -10,9 +10,6 @@ export type Locator = (path: string, followsLast: boolean) => string | Buffer;
 /** Symbolic links in one path, as on Linux. */
 const MAX_LINKS = 40;
 
-/** Characters in one path, as on Linux. */
-const MAX_PATH_LENGTH = 4096;
-
 const SEPARATORS = sep === '/' ? /\// : /[\\/]/;
 
 /** A path as Node takes it, which is as bytes if it is not valid UTF-8. */
@@ -41,7 +38,6 @@ export function confineTo(root: string): Locator {
   }
 
   return (path, followsLast) => {
-    if (path.length > MAX_PATH_LENGTH) throw systemError('ENAMETOOLONG');
     const pending = isAbsolute(path) ? belowRoot(path) : namesOf(path);
     const reached: string[] = [];
     let links = 0;

@@ -1,6 +1,7 @@
 // C's `strftime` in the C locale.
 
-import { argumentError, charge, checkSize, machine } from '@perilune/vm/internal';
+import { argumentError, charge, machine } from '@perilune/vm/internal';
+import { TextBuilder } from '../string/builder';
 import { type BrokenDownTime, zoneAbbreviation } from './calendar';
 
 const WEEKDAYS = 'Sunday Monday Tuesday Wednesday Thursday Friday Saturday'.split(' ');
@@ -88,7 +89,7 @@ const CONVERSIONS: Readonly<Record<string, (time: BrokenDownTime) => string | nu
 };
 
 export function strftime(format: string, time: BrokenDownTime): string {
-  let text = '';
+  const text = new TextBuilder();
   let start = 0;
   for (let percent = format.indexOf('%'); percent >= 0; percent = format.indexOf('%', start)) {
     const next = format.slice(percent + 1, percent + 3);
@@ -98,13 +99,11 @@ export function strftime(format: string, time: BrokenDownTime): string {
     }
     const letter = specifier.slice(-1);
     charge(letter === 'Z' ? ZONE_COST : CONVERSION_COST);
-    text += format.slice(start, percent);
-    text +=
-      letter in COMPOSITES
-        ? strftime(COMPOSITES[letter], time)
-        : (CONVERSIONS[letter]?.(time) ?? `%${letter}`);
-    checkSize(text.length);
+    text.add(format.slice(start, percent));
+    if (letter in COMPOSITES) text.add(strftime(COMPOSITES[letter], time));
+    else text.add(`${CONVERSIONS[letter]?.(time) ?? `%${letter}`}`);
     start = percent + 1 + specifier.length;
   }
-  return text + format.slice(start);
+  text.add(format.slice(start));
+  return text.finish();
 }

@@ -10,7 +10,6 @@ import {
   libraryError,
   machine,
   native,
-  newString,
   optionalString,
   runSteps,
   type Steps,
@@ -105,9 +104,7 @@ export const date = native('os.date', (formatName, moment) => {
   charge(CALENDAR_COST + (format.length >> 4));
   const fields = breakDown(seconds, isUniversal);
   if (!fitsField(fields.year - BASE_YEAR)) return unrepresentable('date');
-  return beforeZero(format) === '*t'
-    ? Table.fromFields(fieldsOf(fields))
-    : newString(strftime(format, fields));
+  return beforeZero(format) === '*t' ? Table.fromFields(fieldsOf(fields)) : strftime(format, fields);
 });
 
 export const difftime = native('os.difftime', (later, earlier) => {

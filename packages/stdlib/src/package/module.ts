@@ -4,7 +4,6 @@ import {
   atRest,
   Closure,
   call,
-  charge,
   checkString,
   checkTable,
   getIndex,
@@ -24,12 +23,12 @@ import {
 import { environmentOf, setEnvironment, threadGlobals } from '../base/environments';
 import { registryTable } from '../library';
 import { canReach, claim, isConfined } from '../sandbox/confinement';
+import { split } from './split';
 
 /** The table at a dotted name below `root`, made as needed. */
 function* tableAt(root: Value, name: string): Steps<Table> {
   let table = root as Table;
-  charge(name.length);
-  for (const key of name.split('.')) {
+  for (const key of split(name, '.')) {
     const known = table.get(key);
     const next = known ?? new Table();
     if (!(next instanceof Table)) throw libraryError(`name conflict for module '${name}'`);

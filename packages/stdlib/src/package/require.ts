@@ -1,17 +1,22 @@
 import {
   andThen,
+  atRest,
   call,
+  charge,
   checkSize,
   checkString,
   collect,
   defineContinuation,
   getIndex,
+  type Holdings,
   isTruthy,
   LuaFunction,
   libraryError,
+  MAX_NESTING,
   machine,
   native,
   pair,
+  runningThread,
   runSteps,
   type State,
   type Steps,
@@ -38,7 +43,9 @@ export function searchersField(state: State): string {
  * and may stop, to wait for the host.
  */
 export function addSearcher(state: State, searcher: LuaFunction): void {
-  const searchers = registryTable(state, PACKAGE).getString(searchersField(state)) as Table;
+  const searchers = registryTable(state, PACKAGE).getString(searchersField(state));
+  // In a copy of a state, a script may have taken the list away.
+  if (!(searchers instanceof Table)) return;
   for (let index = searchers.length(); index >= 2; index--) searchers.set(index + 1, searchers.get(index));
   searchers.set(2, searcher);
 }
@@ -52,19 +59,20 @@ const KEEP_TWO = defineContinuation({
   },
 });
 
-/** Leaves the loader and its data in `found`. */
-function* findLoader(name: string, found: Value[]): Steps<void> {
+/** Leaves the loader and its data in the holdings. */
+function* findLoader(name: string, holdings: Holdings): Steps<void> {
   const { state } = machine;
   const field = searchersField(state);
   const searchers = yield getIndex(registryTable(state, PACKAGE), field);
   if (!(searchers instanceof Table)) throw libraryError(`'package.${field}' must be a table`);
   let reasons = '';
   for (let index = 1; searchers.get(index) !== undefined; index++) {
-    const answer = yield andThen(call(searchers.get(index), name), KEEP_TWO, found);
+    const answer = yield andThen(call(searchers.get(index), name), KEEP_TWO, holdings.values);
     if (answer instanceof LuaFunction) return;
     const reason = toText(answer);
     if (reason !== undefined) reasons += state.dialect.version === '5.4' ? `\n\t${reason}` : reason;
     checkSize(reasons.length);
+    holdings.bytes = reasons.length;
   }
   throw libraryError(`module '${name}' not found:${reasons}`);
 }
@@ -78,7 +86,17 @@ function loadingMark({ registry }: State): Value {
   return registry.getString(LOADING);
 }
 
-function* requireModule(name: string, found: Value[]): Steps {
+/** Modules that require each other would otherwise be compiled again and again, until the stack is full. */
+function checkNesting(name: string): undefined {
+  let nesting = 0;
+  for (let frame = runningThread().top; frame !== undefined; frame = frame.parent) {
+    if (frame.callee === requireFunction) nesting++;
+  }
+  charge(runningThread().top?.depth ?? 0);
+  if (nesting > MAX_NESTING) throw libraryError(`C stack overflow (module '${name}' may require itself)`);
+}
+
+function* requireModule(name: string, holdings: Holdings): Steps {
   const { state } = machine;
   const loaded = registryTable(state, '_LOADED');
   const unset = machine.hasIntegers ? undefined : loadingMark(state);
@@ -87,8 +105,9 @@ function* requireModule(name: string, found: Value[]): Steps {
     if (known === unset) throw libraryError(`loop or previous error loading module '${name}'`);
     return known;
   }
-  yield* findLoader(name, found);
-  const [loader, data] = found;
+  yield atRest(() => checkNesting(name));
+  yield* findLoader(name, holdings);
+  const [loader, data] = holdings.values;
   if (!machine.hasIntegers) yield setIndex(loaded, name, unset);
   const returned = yield machine.hasIntegers ? call(loader, name, data) : call(loader, name);
   if (returned !== undefined) yield setIndex(loaded, name, returned);
@@ -100,7 +119,7 @@ function* requireModule(name: string, found: Value[]): Steps {
   return state.dialect.version === '5.4' ? pair(value, data) : value;
 }
 
-export const requireFunction = native('require', (name) => {
-  const values: Value[] = [];
-  return runSteps(requireModule(checkString(name, 1), values), { values, bytes: 0 });
+export const requireFunction: LuaFunction = native('require', (name) => {
+  const holdings = { values: [], bytes: 0 };
+  return runSteps(requireModule(checkString(name, 1), holdings), holdings);
 });

@@ -1,7 +1,6 @@
 // Finding modules: `package.searchpath`, and the searchers that `require` asks in turn.
 
 import {
-  charge,
   checkSize,
   checkString,
   getIndex,
@@ -27,6 +26,7 @@ import { openOnHost } from '../io/handle';
 import { hostOf, registryTable } from '../library';
 import { loadFile } from '../load';
 import { isPermitted, isSandboxed } from '../sandbox/permissions';
+import { split } from './split';
 
 const NO_C_MODULES = 'C modules are not supported: Perilune runs only Lua code';
 
@@ -37,8 +37,7 @@ export function searcherMessage(text: string): string {
 
 function replaceAll(text: string, part: string, replacement: string): string {
   if (part === '') return text;
-  charge(text.length);
-  const pieces = text.split(part);
+  const pieces = split(text, part);
   checkSize(text.length + (pieces.length - 1) * replacement.length);
   return pieces.join(replacement);
 }
@@ -53,7 +52,7 @@ function isReadable(path: string): boolean {
 function search(name: string, templates: string, separator = '.', folderSeparator = '/') {
   const expanded = replaceAll(templates, '?', replaceAll(name, separator, folderSeparator));
   const message = replaceAll(expanded, ';', "'\n\tno file '");
-  const paths = expanded.split(';').filter((path) => path !== '');
+  const paths = split(expanded, ';').filter((path) => path !== '');
   const path = paths.find(isReadable);
   if (path !== undefined) return { path: newString(path) };
   if (machine.state.dialect.version === '5.4') return { message: searcherMessage(`no file '${message}'`) };

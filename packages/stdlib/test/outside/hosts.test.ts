@@ -195,6 +195,25 @@ describe('limits', () => {
     );
   });
 
+  test.each([
+    "os.date(('%c'):rep(1e5))",
+    "package.path = (';'):rep(1e5) require 'x'",
+    "module(('.'):rep(1e5))",
+  ])('%s meets the memory limit', (source) => {
+    const { start } = newState({ version: '5.1', host: memoryHost(), memory: 2 ** 20 });
+    expect(start(source).advance().abort.reason).toBe('memory');
+  });
+
+  test('modules that require each other fail soon', () => {
+    const host = memoryHost({ 'a.lua': "require 'b'", 'b.lua': "require 'a'" });
+    expect(() => output("require 'a'", { host })).toThrow("C stack overflow (module 'a' may require itself)");
+  });
+
+  test('a path has at most 4096 bytes', () => {
+    const source = "for n = 4096, 4097 do print((select(3, io.open(('a'):rep(n))))) end";
+    expect(output(source, { host: memoryHost() })).toBe('2\n36\n');
+  });
+
   test('a memory limit bounds open files, but not dropped ones', () => {
     const { run } = newState({ host: endless, memory: 2 ** 20 });
     expect(run("for i = 1, 200 do assert(io.open 'x') end print 'done'")).toBe('done\n');
