@@ -1,5 +1,14 @@
 import { packageBuild } from '../../tsup.base.ts';
 
-const LIBRARIES = 'base load coroutine debug string table math utf8 bit bit32 io os package'.split(' ');
+const ENTRIES =
+  'index node internal base coroutine debug string table math utf8 bit bit32 io os package'.split(' ');
 
-export default packageBuild(['index', 'node', 'internal', ...LIBRARIES].map((name) => `src/${name}.ts`));
+export default {
+  ...packageBuild([]),
+  entry: {
+    ...Object.fromEntries(ENTRIES.map((name) => [name, `src/${name}.ts`])),
+    load: 'src/load/entry.ts',
+  },
+  // Rollup then makes the CommonJS files. tsup's other way wraps the operands of `??` in closures, even a `yield`.
+  treeshake: true,
+};
