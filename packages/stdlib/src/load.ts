@@ -24,6 +24,7 @@ import {
   protectedCall,
   type Result,
   reserve,
+  routineFor,
   runningThread,
   runSteps,
   type State,
@@ -109,6 +110,7 @@ export function loadChunk(
   meterCompilation(source, canRetry);
   const prototype = prototypeOf(source, name);
   if (typeof prototype === 'string') return prototype;
+  if (name !== source) routineFor(prototype, state.jit).keepsSource(source.length);
   return state.load(prototype, environment.length > 0 ? environment[0] : defaultEnvironment());
 }
 

@@ -1,5 +1,7 @@
 import type { Routine } from '../interpreter/routine';
+import { TaskFrame } from '../runtime/continuation';
 import type { Frame } from '../runtime/frame';
+import { LuaFrame } from '../runtime/lua-frame';
 import { NativeFunction } from '../runtime/native';
 import { SIZES } from '../runtime/sizes';
 import type { State } from '../state';
@@ -7,6 +9,7 @@ import { Closure } from '../values/closure';
 import type { LuaFunction } from '../values/function';
 import type { HashPart } from '../values/hash-part';
 import { INLINE_SLOTS } from '../values/shape';
+import { flatten, intern } from '../values/strings';
 import { TAG_BITS, Table } from '../values/table';
 import { Thread } from '../values/thread';
 import { Userdata } from '../values/userdata';
@@ -148,6 +151,19 @@ export class Marker {
     }
   };
 
+  /**
+   * For values that a library function may have in its own variables too, where no string can be swapped for an
+   * equal one. Interning a copy makes V8 free its characters, wherever it is held.
+   */
+  private readonly visitBorrowed = (slots: Slot[], count: number): void => {
+    for (let index = 0; index < count; index++) {
+      const slot = slots[index];
+      const { bytes } = this;
+      this.visit(slot);
+      if (typeof slot === 'string' && slot.length > 1 && this.bytes === bytes) intern(slot);
+    }
+  };
+
   private traverse(object: Collectable): void {
     if (object instanceof Table) {
       this.traverseTable(object);
@@ -171,7 +187,8 @@ export class Marker {
       for (let frame: Frame | undefined = object.top; frame !== undefined; frame = frame.parent) {
         this.bytes += frame.size();
         this.visit(frame.callee);
-        frame.visit(this.visitSlots);
+        frame.visit(frame instanceof LuaFrame ? this.visitSlots : this.visitBorrowed);
+        if (frame instanceof TaskFrame) this.bytes += frame.kept.length * SIZES.slot;
       }
     }
   }
@@ -228,6 +245,7 @@ export class Marker {
       if (typeof key === 'string') {
         // The index holds its own reference, so a key cannot be swapped for an equal one.
         this.bytes += SIZES.string + key.length;
+        flatten(key);
         if (hasWeakValues || value === undefined) hasLooseKeys = true;
       } else if ((hasWeakKeys || value === undefined) && this.isDead(key)) {
         hasLooseKeys = true;

@@ -5,7 +5,7 @@ import { SIZES } from '../runtime/sizes';
 import type { Entry } from '../values/function';
 import { float, integer } from '../values/numbers';
 import { FieldCache, MAX_SHAPE_KEY_LENGTH, type Shape, shapeWithKeys } from '../values/shape';
-import { intern } from '../values/strings';
+import { detach, intern } from '../values/strings';
 import { NO_SLOTS, newSlots, type Value } from '../values/value';
 import { enterInterpreter } from './entry';
 import { Flow } from './flow';
@@ -91,6 +91,11 @@ export class Routine {
     return this.knownSize;
   }
 
+  /** Counts the text that the chunk was compiled from, because its names are views of that. */
+  keepsSource(bytes: number): void {
+    this.knownSize = this.size() + bytes;
+  }
+
   prepare(): void {
     const { code, constants, version } = this.prototype;
     this.constants = newSlots(constants.length);
@@ -160,7 +165,7 @@ export class Routine {
 
 function constantValue(constant: Constant, hasIntegers: boolean): Value {
   if (typeof constant === 'string')
-    return constant.length <= MAX_SHAPE_KEY_LENGTH ? intern(constant) : constant;
+    return constant.length <= MAX_SHAPE_KEY_LENGTH ? intern(constant) : detach(constant);
   if (typeof constant === 'bigint') return hasIntegers ? integer(constant) : Number(constant);
   return typeof constant === 'number' && hasIntegers ? float(constant) : constant;
 }

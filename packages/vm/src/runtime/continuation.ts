@@ -92,6 +92,8 @@ export class TaskFrame extends Frame {
     readonly kept: Value[],
     /** Bytes that the closure holds besides, such as a string that it is building. */
     private readonly bytes = 0,
+    /** One more value that it may hold. */
+    private readonly latest: Value = undefined,
   ) {
     super();
     this.parent = undefined;
@@ -103,6 +105,7 @@ export class TaskFrame extends Frame {
 
   visit(visitor: (slots: Slot[], count: number) => void): void {
     visitor(this.kept, this.kept.length);
+    visitor([this.latest], 1);
   }
 
   override size(): number {
@@ -135,11 +138,13 @@ export interface Holdings {
 
 /** Runs steps until they return or a call in them stops. */
 export function runSteps(steps: Steps, holdings?: Holdings, input?: Value): Result {
+  let latest = input;
   for (let value: Result = input; value !== null; ) {
+    latest = value;
     const step = steps.next(value);
     if (step.done) return step.value;
     value = first(step.value);
   }
   const goOn = (result: Result) => runSteps(steps, holdings, first(result) as Value);
-  return unwind(new TaskFrame(goOn, holdings?.values ?? [], holdings?.bytes));
+  return unwind(new TaskFrame(goOn, holdings?.values ?? [], holdings?.bytes, latest));
 }
