@@ -10,6 +10,8 @@ export function packageBuild(entry: string[]): Options {
     clean: true,
     // Entries of one package must share one copy of each class, in both formats.
     splitting: true,
+    // Rollup then makes the CommonJS files. tsup's other way wraps the operands of `??` in closures, even a `yield`.
+    treeshake: true,
     removeNodeProtocol: false,
   };
 }

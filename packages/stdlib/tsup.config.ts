@@ -9,6 +9,4 @@ export default {
     ...Object.fromEntries(ENTRIES.map((name) => [name, `src/${name}.ts`])),
     load: 'src/load/entry.ts',
   },
-  // Rollup then makes the CommonJS files. tsup's other way wraps the operands of `??` in closures, even a `yield`.
-  treeshake: true,
 };

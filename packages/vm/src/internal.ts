@@ -1,5 +1,11 @@
 // What the libraries and the api share with the vm. It may change in any release.
 
+export { ByteReader, demand } from './copy/bytes';
+export { copyState } from './copy/fork';
+export { type Label, STORED_CONTINUATIONS } from './copy/format';
+export { type Binder, restoreState } from './copy/restore';
+export { type Labeller, saveState } from './copy/save';
+export { type HeapObject, pathTo, Refusal } from './copy/walk';
 export * from './debug/names';
 export * from './debug/stack';
 export type { Dialect } from './dialect';
@@ -29,6 +35,7 @@ export { highHalf, joinHalves, lowHalf } from './semantics/bitwise';
 export * from './semantics/comparison';
 export * from './semantics/display';
 export * from './semantics/indexing';
+export * from './values/bytes';
 export * from './values/closure';
 export * from './values/float-format';
 export * from './values/numbers';

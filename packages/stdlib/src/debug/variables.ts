@@ -156,9 +156,9 @@ export const setupvalue = native('debug.setupvalue', (value, index, replacement)
   return upvalueName(callee, place);
 });
 
-const identities = new WeakMap<Cell | LuaFunction, Userdata[]>();
-
 function identityOf(owner: Cell | LuaFunction, place: number): Userdata {
+  machine.state.upvalueIdentities ??= new WeakMap();
+  const identities = machine.state.upvalueIdentities;
   const known = identities.get(owner) ?? [];
   identities.set(owner, known);
   known[place] ??= Object.assign(new Userdata(undefined), { isLight: true });

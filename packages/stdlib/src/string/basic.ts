@@ -2,6 +2,7 @@ import { dump as dumpPrototype } from '@perilune/compiler/bytecode';
 import { arrayToByteString, isAscii } from '@perilune/lexer/internal';
 import {
   argumentError,
+  byteAt,
   Closure,
   charge,
   checkFunction,
@@ -16,11 +17,11 @@ import {
   optionalIndex,
   optionalString,
   reserve,
+  sizeOf,
   substring,
   type Value,
   variadic,
 } from '@perilune/vm/internal';
-import { byteAt, sizeOf } from './bytes';
 import { checkNarrowIndex, fitsResults, fromStart, MAX_RESULT_SIZE } from './positions';
 
 /** Bytes per `String.fromCharCode` call: each is an argument, and so takes room on the stack. */

@@ -1,13 +1,14 @@
 import {
   allocate,
+  byteAt,
   checkSize,
   newString,
   type Result,
   runSteps,
   type Steps,
+  sizeOf,
   type Value,
 } from '@perilune/vm/internal';
-import { byteAt, sizeOf } from './bytes';
 
 /** V8 keeps a concatenation as a tree, with a node for each piece, until a character of it is read. */
 const PIECES_PER_BLOCK = 512;

@@ -1,5 +1,4 @@
-import { charge, intern, type LuaVersion, machine } from '@perilune/vm/internal';
-import { sizeOf } from './bytes';
+import { charge, intern, type LuaVersion, machine, sizeOf } from '@perilune/vm/internal';
 
 /** A longer text is compiled again at each use. */
 export const LONGEST_CACHED = 1024;

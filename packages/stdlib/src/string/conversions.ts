@@ -1,8 +1,7 @@
 // Numbers as C's `printf` writes them.
 
 import type { Integer } from '@perilune/vm/internal';
-import { sizeOf } from './bytes';
-import { exponentialDigits, fixedDigits, generalDigits } from './decimals';
+import { sizeOf } from '@perilune/vm/internal';
 import type { Directive } from './directives';
 import { withSpaces, withZeros } from './padding';
 
@@ -79,9 +78,9 @@ export function hexadecimalDigits(magnitude: number, precision: number): string 
 
 function floatDigits({ letter, precision, isAlternative }: Directive, magnitude: number): string {
   const digits = precision < 0 ? DEFAULT_PRECISION : precision;
-  if (letter === 'f') return fixedDigits(magnitude, digits);
-  if (letter === 'g' || letter === 'G') return generalDigits(magnitude, Math.max(digits, 1), isAlternative);
-  if (letter === 'e' || letter === 'E') return exponentialDigits(magnitude, digits);
+  if (letter === 'f') return formatFixed(magnitude, digits);
+  if (letter === 'g' || letter === 'G') return formatGeneral(magnitude, Math.max(digits, 1), isAlternative);
+  if (letter === 'e' || letter === 'E') return formatExponential(magnitude, digits);
   return hexadecimalDigits(magnitude, precision);
 }
 

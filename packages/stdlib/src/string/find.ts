@@ -1,4 +1,5 @@
 import {
+  byteAt,
   charge,
   checkString,
   isTruthy,
@@ -7,9 +8,9 @@ import {
   none,
   optionalIndex,
   pair,
+  sizeOf,
   type Value,
 } from '@perilune/vm/internal';
-import { byteAt, sizeOf } from './bytes';
 import { indexOfText, nextStart, returnCaptures, search, searchAgain, spans, storeCaptures } from './matcher';
 import { patterns } from './pattern';
 import { fromStart } from './positions';

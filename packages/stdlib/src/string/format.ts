@@ -11,13 +11,14 @@ import {
   libraryError,
   lowHalf,
   machine,
+  offsetOf,
   type Result,
+  sizeOf,
   substring,
   type Value,
   variadic,
 } from '@perilune/vm/internal';
 import { TextBuilder } from './builder';
-import { offsetOf, sizeOf } from './bytes';
 import { formatFloat, formatSigned, formatUnsigned, pad } from './conversions';
 import { Conversion, type Directive, type Format, formats } from './directives';
 import { untilZero } from './positions';

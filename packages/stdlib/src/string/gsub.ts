@@ -16,8 +16,11 @@ import {
   machine,
   native,
   newString,
+  offsetOf,
   pair,
   type Result,
+  sizeOf,
+  sliceOf,
   substring,
   Table,
   toText,
@@ -25,7 +28,6 @@ import {
   type Value,
 } from '@perilune/vm/internal';
 import { TextBuilder } from './builder';
-import { offsetOf, sizeOf, sliceOf } from './bytes';
 import { CompiledTexts, LONGEST_CACHED } from './cache';
 import { captureOf, firstCapture, nextStart, searchAgain, spans, storeCaptures } from './matcher';
 import { Capture, invalidCapture, type Pattern, patterns } from './pattern';

@@ -1,13 +1,15 @@
 import {
+  byteAt,
   charge,
   libraryError,
   machine,
   newString,
+  offsetOf,
   type Result,
+  sizeOf,
   substring,
   type Value,
 } from '@perilune/vm/internal';
-import { byteAt, offsetOf, sizeOf } from './bytes';
 import { ANY_BYTE } from './classes';
 import { Capture, type Item, type Kind, LONGEST_NEEDLE, MAX_CAPTURES, type Pattern } from './pattern';
 

@@ -1,5 +1,6 @@
 import {
   argumentError,
+  byteAt,
   charge,
   checkDouble,
   checkInteger,
@@ -17,12 +18,12 @@ import {
   newString,
   optionalIndex,
   reserve,
+  sizeOf,
   substring,
   type Value,
   variadic,
 } from '@perilune/vm/internal';
 import { TextBuilder } from './builder';
-import { byteAt, sizeOf } from './bytes';
 import { Field, LayoutReader } from './layout';
 import { fromStart, MAX_RESULT_SIZE } from './positions';
 

@@ -1,6 +1,6 @@
 // `padStart` and `padEnd` are several times slower than adding a ready-made filling.
 
-import { sizeOf } from './bytes';
+import { sizeOf } from '@perilune/vm/internal';
 
 /** A width or a precision has two digits. */
 const WIDEST = 99;

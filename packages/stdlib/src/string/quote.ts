@@ -2,6 +2,7 @@
 
 import {
   argumentError,
+  byteAt,
   charge,
   checkString,
   isInteger,
@@ -9,11 +10,11 @@ import {
   MIN_INTEGER,
   machine,
   numberToString,
+  sizeOf,
   toDouble,
   type Value,
 } from '@perilune/vm/internal';
 import type { TextBuilder } from './builder';
-import { byteAt, sizeOf } from './bytes';
 import { hexadecimalDigits } from './conversions';
 
 function escapeAt(text: string, at: number): string | undefined {

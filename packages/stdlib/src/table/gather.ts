@@ -21,13 +21,13 @@ import {
   runSteps,
   SIZES,
   type Steps,
+  sizeOf,
   Table,
   typeName,
   type Value,
   variadic,
 } from '@perilune/vm/internal';
 import { TextBuilder } from '../string/builder';
-import { sizeOf } from '../string/bytes';
 import { fitsResults } from '../string/positions';
 import { checkList, checkPosition, distance, isInArray, isRaw, measure, plus, readItem, Use } from './access';
 

@@ -1,7 +1,6 @@
 // Equal numbers, or equal strings, cannot be told apart, so any sort gives the result of C Lua's.
 
-import { charge, type Value } from '@perilune/vm/internal';
-import { sizeOf } from '../string/bytes';
+import { charge, sizeOf, type Value } from '@perilune/vm/internal';
 
 /** Up to here, moving each item into place is quickest. */
 const SHORT_LIST = 24;

@@ -18,10 +18,10 @@ import {
   type Result,
   runSteps,
   type Steps,
+  sizeOf,
   Table,
   type Value,
 } from '@perilune/vm/internal';
-import { sizeOf } from '../string/bytes';
 import { checkList, isRaw, measure, offerTurn, readItem, Use, writeItem } from './access';
 import { sortPlainValues } from './sort-plain';
 

@@ -14,12 +14,12 @@ import {
   none,
   optionalIndex,
   pair,
+  sizeOf,
   toInteger,
   type Value,
   variadic,
 } from '@perilune/vm/internal';
 import { TextBuilder } from '../string/builder';
-import { sizeOf } from '../string/bytes';
 import { fitsResults, fromStart } from '../string/positions';
 import {
   decodeAt,

@@ -1,5 +1,4 @@
-import { type Fault, libraryError, machine } from '@perilune/vm/internal';
-import { byteAt, sizeOf } from '../string/bytes';
+import { byteAt, type Fault, libraryError, machine, sizeOf } from '@perilune/vm/internal';
 
 export const MAX_UNICODE = 0x10ffff;
 

@@ -22,6 +22,15 @@ export function asString(builder: Builder, operand: number): string {
   return builder.peek(operand);
 }
 
+/** The code of `sizeOf`, which says why it looks so. */
+export function sizeCode(text: string): string {
+  return `(""+${text}).length`;
+}
+
+export function byteCode(builder: Builder, text: string, offset: string): string {
+  return `${builder.use(String.prototype.charCodeAt)}.call(${text},${offset})`;
+}
+
 function compareNumbers(builder: Builder, operands: Operands, symbol: string): string | undefined {
   const { left, right, leftKinds, rightKinds } = operands;
   if (builder.site === undefined) return undefined;

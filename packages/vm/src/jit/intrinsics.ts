@@ -6,7 +6,7 @@ import { setIndex } from '../semantics/indexing';
 import { typeName } from '../values/types';
 import type { Builder } from './builder';
 import { fixedCount, receiveResults } from './calls';
-import { asString, truthiness } from './conditions';
+import { asString, byteCode, sizeCode, truthiness } from './conditions';
 import { Kind, only } from './kinds';
 import {
   asDouble,
@@ -189,7 +189,7 @@ const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
   len: {
     signatures: [[Kind.String]],
     translate: (builder) =>
-      builder.assign(builder.a, `${asString(builder, builder.a + 1)}.length`, LENGTH_TYPE),
+      builder.assign(builder.a, sizeCode(asString(builder, builder.a + 1)), LENGTH_TYPE),
   },
   byte: {
     signatures: [[Kind.String], [Kind.String, Kind.Tiny | Kind.Small]],
@@ -197,8 +197,8 @@ const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
       const { a } = builder;
       const text = asString(builder, a + 1);
       const position = kinds.length > 1 ? asInteger(builder, a + 2, kinds[1]).text : '1';
-      builder.guard(`${position}<1||${position}>${text}.length`);
-      builder.assign(a, `${text}.charCodeAt(${position}-1)`, integerType(0, 255));
+      builder.guard(`${position}<1||${position}>${sizeCode(text)}`);
+      builder.assign(a, byteCode(builder, text, `${position}-1`), integerType(0, 255));
     },
   },
   char: {
@@ -217,10 +217,10 @@ const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
       const start = asInteger(builder, a + 2, kinds[1]).text;
       const end = asInteger(builder, a + 3, kinds[2]).text;
       builder.open = undefined;
-      const isOneCharacter = `${start}===${end}&&${start}>0&&${start}<=${text}.length`;
+      const isOneCharacter = `${start}===${end}&&${start}>0&&${start}<=${sizeCode(text)}`;
       receiveResults(
         builder,
-        `${isOneCharacter}?${text}[${start}-1]:r${a}.enter(${text},${start},${end})`,
+        `${isOneCharacter}?${builder.use(String.fromCharCode)}(${byteCode(builder, text, `${start}-1`)}):r${a}.enter(${text},${start},${end})`,
         a,
         1,
       );

@@ -9,7 +9,7 @@ import { Table } from '../values/table';
 import { NO_SLOTS, newSlots } from '../values/value';
 import { areNumbers } from './arithmetic';
 import type { Builder } from './builder';
-import { asString } from './conditions';
+import { asString, sizeCode } from './conditions';
 import { mayIntercept } from './fields';
 import { Kind, only } from './kinds';
 import { asDouble, asInteger, possibleKinds } from './numbers';
@@ -119,7 +119,7 @@ export function translateLength(builder: Builder): void {
   const { a, b } = builder;
   const kinds = builder.site === undefined ? Kind.Any : possibleKinds(builder, b, builder.kinds(0));
   if (kinds === Kind.String) {
-    builder.assign(a, `${asString(builder, b)}.length`, LENGTH_TYPE);
+    builder.assign(a, sizeCode(asString(builder, b)), LENGTH_TYPE);
   } else if (kinds === Kind.PlainTable) {
     const table = asTable(builder, b);
     builder.guard(`${table}.metatable!==undefined`);
@@ -143,7 +143,7 @@ export function translateConcatenation(builder: Builder): void {
   const lengths = ['0'];
   const pieces = registers.map((register, index) => {
     if (kinds[index] === Kind.String) {
-      lengths.push(`${asString(builder, register)}.length`);
+      lengths.push(sizeCode(asString(builder, register)));
       return `r${register}`;
     }
     if (builder.hasIntegers && only(kinds[index], Kind.Safe)) {
@@ -156,7 +156,7 @@ export function translateConcatenation(builder: Builder): void {
   const start = kinds[0] === Kind.String || kinds[1] === Kind.String ? '' : '""+';
   builder.emit(`if(${lengths.join('+')}<=${SHORT_CONCATENATION}){v=${start}${pieces.join('+')};`);
   builder.emit(
-    `${builder.machine}.debt+=${SIZES.string}+v.length}else ${builder.attempt(concatenate, general(values))}`,
+    `${builder.machine}.debt+=${SIZES.string}+${sizeCode('v')}}else ${builder.attempt(concatenate, general(values))}`,
   );
   builder.assign(a, 'v', STRING);
 }

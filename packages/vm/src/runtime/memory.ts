@@ -1,4 +1,5 @@
 import { MAX_STRING_LENGTH } from '../limits';
+import { sizeOf } from '../values/bytes';
 import { valueError } from './fault';
 import { machine } from './machine';
 import { Abort, requestPoll } from './meter';
@@ -26,8 +27,9 @@ export function checkSize(bytes: number): void {
 
 /** Notes a new string, and returns it. */
 export function newString(text: string): string {
-  checkSize(text.length);
-  allocate(SIZES.string + text.length);
+  const size = sizeOf(text);
+  checkSize(size);
+  allocate(SIZES.string + size);
   return text;
 }
 

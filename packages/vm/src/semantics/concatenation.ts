@@ -6,6 +6,7 @@ import { first, machine } from '../runtime/machine';
 import { allocate, checkSize } from '../runtime/memory';
 import { raiseThrown } from '../runtime/native';
 import { SIZES } from '../runtime/sizes';
+import { sizeOf } from '../values/bytes';
 import { toText } from '../values/numbers';
 import { FieldCache } from '../values/shape';
 import { metafield } from '../values/types';
@@ -31,7 +32,7 @@ export function concatenate(operands: readonly Slot[], start: number, last: numb
     const leftText = toText(left);
     const rightText = toText(right);
     if (leftText !== undefined && rightText !== undefined) {
-      joined = leftText.length + rightText.length;
+      joined = sizeOf(leftText) + sizeOf(rightText);
       if (joined > SHORT_CONCATENATION) {
         try {
           checkSize(joined);

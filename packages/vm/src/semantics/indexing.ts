@@ -7,6 +7,7 @@ import { raise, runtimeError } from '../runtime/fault';
 import { first, machine } from '../runtime/machine';
 import { requestPoll } from '../runtime/meter';
 import { raiseThrown } from '../runtime/native';
+import { sizeOf } from '../values/bytes';
 import { LuaFunction } from '../values/function';
 import { FieldCache } from '../values/shape';
 import { Table } from '../values/table';
@@ -104,7 +105,7 @@ export function setField(object: Value, cache: FieldCache, value: Value): null |
 
 /** `#value`. */
 export function lengthOf(value: Value): Result {
-  if (typeof value === 'string') return value.length;
+  if (typeof value === 'string') return sizeOf(value);
   if (value instanceof Table) {
     const handler = value.metatable?.getField(LENGTH);
     if (handler === undefined || !machine.state.dialect.hasTableLengthAndFinalizers) return value.length();

@@ -1,5 +1,43 @@
-// C's %f, %e and %g. JavaScript's conversions are exact but round a tie away from zero, where C rounds
-// it to even, so ties take a detour through exact integer arithmetic.
+// C's `%e`, `%f` and `%g`. Mostly one multiplication by an exact power of ten gives the digits, unless the
+// product is so near a half that its own rounding could decide which way they go.
+
+import { sizeOf } from './bytes';
+import { exactExponential, exactFixed, exactGeneral, exponentSuffix } from './exact-decimals';
+
+/** Any decimal of this many digits survives being a float. */
+const SAFE_DIGITS = 15;
+
+/** Below this `%g` writes an exponent. */
+const SMALLEST_PLAIN = 1e-4;
+
+const POWERS_OF_TEN = Array.from({ length: SAFE_DIGITS + 5 }, (_, exponent) => Number(`1e${exponent}`));
+
+const ZEROS = POWERS_OF_TEN.map((_, count) => '0'.repeat(count));
+
+/** The magnitude times 10^decimals, correctly rounded and under 10^digits, or -1 if that is not sure. */
+function scale(magnitude: number, decimals: number, digits: number): number {
+  if (decimals < 0) return -1;
+  const product = magnitude * POWERS_OF_TEN[decimals];
+  const rounded = Math.round(product);
+  const isSure = 0.5 - Math.abs(product - rounded) > product * Number.EPSILON;
+  return isSure && rounded < POWERS_OF_TEN[digits] ? rounded : -1;
+}
+
+/** The decimals that give a magnitude this many digits before the point, or -1 for no short cut. */
+function decimalsFor(magnitude: number, digits: number): number {
+  if (digits > SAFE_DIGITS || magnitude < SMALLEST_PLAIN) return -1;
+  let decimals = 0;
+  while (magnitude * POWERS_OF_TEN[decimals] < POWERS_OF_TEN[digits - 1]) decimals++;
+  return decimals;
+}
+
+function withPoint(scaled: number, decimals: number): string {
+  if (decimals === 0) return `${scaled}`;
+  const unit = POWERS_OF_TEN[decimals];
+  const whole = Math.floor(scaled / unit);
+  const fraction = `${scaled - whole * unit}`;
+  return `${whole}.${ZEROS[decimals - sizeOf(fraction)]}${fraction}`;
+}
 
 /** How C spells a value that is not finite. JavaScript has one NaN; it prints as x86 prints `0/0`. */
 function formatSpecial(value: number): string {
@@ -7,79 +45,41 @@ function formatSpecial(value: number): string {
   return value > 0 ? 'inf' : '-inf';
 }
 
-function signOf(value: number): string {
-  return value < 0 || Object.is(value, -0) ? '-' : '';
-}
-
-/** Whether `magnitude` lies exactly halfway between two multiples of 10^-decimals. */
-function isTie(magnitude: number, decimals: number): boolean {
-  const scaled = magnitude * 2 ** (decimals + 1);
-  if (!Number.isSafeInteger(scaled) || scaled % 2 !== 1) return false;
-  return decimals >= 0 || BigInt(scaled) % 5n ** BigInt(-decimals) === 0n;
-}
-
-/** The digits of a tie times 10^decimals, rounded to even. */
-function roundTie(magnitude: number, decimals: number): string {
-  const scaled = BigInt(magnitude * 2 ** (decimals + 1));
-  const below = (decimals >= 0 ? scaled * 5n ** BigInt(decimals) : scaled / 5n ** BigInt(-decimals)) / 2n;
-  return `${below + (below & 1n)}`;
-}
-
-function placePoint(digits: string, decimals: number): string {
-  if (decimals === 0) return digits;
-  const padded = digits.padStart(decimals + 1, '0');
-  return `${padded.slice(0, -decimals)}.${padded.slice(-decimals)}`;
+function withSign(value: number, digits: string): string {
+  return value < 0 || Object.is(value, -0) ? `-${digits}` : digits;
 }
 
 /** `%.{decimals}f`, for at most 100 decimals. */
 export function formatFixed(value: number, decimals: number): string {
   if (!Number.isFinite(value)) return formatSpecial(value);
   const magnitude = Math.abs(value);
-  // From here on `toFixed` writes an exponent.
-  if (magnitude >= 1e21) return placePoint(`${BigInt(value)}${'0'.repeat(decimals)}`, decimals);
-  if (isTie(magnitude, decimals)) return signOf(value) + placePoint(roundTie(magnitude, decimals), decimals);
-  return signOf(value) + magnitude.toFixed(decimals);
+  const scaled = scale(magnitude, decimals <= SAFE_DIGITS ? decimals : -1, SAFE_DIGITS);
+  return withSign(value, scaled < 0 ? exactFixed(magnitude, decimals) : withPoint(scaled, decimals));
 }
 
-/** The first `count` significant digits, and the power of ten of the first. */
-function significantDigits(magnitude: number, count: number): [digits: string, exponent: number] {
-  const text = magnitude.toExponential(count - 1);
-  const mark = text.indexOf('e');
-  const exponent = Number(text.slice(mark + 1));
-  const decimals = count - 1 - exponent;
-  if (isTie(magnitude, decimals)) {
-    const digits = roundTie(magnitude, decimals);
-    if (digits.length === count) return [digits, exponent];
-  }
-  return [text[0] + text.slice(2, mark), exponent];
-}
-
-function exponentSuffix(exponent: number): string {
-  return `e${exponent < 0 ? '-' : '+'}${`${Math.abs(exponent)}`.padStart(2, '0')}`;
-}
-
-/** `%.{decimals}e`, for at most 100 decimals. */
-export function formatExponential(value: number, decimals: number): string {
-  if (!Number.isFinite(value)) return formatSpecial(value);
-  const [digits, exponent] = significantDigits(Math.abs(value), decimals + 1);
-  return signOf(value) + placePoint(digits, decimals) + exponentSuffix(exponent);
-}
-
-const TRAILING_ZEROS = /\.?0*$/;
-
-/** `%.{precision}g`, for 1 to 100 digits. `keepZeros` keeps trailing zeros, as the `#` flag does. */
-export function formatGeneral(value: number, precision: number, keepZeros = false): string {
+/** `%.{precision}e`, for at most 100 decimals. */
+export function formatExponential(value: number, precision: number): string {
   if (!Number.isFinite(value)) return formatSpecial(value);
   const magnitude = Math.abs(value);
-  if (!keepZeros && precision <= 15 && magnitude >= 1e-4 && magnitude < 1e15) {
-    // Up to 15 digits, the shortest text that reads back is also the correctly rounded one.
-    const shortest = `${value}`;
-    if (shortest.length <= precision) return shortest;
+  const decimals = decimalsFor(magnitude, precision + 1);
+  const scaled = scale(magnitude, decimals, precision + 1);
+  if (scaled < 0) return withSign(value, exactExponential(magnitude, precision));
+  return withSign(value, withPoint(scaled, precision) + exponentSuffix(precision - decimals));
+}
+
+/** `%.{precision}g`, for 1 to 100 digits. `keepsZeros` keeps trailing zeros, as the `#` flag does. */
+export function formatGeneral(value: number, precision: number, keepsZeros = false): string {
+  if (!Number.isFinite(value)) return formatSpecial(value);
+  const magnitude = Math.abs(value);
+  if (
+    !keepsZeros &&
+    Number.isInteger(magnitude) &&
+    magnitude < POWERS_OF_TEN[Math.min(precision, SAFE_DIGITS)]
+  ) {
+    return withSign(value, `${magnitude}`);
   }
-  const [digits, exponent] = significantDigits(magnitude, precision);
-  const isScientific = exponent < -4 || exponent >= precision;
-  const decimals = isScientific ? precision - 1 : precision - 1 - exponent;
-  let text = placePoint(digits, decimals);
-  if (decimals > 0 && !keepZeros) text = text.replace(TRAILING_ZEROS, '');
-  return signOf(value) + text + (isScientific ? exponentSuffix(exponent) : '');
+  const decimals = keepsZeros ? -1 : decimalsFor(magnitude, precision);
+  const scaled = scale(magnitude, decimals, precision);
+  if (scaled < 0) return withSign(value, exactGeneral(magnitude, precision, keepsZeros));
+  return withSign(value, `${scaled / POWERS_OF_TEN[decimals]}`);
 }

@@ -1,3 +1,5 @@
+import { sizeOf, sliceOf } from './bytes';
+
 /** V8 makes a shorter substring by copying, and a longer one as a view that keeps its source alive. */
 const SHORTEST_VIEW = 13;
 
@@ -6,7 +8,7 @@ const SMALL_SOURCE = 256;
 
 /** An equal string that keeps no longer string alive. */
 export function detach(text: string): string {
-  return text.length < SHORTEST_VIEW ? text : ` ${text}`.slice(1);
+  return sizeOf(text) < SHORTEST_VIEW ? text : sliceOf(` ${text}`, 1, sizeOf(text) + 1);
 }
 
 /**
@@ -14,8 +16,9 @@ export function detach(text: string): string {
  * length, so the result is a view only while it is within a factor of two of its source.
  */
 export function substring(text: string, start: number, end: number): string {
-  const part = text.slice(start, end);
-  if (text.length < SMALL_SOURCE || Math.clz32(part.length) === Math.clz32(text.length)) return part;
+  const part = sliceOf(text, start, end);
+  const size = sizeOf(text);
+  if (size < SMALL_SOURCE || Math.clz32(end - start) === Math.clz32(size)) return part;
   return detach(part);
 }
 

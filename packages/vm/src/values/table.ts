@@ -25,8 +25,7 @@ function normalizeKey(key: Value): Value {
 
 /** A table that is already a metatable may make others weak by gaining this key. */
 function noteKey(key: string): void {
-  if (key.length === 6 && key === '__mode' && machine.run !== undefined)
-    machine.state.heap.expectWeakTables();
+  if (key === '__mode' && machine.run !== undefined) machine.state.heap.expectWeakTables();
 }
 
 /** A Lua table. Its methods are raw: they call no metamethod. */
