@@ -50,7 +50,7 @@ function isSmall({ value }: HostException): boolean {
 /** The Lua value of each error that came out of a call, so that it goes back in as itself. */
 const raised = new WeakMap<object, { readonly realm: Realm; readonly value: Value }>();
 
-function messageOf(thrown: unknown): string {
+export function messageOf(thrown: unknown): string {
   if (Object(thrown) !== thrown) return String(thrown);
   const { message } = thrown as { message?: unknown };
   return typeof message === 'string' ? message : 'a host function failed';

@@ -5,7 +5,7 @@ import type { LuaOptions } from './options';
 const LONGEST_LINE = 65536;
 
 /** The console takes whole lines. */
-class ConsoleLines {
+export class ConsoleLines {
   private partial = '';
 
   constructor(private readonly method: 'log' | 'error') {}

@@ -19,7 +19,7 @@ import { LuaError } from '../errors';
 import { wrapFunction } from '../host-function';
 import type { Realm } from '../realm';
 import { BYTES_PER_INSTRUCTION, TABLE_COST } from './costs';
-import { indexText } from './preview';
+import { placeText } from './preview';
 import { referenceOf } from './reference';
 import type { HostFunction } from './types';
 import { classOf, wrapObject } from './userdata';
@@ -34,9 +34,6 @@ interface Pending {
   readonly parent: Pending | undefined;
   readonly key: unknown;
 }
-
-/** The path in a message keeps this many of its last keys. */
-const SHOWN_KEYS = 12;
 
 function encodeText(bytes: string): string {
   if (bytes.length >= BYTES_PER_INSTRUCTION) charge(bytes.length / BYTES_PER_INSTRUCTION);
@@ -155,17 +152,15 @@ class Encoder {
         table.set(encoded, this.visit(value, key));
       }
     }
+    if (this.realm.tagOf !== undefined) table.tag = this.realm.tagOf(source);
   }
 
   private refusal(what: string, lastKey: unknown): LuaError {
     const keys = [lastKey];
     for (let holder = this.current; holder !== undefined; holder = holder.parent) keys.push(holder.key);
     const position = keys.pop();
-    const path = keys.slice(0, SHOWN_KEYS).reverse().map(indexText).join('');
     const root = position === undefined ? this.label : `${this.label} #${position}`;
-    return new LuaError(
-      `cannot pass ${what} to Lua (at ${root}${keys.length > SHOWN_KEYS ? '...' : ''}${path})`,
-    );
+    return new LuaError(`cannot pass ${what} to Lua (at ${placeText(root, keys)})`);
   }
 }
 

@@ -70,3 +70,12 @@ export function indexText(key: unknown): string {
     ? '[an object]'
     : `[${String(key)}]`;
 }
+
+/** The path in a message keeps this many of its last keys. */
+const SHOWN_KEYS = 12;
+
+/** Where a value is inside another. The keys begin with the innermost. */
+export function placeText(root: string, keys: readonly unknown[]): string {
+  const path = keys.slice(0, SHOWN_KEYS).reverse().map(indexText).join('');
+  return `${root}${keys.length > SHOWN_KEYS ? '...' : ''}${path}`;
+}
