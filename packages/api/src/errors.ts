@@ -82,6 +82,22 @@ export class LuaExitError extends LuaError {
   }
 }
 
+/** A state cannot be forked or saved, or bytes cannot be restored. */
+export class LuaCopyError extends LuaError {
+  constructor(
+    message: string,
+    /** The way to the value that was refused, such as `_G.jobs[3] -> upvalue 'file'`. */
+    readonly path?: string | undefined,
+    options?: LuaErrorOptions,
+  ) {
+    super(path === undefined ? message : `${message} (at ${path})`, options);
+  }
+
+  override get name(): string {
+    return 'LuaCopyError';
+  }
+}
+
 /** For each error whose source is known, how to draw the place. */
 export const drawings = new WeakMap<LuaError, () => string>();
 

@@ -1,6 +1,7 @@
 // A host function is one library function, bound with the JavaScript function as its payload.
 
 import {
+  allocate,
   atRest,
   charge,
   libraryError,
@@ -28,6 +29,12 @@ export class HostCall {
   isPending = false;
 
   constructor(readonly call: Call) {}
+
+  /** The copies of its arguments count as memory until it returns, or recursion through it would pile them up. */
+  hold(bytes: number): void {
+    this.call.argumentBytes = bytes;
+    allocate(bytes);
+  }
 }
 
 /** What a call waits for, and how it goes on. */
@@ -56,16 +63,15 @@ export function callHost(callee: HostFunction, values: Value[], deliver: Awaited
   let returned: unknown;
   try {
     returned = callee(...(decoded as never[]));
+    origin.isPending = call.canWait && isPromise(returned);
   } catch (thrown) {
     throw faultFor(thrown);
   } finally {
+    if (!origin.isPending) call.argumentBytes = 0;
     call.afterHostCode();
   }
   if (!isPromise(returned)) return deliver(realm, returned);
-  if (call.canWait) {
-    origin.isPending = true;
-    return call.waitFor({ promise: returned, origin, deliver } satisfies Awaited);
-  }
+  if (origin.isPending) return call.waitFor({ promise: returned, origin, deliver } satisfies Awaited);
   // Nobody will look at it, and a rejection must not bring the process down.
   if (returned instanceof Promise) returned.catch(() => {});
   throw libraryError('a host function returned a promise: use evalAsync or callAsync to await it');
@@ -83,6 +89,7 @@ const hostFunction = variadic('host function', function (values) {
 
 /** The one Lua function of a JavaScript function in a state. The state must be on the machine. */
 export function wrapFunction(realm: Realm, callee: HostFunction): NativeFunction {
+  realm.hostValueCount++;
   realm.functions ??= new WeakMap();
   let wrapped = realm.functions.get(callee);
   if (wrapped === undefined) {

@@ -13,6 +13,7 @@ export { Chunk, type Code, type CompileOptions, compile, lua } from './chunk';
 export type { TraceEvent } from './debugging';
 export {
   formatError,
+  LuaCopyError,
   LuaError,
   type LuaErrorOptions,
   LuaExitError,
@@ -31,6 +32,8 @@ export {
 } from './modules';
 export type { EvalOptions, LoadOptions, LuaOptions, ModuleResolver, ModuleSource } from './options';
 export type { CallOptions, Limits } from './settings';
+export type { ForkOptions } from './states/fork';
+export type { RestoreOptions } from './states/restore';
 export {
   isFunction,
   isTable,
@@ -45,6 +48,7 @@ export type { HostFunction, HostValue, Key, LuaValue, Path, UndecodedValue } fro
 export {
   defineUserdata,
   type MetamethodName,
+  type UserdataCodec,
   type UserdataDefinition,
   type UserdataField,
   type UserdataMethod,

@@ -18,6 +18,11 @@ import { EVAL_OPTIONS, type EvalOptions, LOAD_OPTIONS, type LoadOptions, type Lu
 import { assignKeys, calleeAt, encodeKeys, isPath, lookUp, methodCall, pathText, peek } from './paths';
 import { Realm } from './realm';
 import { CALL_OPTIONS, type CallOptions, type Settings } from './settings';
+import { type ForkOptions, forkOf } from './states/fork';
+import { noteHostPaths } from './states/host-paths';
+import { Origin } from './states/origin';
+import { type RestoreOptions, restorationOf } from './states/restore';
+import { snapshotOf } from './states/snapshot';
 import { Decoder, decodeAll } from './values/decode';
 import { encode, encodeAll } from './values/encode';
 import { isTable, type LuaFunction, type LuaTable, type LuaUserdata } from './values/handles';
@@ -67,12 +72,16 @@ export class Lua {
       this.#settings = options.settings;
       return;
     }
-    const realm = new Realm(this, options);
+    const realm = new Realm(this, options instanceof Origin ? options.options : options);
     this.#realm = realm;
     this.#settings = realm.settings;
-    const { sandbox, allow, deny, modules, globals, preload } = options;
-    openSandbox(realm.state, { host: realm.output.host, sandbox, allow, deny });
-    if (modules !== undefined) realm.within(() => addSearcher(realm.state, moduleSearcher));
+    const { sandbox, allow, deny, modules, globals, preload } = realm.options;
+    if (options instanceof Origin) {
+      options.fill(realm);
+    } else {
+      openSandbox(realm.state, { host: realm.output.host, sandbox, allow, deny });
+      if (modules !== undefined) realm.within(() => addSearcher(realm.state, moduleSearcher));
+    }
     if (globals !== undefined) for (const [path, value] of Object.entries(globals)) this.set(path, value);
     if (preload !== undefined) for (const code of [preload].flat()) this.#start(code).completeRaw();
   }
@@ -159,7 +168,9 @@ export class Lua {
     const realm = this.#realm;
     realm.within(() => {
       const keys = encodeKeys(realm, path);
+      const { hostValueCount } = realm;
       const action = assignKeys(realm.state.globals, keys, encode(realm, value, pathText(path)));
+      if (realm.hostValueCount !== hostValueCount) noteHostPaths(realm, value, ['globals', ...keys]);
       if (action !== undefined) new Call(realm, action, [], this.#settings).completeRaw();
     });
   }
@@ -234,6 +245,8 @@ export class Lua {
     if (this.get(scope, { decode: false }) === undefined) this.set(scope, {});
     const table = this.get(scope, { decode: false });
     if (!isTable(table)) throw new Error(`the scope '${pathText(scope)}' holds a value that is no table`);
+    const realm = this.#realm;
+    realm.within(() => noteHostPaths(realm, module, ['globals', ...encodeKeys(realm, scope)]));
     const code = installModule(this, module, { table, scope, data: data as Data });
     if (code !== undefined) this.#start(code, { args: [table] }).completeRaw();
     return this;
@@ -251,6 +264,30 @@ export class Lua {
     // Instances that are already in Lua share this table.
     realm.within(() => metatableFor(realm, prototype));
     return this;
+  }
+
+  /**
+   * An independent copy of the state, suspended coroutines included. Host functions and objects are shared.
+   * @throws {LuaCopyError} while a call is under way, or if the state holds an open file.
+   */
+  fork(options: ForkOptions = {}): Lua {
+    return new Lua(forkOf(this.#realm, options) as LuaOptions);
+  }
+
+  /**
+   * The state as bytes, which {@link Lua.restore} opens in any process and in every later release.
+   * @throws {LuaCopyError} with the path to a value that cannot be saved, or while a call is under way.
+   */
+  snapshot(): Uint8Array {
+    return snapshotOf(this.#realm);
+  }
+
+  /**
+   * The state that a snapshot holds. Its sandbox, limits and host are those of these options alone.
+   * @throws {LuaCopyError} if the bytes are damaged, or need a host value that the options lack.
+   */
+  static restore(bytes: Uint8Array, options: RestoreOptions = {}): Lua {
+    return new Lua(restorationOf(bytes, options) as LuaOptions);
   }
 
   /** The host's own data for this state. No script can reach it. */

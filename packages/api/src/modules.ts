@@ -23,6 +23,7 @@ import type { Lua } from './lua';
 import type { LuaOptions } from './options';
 import { isPath } from './paths';
 import type { Realm } from './realm';
+import { noteHostPaths } from './states/host-paths';
 import { decodeAll } from './values/decode';
 import { encode } from './values/encode';
 import type { LuaTable } from './values/handles';
@@ -121,7 +122,9 @@ export const moduleSearcher = native('host searcher', (argument) => {
   const deliver = (realm: Realm, found: unknown): Result => {
     if (found === undefined || found === null) return searcherMessage(`no host module '${bytes}'`);
     try {
-      return pair(loaderFor(realm, name as string, found), bytes);
+      const loader = loaderFor(realm, name as string, found);
+      if (!isCode(found)) noteHostPaths(realm, found, ['modules', bytes]);
+      return pair(loader, bytes);
     } catch (thrown) {
       if (!(thrown instanceof LuaSyntaxError)) throw thrown;
       thrown.message = `error loading module '${name}':\n\t${thrown.message}`;

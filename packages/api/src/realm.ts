@@ -17,6 +17,7 @@ import type { Lua } from './lua';
 import { checkOptions, type LuaOptions } from './options';
 import { Output } from './output';
 import { type CallOptions, DEFAULT_SETTINGS, refine, type Settings } from './settings';
+import type { HostPath } from './states/host-paths';
 import { Roots } from './values/roots';
 import { ShapeFinder } from './values/shapes';
 import type { HostFunction } from './values/types';
@@ -37,6 +38,12 @@ export class Realm {
   userdataByObject: WeakMap<object, Userdata> | undefined = undefined;
   metatables: WeakMap<object, { table: Table; definition: UserdataClass | undefined }> | undefined =
     undefined;
+  /** A port tells more kinds of table apart: this gives the `Table.tag` for what a table is made from. */
+  tagOf: ((source: object) => number) | undefined = undefined;
+  /** Where the host gave each of its functions and objects, which is their name in a snapshot. */
+  hostPaths: WeakMap<object, HostPath> | undefined = undefined;
+  /** Rises whenever one of them goes to Lua, so that plain data need not be searched for any. */
+  hostValueCount = 0;
   readonly roots = new Roots(this);
   readonly shapes = new ShapeFinder();
 
@@ -50,7 +57,10 @@ export class Realm {
     const { memory, callDepth } = this.settings;
     this.state = new State({ version: options.version, jit: options.jit, memory, callDepth });
     this.state.translateException = faultFor;
-    this.state.heap.markHostRoots = (marker) => this.roots.mark(marker);
+    this.state.heap.markHostRoots = (marker) => {
+      for (const call of this.state.runs as Call[]) marker.markHeld(undefined, call.argumentBytes);
+      this.roots.mark(marker);
+    };
     this.output = new Output(options);
   }
 

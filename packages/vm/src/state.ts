@@ -70,6 +70,8 @@ export class State {
   addresses: WeakMap<object, number> | undefined = undefined;
   /** @internal */
   addressCount = 0;
+  /** @internal What `debug.upvalueid` gave for a cell, or for each upvalue of a library function. */
+  upvalueIdentities: WeakMap<object, Userdata[]> | undefined = undefined;
   /** @internal Takes a whole warning. */
   warn: (message: string) => void = () => {};
   /** @internal The Lua error for an exception of the host. */

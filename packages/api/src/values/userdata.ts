@@ -5,6 +5,7 @@ import { Table, Userdata } from '@perilune/vm/internal';
 import { checkFunction, checkKeys, checkOptional, checkRecord, mismatch } from '../check';
 import { LuaError } from '../errors';
 import type { Realm } from '../realm';
+import { noteClass } from '../states/classes';
 import { encode } from './encode';
 import type { HostFunction } from './types';
 import { UserdataValue } from './wrappers';
@@ -36,6 +37,11 @@ const METAMETHODS = [
 /** The metamethods that a userdata may have. */
 export type MetamethodName = (typeof METAMETHODS)[number];
 
+/** How a snapshot stores the instances of a class. `restore` gets what `save` gave, or whatever forged bytes hold. */
+export type UserdataCodec<Instance> =
+  | { save(self: Instance): string; restore(saved: string): Instance }
+  | { save(self: Instance): Uint8Array; restore(saved: Uint8Array): Instance };
+
 /** The members of a class that scripts may use. */
 export interface UserdataDefinition<Instance> {
   /** What messages and `tostring` call it. Default: the name of the class. */
@@ -52,6 +58,8 @@ export interface UserdataDefinition<Instance> {
     | undefined;
   /** Host functions that get the operands. `__index` and `__newindex` see only keys that are no member. */
   readonly meta?: Readonly<Partial<Record<MetamethodName, HostFunction>>> | undefined;
+  /** Lets a snapshot hold instances. It finds the class again by `name`. */
+  readonly codec?: UserdataCodec<Instance> | undefined;
 }
 
 /** The contents of a metatable, as JavaScript values. Any state can make its own table of them. */
@@ -99,9 +107,11 @@ export function describeClass<Instance>(
     throw mismatch('the first argument of defineUserdata', 'a class', owner);
   }
   const { prototype, name: className } = owner as Class<object>;
-  checkKeys('a userdata definition', definition, ['name', 'methods', 'fields', 'meta']);
-  const { name = className, meta = {}, ...members } = definition as UserdataDefinition<Members>;
+  checkKeys('a userdata definition', definition, ['name', 'methods', 'fields', 'meta', 'codec']);
+  const { name = className, meta = {}, codec, ...members } = definition as UserdataDefinition<Members>;
   checkOptional('name', name, 'string');
+  if (codec !== undefined)
+    for (const part of ['save', 'restore'] as const) checkFunction(`codec.${part}`, codec?.[part]);
   checkKeys('meta', meta, METAMETHODS);
   for (const [event, handler] of Object.entries(meta)) checkFunction(event, handler);
 
@@ -136,7 +146,8 @@ export function describeClass<Instance>(
   };
   // A plain table is quicker, because finding a method in it calls nothing.
   const index = fields.size === 0 && read === undefined ? methods : __index;
-  return [prototype, { ...meta, __name: name, __index: index, __newindex }];
+  const described = { ...meta, __name: name, __index: index, __newindex };
+  return [prototype, noteClass(described, methods, { prototype, name, codec })];
 }
 
 const sharedClasses = new WeakMap<object, UserdataClass>();
@@ -180,6 +191,7 @@ export function metatableFor(realm: Realm, prototype: object): Table {
 export function wrapObject(realm: Realm, value: unknown): Userdata {
   if (Object(value) !== value) return new Userdata(new UserdataValue(value));
   const object = value as object;
+  realm.hostValueCount++;
   realm.userdataByObject ??= new WeakMap();
   let wrapped = realm.userdataByObject.get(object);
   if (wrapped === undefined) {
