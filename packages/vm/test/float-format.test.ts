@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { formatExponential, formatFixed, formatGeneral } from '@perilune/vm/internal';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { exactExponential, exactFixed, exactGeneral } from '../src/values/exact-decimals';
 
 test('ties round to even', () => {
   expect([0.5, 1.5, 2.5, -0.5].map((value) => formatFixed(value, 0))).toEqual(['0', '2', '2', '-0']);
@@ -33,4 +34,17 @@ test.skipIf(spawnSync('lua5.4', ['-v']).status !== 0)('agrees with C', () => {
     ].join(' '),
   );
   expect(actual).toEqual(expected.trimEnd().split('\n'));
+});
+
+test('the short cuts for %e, %f and %g give the exact digits', () => {
+  const nearTie = fc
+    .tuple(fc.nat(1e9), fc.nat(12))
+    .map(([digits, places]) => Number(`${digits}5e-${places}`));
+  const magnitude = fc.oneof(nearTie, fc.double({ min: 0, max: 1e16, noNaN: true }));
+  const property = fc.property(magnitude, fc.integer({ min: 1, max: 17 }), (value, digits) => {
+    expect(exactFixed(value, digits - 1)).toBe(formatFixed(value, digits - 1));
+    expect(exactExponential(value, digits - 1)).toBe(formatExponential(value, digits - 1));
+    expect(exactGeneral(value, digits, false)).toBe(formatGeneral(value, digits));
+  });
+  fc.assert(property, { seed: 1, numRuns: 5000 });
 });

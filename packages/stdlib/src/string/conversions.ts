@@ -1,7 +1,6 @@
 // Numbers as C's `printf` writes them.
 
-import type { Integer } from '@perilune/vm/internal';
-import { formatExponential, formatFixed, formatGeneral, sizeOf } from '@perilune/vm/internal';
+import { formatExponential, formatFixed, formatGeneral, type Integer, sizeOf } from '@perilune/vm/internal';
 import type { Directive } from './directives';
 import { withSpaces, withZeros } from './padding';
 

@@ -1,7 +1,4 @@
-import { formatExponential, formatFixed, formatGeneral } from '@perilune/vm/internal';
-import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { exponentialDigits, fixedDigits, generalDigits } from '../../src/string/decimals';
 import { openState } from './support';
 
 test('each state has its own string metatable', () => {
@@ -44,17 +41,4 @@ test('patterns work on after the cache has filled, and when too long for it', ()
     for i = 1, 3000 do assert(("n" .. i):match("^n(" .. i .. ")$") == tostring(i)) end
     return #("ab"):rep(2000):match(("[a]%a"):rep(2000))`;
   expect(openState().run(source)).toEqual([4000]);
-});
-
-test('the short cuts for %e, %f and %g give the exact digits', () => {
-  const nearTie = fc
-    .tuple(fc.nat(1e9), fc.nat(12))
-    .map(([digits, places]) => Number(`${digits}5e-${places}`));
-  const magnitude = fc.oneof(nearTie, fc.double({ min: 0, max: 1e16, noNaN: true }));
-  const property = fc.property(magnitude, fc.integer({ min: 1, max: 17 }), (value, digits) => {
-    expect(fixedDigits(value, digits - 1)).toBe(formatFixed(value, digits - 1));
-    expect(exponentialDigits(value, digits - 1)).toBe(formatExponential(value, digits - 1));
-    expect(generalDigits(value, digits, false)).toBe(formatGeneral(value, digits));
-  });
-  fc.assert(property, { seed: 1, numRuns: 5000 });
 });
