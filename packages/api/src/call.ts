@@ -48,6 +48,8 @@ export class Call extends Run {
   exceptions: HostException[] | undefined = undefined;
   /** The error value whose `__tostring` ran last, and what that gave. */
   described: [error: Value, text: string] | undefined = undefined;
+  /** The size of the decoded arguments of the host function that it is in. */
+  argumentBytes = 0;
   /** Its own and those of the calls that it is part of. */
   readonly signals: readonly AbortSignal[];
   readonly memory: number;
@@ -166,6 +168,7 @@ export class Call extends Run {
       // After an interruption the host function is still pending, so what it calls back ends as this call did.
       const goOn = (task: () => Result) => {
         origin.isPending = false;
+        this.argumentBytes = 0;
         if (this.meter.abort === undefined) this.state.within(() => this.proceed(task));
         resolve();
       };

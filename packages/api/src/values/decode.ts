@@ -16,6 +16,8 @@ type Container = LuaValue[] | Record<string, LuaValue> | Map<LuaValue, LuaValue>
 
 /** One conversion, in which a table that is met twice becomes one object. It does not recurse. */
 export class Decoder {
+  /** Estimated bytes of the copies so far. */
+  size = 0;
   private first: Table | undefined = undefined;
   private firstContainer: Container | undefined = undefined;
   private containers: Map<Table, Container> | undefined = undefined;
@@ -84,7 +86,9 @@ export class Decoder {
     if (isAscii(bytes)) return bytes;
     charge(TABLE_COST + bytes.length / 2);
     const text = decodeUtf8(bytes);
-    this.spend(text === undefined ? BYTE_ARRAY_SIZE : SIZES.string);
+    const overhead = text === undefined ? BYTE_ARRAY_SIZE : SIZES.string;
+    this.spend(overhead);
+    this.size += overhead + bytes.length;
     return text ?? byteStringToArray(bytes);
   }
 
@@ -104,7 +108,7 @@ export class Decoder {
   }
 
   /** The array, object or map that the keys of a table call for. */
-  private emptyContainer(table: Table): Container {
+  emptyContainer(table: Table, isList = table.tag === LIST_TAG): Container {
     let count = 0;
     let highest = 0;
     let areIndexes = true;
@@ -118,8 +122,9 @@ export class Decoder {
     }
     // Cleared entries take time to pass over too.
     charge(TABLE_COST + count + (table.array.length + (table.hash?.entries.length ?? 0)) / 16);
+    this.size += SIZES.array + count * (areIndexes ? SIZES.slot : SIZES.hashEntry / 2);
     if (!areIndexes) return areText ? {} : new Map();
-    if (table.tag !== LIST_TAG) return count === 0 ? {} : highest === count ? new Array(count) : new Map();
+    if (!isList) return count === 0 ? {} : highest === count ? new Array(count) : new Map();
     // A list may have holes, but one far key must not make a huge array.
     return highest <= Math.max(table.array.length, count * 2) ? new Array(highest) : new Map();
   }
@@ -149,7 +154,7 @@ export class Decoder {
 /** An object that has had this index never again keeps its indexes in an array. */
 const FAR_INDEX = 2 ** 30;
 
-function setProperty(object: Record<string, LuaValue>, key: string, value: LuaValue): void {
+export function setProperty(object: Record<string, unknown>, key: string, value: unknown): void {
   // For the one key "1000", V8 would allocate a thousand slots.
   const first = key.charCodeAt(0);
   if (first >= 0x30 && first <= 0x39 && !Object.hasOwn(object, FAR_INDEX)) {
@@ -178,5 +183,7 @@ export function decodeAll(
 ): LuaValue[] {
   if (values.every(isOwnCopy)) return values;
   const decoder = new Decoder(realm, copiesTables, memory, origin);
-  return values.map((value) => decoder.decode(value));
+  const decoded = values.map((value) => decoder.decode(value));
+  origin?.hold(decoder.size);
+  return decoded;
 }

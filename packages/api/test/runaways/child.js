@@ -17,6 +17,7 @@ function run(name, code, limits) {
     keep: (value) => void kept.push(value),
     give: () => list,
     slow: () => void Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5),
+    each: (list, callback) => callback() ?? list,
     call(callback) {
       try {
         callback();

@@ -1,5 +1,6 @@
 // Scripts that try to outrun a limit. The host gives them `take` (which does nothing), `keep` (which keeps its
-// argument), `call` (which calls its argument and swallows any error), `give` (which returns a list) and `slow`.
+// argument), `call` (which calls its argument and swallows any error), `each` (which calls its second
+// argument), `give` (which returns a list) and `slow`.
 
 const BIG = 'local big = ("x"):rep(2^22) ';
 const DEEP = (body) => `local function down(n) if n > 0 then down(n - 1) else ${body} end end down(20000)`;
@@ -16,7 +17,7 @@ export const SPINNING = {
   'tree of calls': 'local function f(n) if n > 0 then f(n - 1) f(n - 1) end end f(100)',
   'pcall around a loop': `${SPIN} while true do pcall(spin) end`,
   'message handler': `${SPIN} while true do xpcall(spin, spin) end`,
-  'handlers that fail': 'local function f() xpcall(error, f) error() end f()',
+  'handlers that fail': 'local function f() xpcall(error, f) error() end while true do pcall(f) end',
   'stack overflows': 'local function f() pcall(f) pcall(f) end f()',
   coroutines: `${SPIN} while true do coroutine.resume(coroutine.create(spin)) end`,
   'library functions as coroutines':
@@ -128,6 +129,16 @@ export const GROWING = {
   'behind handles that the host keeps':
     'for i = 1, math.huge do local s = ("x"):rep(2^20) .. i keep(function() return s end) end',
   'results of a host function': FILL('give()'),
+  'arguments of nested host functions':
+    'local t = {} for i = 1, 5e5 do t[i] = i end local function f() each(t, f) end f()',
+  'text for nested host functions': 'local s = ("é"):rep(2^21) local function f() each(s, f) end f()',
+  'reasons of nested searchers': `${BIG} package.searchers = {function() return big:upper() end, function() require "x" end} require "x"`,
+  'sources of loaded functions': FILL('load("local a_name_that_is_long --" .. ("x"):rep(2^20), "=x")'),
+  'sources of constants': FILL(
+    '{load("return [[" .. ("k"):rep(99) .. i .. "]] --" .. ("x"):rep(2^20), "=x")(), ("x"):rep(2^17) .. i}',
+  ),
+  'equal strings in nested library calls':
+    'local s = ("x"):rep(2^21) local function f(n) local pad = ("y"):rep(2^17) .. n ;(s .. "y"):gsub("^.", function() f(n + 1) end) return pad end f(1)',
   'one string in a million results':
     'local s, t = ("é"):rep(2^19), {} for i = 1, 1e6 do t[i] = s end return t',
   'one byte in a million results': 'local t = {} for i = 1, 2^21 do t[i] = "\\255" end return t',
