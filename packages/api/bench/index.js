@@ -2,6 +2,7 @@
 
 import Benchmark from 'benchmark';
 import { compile, Lua } from '../dist/index.js';
+import { measureStates } from './states.js';
 
 /** `action` does `count` operations. */
 function measure(name, action, count = 1) {
@@ -33,6 +34,7 @@ measure('eval of a chunk', () => vm.eval(chunk));
 measure('encode a record', () => vm.encode(records), records.length);
 measure('decode a record', () => table.toJS(), records.length);
 measure('new Lua() and an eval of one line', () => new Lua().eval('return 1 + 1'));
+measureStates(measure);
 
 if (globalThis.gc !== undefined) {
   const heapUsed = () => globalThis.gc() ?? process.memoryUsage().heapUsed;

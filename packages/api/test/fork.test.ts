@@ -19,6 +19,25 @@ describe.each(Object.entries(COPIERS))('%s', (verb, copyOf) => {
     });
   }
 
+  test.each(['auto', 'always'])('a loop goes on in code that other loops have made hot, jit %s', (jit) => {
+    let vm = new Lua({ jit } as object);
+    vm.eval(`t = {}; for i = 1, 3000 do t[i % 2 == 0 and i // 2 or "k" .. i] = i end
+      function total(every)
+        local sum, half = 0, 0.0
+        for _, v in pairs(t) do
+          sum, half = sum + v, half + 0.5
+          if v % every == 0 then coroutine.yield() end
+        end
+        return sum + half
+      end
+      job = coroutine.wrap(total)`);
+    let result: unknown;
+    for (; result === undefined; vm = copyOf(vm, { jit })) {
+      [result] = vm.eval('for _ = 1, 20 do total(1e9 // 1 | 0) end return job(701)');
+    }
+    expect(result).toBe((3000 * 3001) / 2 + 1500);
+  });
+
   test('a chain of a million links does not overflow the stack', () => {
     const vm = new Lua({ preload: 'for i = 1, 1e6 do chain = { next = chain } end' });
     const count = 'local n, link = 0, chain; while link do n, link = n + 1, link.next end return n';

@@ -76,6 +76,13 @@ test('host functions are rebound by the path at which they were given', () => {
   );
 });
 
+test('a resolver that gives a promise is refused', () => {
+  const bytes = new Lua({ modules: { f: () => 1 }, preload: 'require "f"' }).snapshot();
+  expect(refusalOf(() => Lua.restore(bytes, { modules: () => Promise.reject(new Error('late')) }))).toBe(
+    "it needs the module 'f' at once, and the resolver gave a promise",
+  );
+});
+
 test('a path leads only through the own members of data', () => {
   const bytes = new Lua({ globals: { 'app.constructor': () => {} } }).snapshot();
   for (const app of [{}, [], new Map(), () => {}, new Date()])

@@ -2,8 +2,8 @@
 // may have moved it, or swapped it with another.
 
 import { decodeUtf8, encodeUtf8 } from '@perilune/lexer/internal';
-import type { Label, Value } from '@perilune/vm/internal';
-import { isMap, isPlainObject } from '../check';
+import { type Label, Refusal, type Value } from '@perilune/vm/internal';
+import { isMap, isPlainObject, isPromise } from '../check';
 import { Module } from '../modules';
 import type { Realm } from '../realm';
 import { referenceOf } from '../values/reference';
@@ -89,7 +89,11 @@ export function findHostValue(
   if (option === 'modules') {
     if (typeof modules !== 'function') return keys.reduce(memberOf, modules);
     const name = decodeUtf8(String(keys[0]));
-    return name === undefined ? undefined : keys.slice(1).reduce<unknown>(memberOf, modules(name));
+    const module = name === undefined ? undefined : modules(name);
+    if (!isPromise(module)) return keys.slice(1).reduce<unknown>(memberOf, module);
+    // Nobody will look at it, and a rejection must not bring the process down.
+    Promise.resolve(module).catch(() => {});
+    throw new Refusal(`it needs the module '${keys[0]}' at once, and the resolver gave a promise`);
   }
   // A key of `globals` is itself a path, such as 'app.mail'.
   let found: unknown;
