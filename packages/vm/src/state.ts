@@ -14,6 +14,7 @@ import { RuntimeError } from './runtime-error';
 import { Closure } from './values/closure';
 import type { LuaFunction } from './values/function';
 import { HashPart } from './values/hash-part';
+import { settleLayouts } from './values/layouts';
 import { EMPTY_SHAPE } from './values/shape';
 import { Table } from './values/table';
 import { Thread } from './values/thread';
@@ -81,6 +82,7 @@ export class State {
     const { version = '5.4', jit = 'auto' } = options;
     if (!Object.hasOwn(DIALECTS, version)) throw new Error(`unknown Lua version '${version}'`);
     if (!['auto', 'off', 'always'].includes(jit)) throw new Error(`unknown jit mode '${jit}'`);
+    settleLayouts();
     this.dialect = DIALECTS[version];
     this.jit = jit;
     this.callDepth = options.callDepth ?? DEFAULT_CALL_DEPTH;
@@ -101,7 +103,7 @@ export class State {
       throw new Error(`a Lua ${this.dialect.version} state cannot load a Lua ${prototype.version} chunk`);
     }
     return this.within(() => {
-      const upvalues = prototype.upvalues.map(() => new Cell(undefined));
+      const upvalues = Array.from(prototype.upvalues, () => new Cell(undefined));
       if (upvalues.length > 0) upvalues[0].value = environment.length > 0 ? environment[0] : this.globals;
       const routine = routineFor(prototype, this.jit);
       allocate(routine.size());

@@ -48,11 +48,7 @@ export const tonumber = native('tonumber', (value, radix) => {
   return parseInBase(text, base);
 });
 
-export const tostring = native(
-  'tostring',
-  (value) => {
-    checkAny(1);
-    return display(value);
-  },
-  { intrinsic: 'tostring' },
-);
+export const tostring = native('tostring', (value) => {
+  checkAny(1);
+  return display(value);
+});

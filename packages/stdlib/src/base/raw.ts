@@ -25,15 +25,11 @@ export const type = native(
   { intrinsic: 'type' },
 );
 
-export const getmetatable = native(
-  'getmetatable',
-  (value) => {
-    checkAny(1);
-    const metatable = metatableOf(value);
-    return metatable?.getField(PROTECTION) ?? metatable;
-  },
-  { intrinsic: 'getmetatable' },
-);
+export const getmetatable = native('getmetatable', (value) => {
+  checkAny(1);
+  const metatable = metatableOf(value);
+  return metatable?.getField(PROTECTION) ?? metatable;
+});
 
 /** The second argument of either `setmetatable`, which must be there even if it is nil. */
 export function checkMetatable(value: Value): Table | undefined {
@@ -68,15 +64,11 @@ export const rawlen = native('rawlen', (value) => {
   throw argumentError(1, 'table or string expected');
 });
 
-export const rawget = native(
-  'rawget',
-  (value, key) => {
-    const table = checkTable(value, 1);
-    checkAny(2);
-    return table.get(key);
-  },
-  { intrinsic: 'rawget' },
-);
+export const rawget = native('rawget', (value, key) => {
+  const table = checkTable(value, 1);
+  checkAny(2);
+  return table.get(key);
+});
 
 export const rawset = native('rawset', (value, key, item) => {
   const table = checkTable(value, 1);

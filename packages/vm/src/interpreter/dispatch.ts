@@ -22,7 +22,7 @@ import { EMPTY_SHAPE, type Shape } from '../values/shape';
 import { Table } from '../values/table';
 import { Cell, NO_SLOTS, type Result, type Slot, type Value } from '../values/value';
 import { interpret, placeResults } from './entry';
-import type { Loop } from './routine';
+import type { Loop, Routine } from './routine';
 
 /** What a call through the dispatch loop takes of `machine.room`. */
 const WEIGHT = 6;
@@ -310,14 +310,9 @@ export function execute(
       case 51 satisfies Opcode.PackVarargs:
         registers[a] = pack(varargs);
         continue;
-      case 52 satisfies Opcode.Closure: {
-        const child = routine.child(b);
-        const cells = child.prototype.upvalues.map(({ inRegister, index }) =>
-          inRegister ? (registers[index] as Cell) : closure.upvalues[index],
-        );
-        registers[a] = new Closure(child, cells);
+      case 52 satisfies Opcode.Closure:
+        registers[a] = instantiate(routine.child(b), registers, closure.upvalues);
         continue;
-      }
 
       case 53 satisfies Opcode.ForPrepare: {
         const index = registers[b];
@@ -393,6 +388,15 @@ export function execute(
     }
     return unwind(new LuaFrame(closure, registers, varargs, (next >> 2) - 1, Phase.Waiting, open));
   }
+}
+
+function instantiate(routine: Routine, registers: Slot[], outer: Cell[]): Closure {
+  const cells: Cell[] = [];
+  for (const { inRegister, index } of routine.prototype.upvalues) {
+    cells.push(inRegister ? (registers[index] as Cell) : outer[index]);
+  }
+  // The copy has no spare room, and the same elements kind as a literal in generated code.
+  return new Closure(routine, cells.slice());
 }
 
 function callFromRegisters(callee: Value, registers: Value[], start: number, count: number): Result {

@@ -1,6 +1,7 @@
 import { type Constant, INSTRUCTION_WIDTH, Opcode, type Prototype } from '@perilune/compiler/bytecode';
 import type { Unit } from '../jit/exits';
 import type { Profile } from '../jit/profile';
+import { allocate } from '../runtime/memory';
 import { SIZES } from '../runtime/sizes';
 import type { Entry } from '../values/function';
 import { float, integer } from '../values/numbers';
@@ -50,9 +51,9 @@ export class Routine {
   cost = 0;
   constants: Value[] = NO_SLOTS;
   /** For each constant that names a field. */
-  caches: FieldCache[] = [];
+  caches = NO_SLOTS as unknown[] as FieldCache[];
   /** For each instruction: the shape of a NewTable, or the loop of a jump back. */
-  sites: (Shape | Loop | undefined)[] = [];
+  sites = NO_SLOTS as unknown[] as (Shape | Loop | undefined)[];
   hasClosables = false;
   private readonly children: (Routine | undefined)[] = [];
   private knownFlow: Flow | undefined = undefined;
@@ -74,6 +75,12 @@ export class Routine {
   flow(): Flow {
     this.knownFlow ??= new Flow(this.prototype);
     return this.knownFlow;
+  }
+
+  /** Counts generated code as memory of the chunk. */
+  addCode(bytes: number): void {
+    this.chunk.knownSize = this.chunk.size() + bytes;
+    allocate(bytes);
   }
 
   /** Estimated bytes, with the functions inside. */
@@ -98,12 +105,12 @@ export class Routine {
 
   prepare(): void {
     const { code, constants, version } = this.prototype;
-    this.constants = newSlots(constants.length);
+    this.constants = newSlots(constants.length + 1);
     for (let index = 0; index < constants.length; index++) {
       this.constants[index] = constantValue(constants[index], version !== '5.1');
     }
-    this.caches = new Array(constants.length);
-    this.sites = new Array(code.length / INSTRUCTION_WIDTH);
+    this.caches = newSlots(constants.length + 1) as never[];
+    this.sites = newSlots(code.length / INSTRUCTION_WIDTH) as undefined[];
     const constructors: { pc: number; remaining: number; keys: string[] }[] = [];
     for (let at = 0, pc = 0; at < code.length; at += INSTRUCTION_WIDTH, pc++) {
       const register = code[at + 1];

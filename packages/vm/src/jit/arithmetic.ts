@@ -1,6 +1,8 @@
 import { Opcode } from '@perilune/compiler/bytecode';
-import { arithmetic, floatModulo, isBitwise, power } from '../semantics/arithmetic';
+import { arithmetic, eventOf, floatModulo, isBitwise, power } from '../semantics/arithmetic';
 import type { Builder } from './builder';
+import { receiveResults } from './calls';
+import { readStep } from './fields';
 import { Kind, only } from './kinds';
 import {
   asDouble,
@@ -14,6 +16,7 @@ import {
   possibleKinds,
 } from './numbers';
 import { Seen } from './profile';
+import { asTable } from './tables';
 import { integerType, MAX_SIGNED, MAX_UNSIGNED, MIN_SIGNED } from './types';
 import { translateBitwise, translateWide } from './wide';
 
@@ -191,9 +194,26 @@ function translateTyped(builder: Builder, operands: Operands): boolean {
   return true;
 }
 
+/** An operator that has always gone to a table's metamethod calls it directly, so that V8 can inline it. */
+function translateMetamethod(builder: Builder, { left, right, leftKinds, rightKinds }: Operands): boolean {
+  const lookups = builder.site?.lookups[0];
+  const isLeft = leftKinds === Kind.TableWithMetatable;
+  const isRight = only(leftKinds, Kind.Double) && rightKinds === Kind.TableWithMetatable;
+  if (lookups === undefined || builder.saw(Seen.Irregular) || !(isLeft || isRight)) return false;
+  if (isRight) {
+    asDouble(builder, left, leftKinds);
+    builder.guard(`${builder.machine}.state.typeMetatables.number!==undefined`);
+  }
+  builder.emit(`w=${asTable(builder, isLeft ? left : right)}.metatable;`);
+  readStep(builder, 'w', 'w', eventOf(builder.opcode), lookups);
+  builder.guard('w?.enter===undefined');
+  receiveResults(builder, `w.enter(${builder.value(left)},${builder.value(right)})`, builder.a, 1);
+  return true;
+}
+
 export function translateArithmetic(builder: Builder): void {
   const operands = operandsOf(builder, builder.opcode >= Opcode.Negate);
-  if (translateTyped(builder, operands)) return;
+  if (translateTyped(builder, operands) || translateMetamethod(builder, operands)) return;
   builder.emit(
     builder.attempt(
       arithmetic,

@@ -164,7 +164,7 @@ export class Builder {
   /** A statement that leaves the unit with the registers as they are now. */
   exit(kind: ExitKind, pc = this.pc): string {
     const flow = this.routine.flow();
-    const isWaiting = kind === ExitKind.Waiting || kind === ExitKind.TailCall;
+    const isWaiting = kind === ExitKind.Waiting;
     let live = isWaiting ? flow.liveWhileWaiting(pc) : flow.live[pc];
     if (kind === ExitKind.Entry) live = this.routine.prototype.parameterCount;
     const unboxed: Exit['unboxed'][number][] = [];

@@ -1,9 +1,13 @@
 // Calls, returns and `...`. Arguments are JavaScript arguments, and one result is the return value.
 
 import { INSTRUCTION_WIDTH, OPEN, Opcode } from '@perilune/compiler/bytecode';
+import { replacesCaller } from '../interpreter/dispatch';
 import { callable, callOpen } from '../runtime/calls';
-import { collect, first, many } from '../runtime/machine';
-import type { Value } from '../values/value';
+import { unwind } from '../runtime/frame';
+import { collect, first, many, stopped } from '../runtime/machine';
+import { NativeFrame, type NativeFunction } from '../runtime/native';
+import { finishProtectedCall } from '../runtime/protection';
+import { NO_SLOTS, type Result, type Value } from '../values/value';
 import type { Builder } from './builder';
 import { ExitKind } from './exits';
 import { translateIntrinsic } from './intrinsics';
@@ -70,16 +74,33 @@ function expectsOneResult(builder: Builder): boolean {
   return builder.a === a + b + (opcode === Opcode.ReturnOpen ? 0 : 1);
 }
 
-function callExpression(builder: Builder): string {
-  const { a } = builder;
-  const values = builder.values(a + 1, fixedCount(builder));
-  const callee = calleeOf(builder, a);
+function plainCall(builder: Builder, register: number): string {
+  const values = builder.values(register + 1, fixedCount(builder) - (register - builder.a));
+  const callee = calleeOf(builder, register);
   const isResult = builder.open?.place === 'result';
   const rest = takeOpenList(builder);
   const direct = (...more: string[]) => `${callee}.enter(${[...values, ...more].join(',')})`;
   if (rest === undefined) return direct();
-  const general = `${builder.use(callOpen)}(r${a},${joined(builder, values, rest)})`;
-  return isResult ? `(v!==null?${direct('v')}:${general})` : general;
+  const general = `${builder.use(callOpen)}(r${register},${joined(builder, values, rest)})`;
+  if (isResult) return `(v!==null?${direct('v')}:${general})`;
+  // Passing `...` on is common, and its few values need no new array.
+  const few = [direct(), direct(`${rest}[0]`), direct(`${rest}[0]`, `${rest}[1]`)];
+  return `(${few.map((call, count) => `${rest}.length===${count}?${call}:`).join('')}${general})`;
+}
+
+/** What `pcall` does after its call, including leaving its own frame if the stack goes on stopping. */
+function afterProtectedCall(pcall: NativeFunction, result: Result): Result {
+  const outcome = finishProtectedCall(result, undefined);
+  return stopped(outcome) ? unwind(new NativeFrame(pcall, NO_SLOTS)) : outcome;
+}
+
+function callExpression(builder: Builder): string {
+  const { a, site } = builder;
+  const isProtected = site?.callee?.definition.intrinsic === 'pcall' && !builder.saw(Seen.Irregular);
+  if (!isProtected || fixedCount(builder) === 0) return plainCall(builder, a);
+  const pcall = builder.use(site.callee);
+  builder.guard(`${builder.value(a)}!==${pcall}`);
+  return `${builder.use(afterProtectedCall)}(${pcall},${plainCall(builder, a + 1)})`;
 }
 
 export function translateCall(builder: Builder): void {
@@ -107,8 +128,10 @@ export function translateTailCall(builder: Builder): void {
   if (translateIntrinsic(builder, 1, true)) {
     builder.emit(`${EPILOGUE}return ${builder.peek(builder.a)};`);
   } else {
-    builder.emit(`if((v=${callExpression(builder)})===null&&${builder.machine}.count<0)`);
-    builder.emit(`${builder.exit(ExitKind.TailCall)}${EPILOGUE}return v;`);
+    builder.emit(
+      `if((v=${callExpression(builder)})===null&&${builder.machine}.count<0&&!${builder.use(replacesCaller)}())`,
+    );
+    builder.emit(`${builder.exit(ExitKind.Waiting)}${EPILOGUE}return v;`);
   }
   builder.open = undefined;
 }

@@ -1,7 +1,7 @@
 // Leaving generated code in mid-function: its variables become registers again, and the dispatch loop or
 // a heap frame takes over.
 
-import { execute, replacesCaller } from '../interpreter/dispatch';
+import { execute } from '../interpreter/dispatch';
 import { begin } from '../interpreter/entry';
 import type { Loop, Routine } from '../interpreter/routine';
 import { unwind } from '../runtime/frame';
@@ -20,8 +20,6 @@ export const enum ExitKind {
   Entry,
   /** The instruction's callee stopped. */
   Waiting,
-  /** As `Waiting`, for a tail call. */
-  TailCall,
   /** A poll is due at the head of a loop. */
   Poll,
   /** The loop is over. */
@@ -111,8 +109,7 @@ export function leaveFunction(unit: Unit, closure: Closure, index: number, varar
     spilled.registers[register] = undefined;
   }
   const open = leaveLoop(unit, exit, registers);
-  if (kind === ExitKind.TailCall && replacesCaller()) return null;
-  if (kind === ExitKind.Waiting || kind === ExitKind.TailCall) {
+  if (kind === ExitKind.Waiting) {
     return unwind(new LuaFrame(closure, registers, varargs, pc, Phase.Waiting, open));
   }
   if (kind === ExitKind.Poll && !poll())

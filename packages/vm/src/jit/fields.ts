@@ -58,7 +58,8 @@ function switchOnShape(
   builder.emit(builder.exit(ExitKind.Guard));
 }
 
-function readStep(
+/** Reads a raw field into `target`, and leaves if `table` is not as the lookups saw it. */
+export function readStep(
   builder: Builder,
   table: string,
   target: string,

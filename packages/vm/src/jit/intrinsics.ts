@@ -3,6 +3,7 @@
 
 import { findIntrinsic } from '../runtime/native';
 import { setIndex } from '../semantics/indexing';
+import { FieldCache } from '../values/shape';
 import { typeName } from '../values/types';
 import type { Builder } from './builder';
 import { fixedCount, receiveResults } from './calls';
@@ -121,17 +122,22 @@ function asPlainTable(builder: Builder, register: number): string {
   return table;
 }
 
+/** `pairs` or `ipairs`, which in some versions ask a metamethod first. */
 function iteration(
   iterator: string,
   control: 0 | undefined,
-  metamethodFree: (builder: Builder) => boolean,
+  event: FieldCache,
+  versions: string[],
 ): Intrinsic {
   return {
     signatures: [[Kind.Table]],
     results: 3,
     translate(builder) {
       const { a } = builder;
-      const table = metamethodFree(builder) ? asTable(builder, a + 1) : asPlainTable(builder, a + 1);
+      const table = asTable(builder, a + 1);
+      if (versions.includes(builder.routine.prototype.version)) {
+        builder.guard(`${table}.metatable?.getField(${builder.use(event)})!==undefined`);
+      }
       builder.assign(a, builder.use(findIntrinsic(iterator)));
       builder.assign(a + 1, table, builder.type(a + 1));
       builder.assign(a + 2, `${control}`, control === undefined ? NIL : integerType(0, 0));
@@ -262,8 +268,8 @@ const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
       move(builder, a, a + 1);
     },
   },
-  pairs: iteration('next', undefined, (builder) => !builder.hasIntegers),
-  ipairs: iteration('nextItem', 0, (builder) => builder.routine.prototype.version !== '5.3'),
+  pairs: iteration('next', undefined, new FieldCache('__pairs'), ['5.3', '5.4']),
+  ipairs: iteration('nextItem', 0, new FieldCache('__ipairs'), ['5.3']),
 };
 
 /** `select(selector, ...)` for one result. */
@@ -317,6 +323,8 @@ function choose(
     (isExact && intrinsic.isCountUncertain)
   )
     return undefined;
+  // The registers of results that are not wanted may not exist.
+  if ((intrinsic.results ?? 1) > Math.max(wanted, 1)) return undefined;
   return [() => intrinsic.translate(builder, kinds), intrinsic.results ?? 1];
 }
 

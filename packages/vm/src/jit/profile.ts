@@ -4,12 +4,14 @@
 import { INSTRUCTION_WIDTH, Opcode } from '@perilune/compiler/bytecode';
 import { Loop, type Routine } from '../interpreter/routine';
 import { NativeFunction } from '../runtime/native';
-import { INDEX, NEW_INDEX } from '../semantics/indexing';
+import { eventOf } from '../semantics/arithmetic';
+import { INDEX, LENGTH, NEW_INDEX } from '../semantics/indexing';
 import { intrinsicOf } from '../semantics/loops';
 import type { Closure } from '../values/closure';
+import { LuaFunction } from '../values/function';
 import type { FieldCache, Shape } from '../values/shape';
 import { Table } from '../values/table';
-import { metatableOf } from '../values/types';
+import { metafield, metatableOf } from '../values/types';
 import type { Slot, Value } from '../values/value';
 import { Kind, kindOf } from './kinds';
 
@@ -120,6 +122,11 @@ function observeIndex(site: Site, object: Value, key: Value): void {
 function observeArithmetic(site: Site, opcode: Opcode, left: Value, right: Value): void {
   site.note(0, left);
   site.note(1, right);
+  const owner = left instanceof Table ? left : right;
+  if (owner instanceof Table && opcode <= Opcode.BitNot) {
+    const handler = owner.metatable && site.lookupsAt(0).note(owner.metatable, eventOf(opcode));
+    if (!(handler instanceof LuaFunction)) site.seen |= Seen.Irregular;
+  }
   if (opcode > Opcode.Multiply || !Number.isSafeInteger(left) || !Number.isSafeInteger(right)) return;
   const [one, other] = [left as number, right as number];
   const result = opcode === Opcode.Multiply ? one * other : opcode === Opcode.Add ? one + other : one - other;
@@ -156,10 +163,14 @@ function observeIteration(site: Site, registers: Slot[], base: number): void {
   }
 }
 
+function operand({ constants }: Routine, registers: Slot[], index: number): Value {
+  return index >= 0 ? (registers[index] as Value) : constants[~index];
+}
+
 /** Notes what an instruction is about to work on. Says whether to go on observing. */
 export function observe(closure: Closure, registers: Slot[], pc: number, open: Value[] | undefined): boolean {
   const { routine } = closure;
-  const { profile, constants, caches } = routine;
+  const { profile, caches } = routine;
   if (profile === undefined) return false;
   const head = profile.heads[pc];
   if (head !== undefined) {
@@ -174,31 +185,34 @@ export function observe(closure: Closure, registers: Slot[], pc: number, open: V
   const a = code[at + 1];
   const b = code[at + 2];
   const c = code[at + 3];
-  const read = (operand: number) => (operand >= 0 ? registers[operand] : constants[~operand]) as Value;
   switch (opcode) {
     case 7 satisfies Opcode.GetUpvalueField:
       observeRead(site, closure.upvalues[b].value, caches[c]);
       break;
     case 9 satisfies Opcode.GetField:
     case 13 satisfies Opcode.GetMethod:
-      observeRead(site, read(b), caches[c]);
+      observeRead(site, operand(routine, registers, b), caches[c]);
       break;
     case 8 satisfies Opcode.SetUpvalueField:
       observeWrite(site, closure.upvalues[a].value, caches[b]);
       break;
     case 10 satisfies Opcode.SetField:
-      observeWrite(site, read(a), caches[b]);
+      observeWrite(site, operand(routine, registers, a), caches[b]);
       break;
     case 11 satisfies Opcode.GetIndex:
-      observeIndex(site, read(b), read(c));
+      observeIndex(site, operand(routine, registers, b), operand(routine, registers, c));
       break;
     case 12 satisfies Opcode.SetIndex:
-      observeIndex(site, read(a), read(b));
+      observeIndex(site, operand(routine, registers, a), operand(routine, registers, b));
       break;
     case 29 satisfies Opcode.Negate:
     case 30 satisfies Opcode.BitNot:
+      observeArithmetic(site, opcode, operand(routine, registers, b), operand(routine, registers, b));
+      break;
     case 32 satisfies Opcode.Length:
-      site.note(0, read(b));
+      site.note(0, registers[b]);
+      if (registers[b] instanceof Table && metafield(registers[b], LENGTH) !== undefined)
+        site.seen |= Seen.Irregular;
       break;
     case 33 satisfies Opcode.Concatenate:
       for (let register = b; register <= c; register++) site.note(register - b, registers[register]);
@@ -223,7 +237,8 @@ export function observe(closure: Closure, registers: Slot[], pc: number, open: V
       observeIteration(site, registers, b);
       break;
     default:
-      if (isBinary(opcode)) observeArithmetic(site, opcode, read(b), read(c));
+      if (isBinary(opcode))
+        observeArithmetic(site, opcode, operand(routine, registers, b), operand(routine, registers, c));
   }
   return --routine.attention > 0;
 }

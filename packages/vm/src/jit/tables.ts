@@ -2,7 +2,7 @@
 
 import { SIZES } from '../runtime/sizes';
 import { concatenate, SHORT_CONCATENATION } from '../semantics/concatenation';
-import { getIndex, lengthOf, setIndex } from '../semantics/indexing';
+import { getIndex, LENGTH, lengthOf, setIndex } from '../semantics/indexing';
 import { numberToString } from '../values/numbers';
 import { INLINE_SLOTS, type Shape } from '../values/shape';
 import { Table } from '../values/table';
@@ -120,9 +120,9 @@ export function translateLength(builder: Builder): void {
   const kinds = builder.site === undefined ? Kind.Any : possibleKinds(builder, b, builder.kinds(0));
   if (kinds === Kind.String) {
     builder.assign(a, sizeCode(asString(builder, b)), LENGTH_TYPE);
-  } else if (kinds === Kind.PlainTable) {
+  } else if (only(kinds, Kind.Table) && !builder.saw(Seen.Irregular)) {
     const table = asTable(builder, b);
-    builder.guard(`${table}.metatable!==undefined`);
+    builder.guard(`${table}.metatable?.getField(${builder.use(LENGTH)})!==undefined`);
     builder.assign(a, `${table}.length()`, LENGTH_TYPE);
   } else {
     builder.emit(builder.attempt(lengthOf, builder.value(b)));

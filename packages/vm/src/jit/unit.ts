@@ -2,6 +2,7 @@
 
 import { fallsThrough, Opcode, registersRead, registersWritten } from '@perilune/compiler/bytecode';
 import type { Loop, Routine } from '../interpreter/routine';
+import { SIZES } from '../runtime/sizes';
 import { NO_SLOTS } from '../values/value';
 import { Builder } from './builder';
 import { EPILOGUE } from './calls';
@@ -88,7 +89,7 @@ function functionSource(builder: Builder, unit: Unit): string {
   let head = declarations(builder, 'this', names.slice(parameterCount));
   let epilogue = '';
   // A function that calls nothing takes no room from anyone.
-  if (builder.exits.some(({ kind }) => kind === ExitKind.Waiting || kind === ExitKind.TailCall)) {
+  if (builder.exits.some(({ kind }) => kind === ExitKind.Waiting)) {
     head += `var room=${machine}.room;${machine}.room=room-${unit.weight};`;
     builder.text = builder.text.replace(`${machine}.room<0`, 'room<0');
     epilogue = `${machine}.room=room;`;
@@ -133,6 +134,7 @@ export function translate(routine: Routine, loop: Loop | undefined, profile: Pro
   // V8 shares compiled code and its type feedback between equal texts, so each gets its own name.
   const name = `line${routine.prototype.lines[region.start] || routine.prototype.lineDefined}_${unitCount++}`;
   const factory = new Function(...builder.imports.values(), `"use strict";return(function ${name}${source})`);
+  routine.addCode(SIZES.unit + source.length * SIZES.generatedCharacter);
   const code = factory(...builder.imports.keys());
   if (loop === undefined) routine.entry = code;
   else unit.run = code;

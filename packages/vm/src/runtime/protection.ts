@@ -37,7 +37,11 @@ function isSelfContained(fault: Fault): boolean {
 
 /** `pcall`, or `xpcall` if there is a handler. */
 export function protectedCall(callee: Value, values: Value[], handler?: Value): Result {
-  const result = callWith(callee, values);
+  return finishProtectedCall(callWith(callee, values), handler);
+}
+
+/** The rest of `protectedCall`, given what the call gave. */
+export function finishProtectedCall(result: Result, handler: Value): Result {
   if (!stopped(result)) return prepend(true, result);
   const { fault } = machine;
   if (fault === undefined || handler !== undefined || !isSelfContained(fault)) {

@@ -13,5 +13,7 @@ export const SIZES = {
   thread: 128,
   frame: 160,
   routine: 400,
+  unit: 4096,
+  generatedCharacter: 8,
   instruction: 32,
 } as const;

@@ -16,7 +16,7 @@ import type { Result, Value } from '../values/value';
 
 export const INDEX = new FieldCache('__index');
 export const NEW_INDEX = new FieldCache('__newindex');
-const LENGTH = new FieldCache('__len');
+export const LENGTH = new FieldCache('__len');
 
 /** An instruction that follows more links is slow, so the clock is read after it. */
 const LONG_CHAIN = 32;

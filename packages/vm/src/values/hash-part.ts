@@ -1,6 +1,7 @@
 import { allocate } from '../runtime/memory';
 import { requestPoll } from '../runtime/meter';
 import { SIZES } from '../runtime/sizes';
+import { sizeOf } from './bytes';
 import type { FieldCache } from './shape';
 import type { Value } from './value';
 
@@ -27,6 +28,7 @@ export class HashPart {
   capacity = SMALLEST_CAPACITY;
   /** No entry before this position has a value, which keeps repeated `next(t)` quick. */
   firstLive = 0;
+  private lastFound = 0;
   /** The positions of keys other than 32-bit integers. */
   private positions: Map<Value, number> | undefined = undefined;
   /** Open addressing for 32-bit integers, which is several times quicker than a `Map`: position + 1. */
@@ -49,14 +51,25 @@ export class HashPart {
   }
 
   findString(key: string): number {
-    if (key.length > LONGEST_HASHED) requestPoll();
+    if (sizeOf(key) > LONGEST_HASHED) requestPoll();
     const { entries } = this;
-    if (entries.length > MAX_SCANNED * 2) return this.positions?.get(key) ?? -1;
+    if (entries.length > MAX_SCANNED * 2) {
+      const position = this.positions?.get(key) ?? -1;
+      if (position >= 0) this.lastFound = position;
+      return position;
+    }
     for (let position = 0; position < entries.length; position += 2) {
       const other = entries[position];
       if (typeof other === 'string' && other === key) return position;
     }
     return -1;
+  }
+
+  /** As `findString`, for a store: most follow a read of the same key. */
+  findStringAgain(key: string): number {
+    const { entries, lastFound } = this;
+    const other = lastFound < entries.length ? entries[lastFound] : undefined;
+    return typeof other === 'string' && other === key ? lastFound : this.findString(key);
   }
 
   findInteger(key: number): number {

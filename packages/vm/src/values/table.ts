@@ -10,7 +10,7 @@ import { SIZES } from '../runtime/sizes';
 import { HashPart } from './hash-part';
 import { exactInteger } from './numbers';
 import { EMPTY_SHAPE, type FieldCache, INLINE_SLOTS, type Shape, shapeWithKeys } from './shape';
-import { Float, NO_SLOTS, newSlots, type Value } from './value';
+import { Float, NO_SLOTS, newSlots, resized, type Value } from './value';
 
 const SMALLEST_ARRAY = 4;
 
@@ -167,7 +167,7 @@ export class Table {
   setString(key: string, value: Value): void {
     const slot = this.shape.slotOf(key);
     if (slot >= 0) this.setSlot(slot, value);
-    else this.storeString(this.hash?.findString(key) ?? -1, key, value);
+    else this.storeString(this.hash?.findStringAgain(key) ?? -1, key, value);
   }
 
   /** @internal For a key that is a constant of the program. */
@@ -197,8 +197,7 @@ export class Table {
     this.shape = shape;
     const { moreSlots } = this;
     if (shape.keys.length - INLINE_SLOTS <= moreSlots.length) return;
-    this.moreSlots = newSlots(moreSlots.length * 2 + INLINE_SLOTS);
-    for (let index = 0; index < moreSlots.length; index++) this.moreSlots[index] = moreSlots[index];
+    this.moreSlots = resized(moreSlots, moreSlots.length * 2 + INLINE_SLOTS);
     allocate(this.moreSlots.length * SIZES.slot);
   }
 
@@ -338,8 +337,10 @@ export class Table {
   }
 
   private storeString(position: number, key: string, value: Value): void {
-    noteKey(key);
-    if (value !== undefined) this.shape = this.shape.opened();
+    if (position < 0 && value !== undefined) {
+      noteKey(key);
+      this.shape = this.shape.opened();
+    }
     this.store(position, key, value);
   }
 
@@ -378,14 +379,13 @@ export class Table {
   /** Gives the array the keys up to `size`, moving entries from or to the hash part. */
   private resizeArray(size: number): void {
     const old = this.array;
-    const array = size === 0 ? NO_SLOTS : newSlots(size + 1);
+    const kept = Math.min(old.length, size === 0 ? 0 : size + 1);
+    const array = size === 0 ? NO_SLOTS : resized(old, size + 1);
     allocate(array.length * SIZES.slot);
     this.array = array;
-    const kept = Math.min(old.length, array.length);
-    for (let key = 0; key < kept; key++) array[key] = old[key];
     const { hash } = this;
     if (hash === undefined) return;
-    for (let key = kept; key < old.length; key++) {
+    for (let key = array.length; key < old.length; key++) {
       if (old[key] === undefined) continue;
       if (hash.isFull) hash.compact(0);
       const position = hash.findInteger(key);

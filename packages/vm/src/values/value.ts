@@ -52,6 +52,20 @@ export function newSlots(size: number): Value[] {
   return slots;
 }
 
+/** From this size on, V8's own block copy beats a loop. */
+const LARGE_SLOTS = 200;
+
+/** An array of this size that starts as `slots` does. It may be `slots` itself, grown. */
+export function resized(slots: Value[], size: number): Value[] {
+  if (slots.length >= LARGE_SLOTS && size >= slots.length * 1.6 && size <= MAX_PREALLOCATED) {
+    slots.length = size;
+    return slots;
+  }
+  const copy = newSlots(size);
+  for (let index = Math.min(size, slots.length) - 1; index >= 0; index--) copy[index] = slots[index];
+  return copy;
+}
+
 /** Shared by everything that has no slots yet. Nothing writes to it. */
 export const NO_SLOTS: Value[] = newSlots(1);
 NO_SLOTS.pop();
