@@ -1,5 +1,6 @@
 import {
   Abort,
+  Closure,
   LuaFunction,
   type Outcome,
   type Result,
@@ -42,6 +43,12 @@ function anyOf(signals: readonly AbortSignal[]): { readonly aborted: boolean } |
   };
 }
 
+function confinementOf({ environments }: Realm, callee: Value): Value {
+  if (environments === undefined || !(callee instanceof Closure)) return undefined;
+  const environment = callee.upvalues[0]?.value;
+  return environments.has(environment as object) ? environment : undefined;
+}
+
 /** One call from the host into Lua. Once made, it must be completed. */
 export class Call extends Run {
   /** The latest exceptions of the host that became Lua errors. */
@@ -73,6 +80,7 @@ export class Call extends Run {
       callDepth: settings.callDepth,
       signal: anyOf(settings.signals),
       handler: messageHandler,
+      environment: confinementOf(realm, callee),
       outer,
     });
     this.outer = outer;

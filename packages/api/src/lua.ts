@@ -346,6 +346,10 @@ export class Lua {
     if (env !== undefined && (typeof env !== 'object' || environment === undefined)) {
       throw mismatch('env', 'an object or a LuaTable', env);
     }
+    if (environment !== realm.state.globals && !realm.state.dialect.hasIntegers) {
+      realm.environments ??= new WeakSet();
+      realm.environments.add(environment as object);
+    }
     return loadCode(realm, code, name ?? (path === undefined ? undefined : `@${path}`), environment);
   }
 

@@ -38,6 +38,8 @@ export class Realm {
   userdataByObject: WeakMap<object, Userdata> | undefined = undefined;
   metatables: WeakMap<object, { table: Table; definition: UserdataClass | undefined }> | undefined =
     undefined;
+  /** The tables that the host gave as `env` in Lua 5.1. A call of a function that has one is confined to it. */
+  environments: WeakSet<object> | undefined = undefined;
   /** A port tells more kinds of table apart: this gives the `Table.tag` for what a table is made from. */
   tagOf: ((source: object) => number) | undefined = undefined;
   /** Where the host gave each of its functions and objects, which is their name in a snapshot. */

@@ -36,6 +36,8 @@ export interface CapturedStack {
 export interface RunOptions extends RunLimits {
   /** A message handler for errors that nothing catches, as `xpcall` takes one. */
   readonly handler?: Value;
+  /** In Lua 5.1, the globals of its thread, if not the state's. */
+  readonly environment?: Value;
   readonly callDepth?: number | undefined;
   /** Whether its driver can deal with the outcome `waiting`. */
   readonly canWait?: boolean;
@@ -83,8 +85,10 @@ export class Run {
     const outerRoom = outer === undefined ? Number.POSITIVE_INFINITY : outer.depthLimit - outer.depth();
     this.depthLimit = Math.min(options.callDepth ?? state.callDepth, outerRoom, 2 ** 30) | 0;
     this.canWait = options.canWait ?? false;
-    this.root =
-      state.mainThread.top === undefined && outer === undefined ? state.mainThread : new Thread(false);
+    const isMain =
+      state.mainThread.top === undefined && outer === undefined && options.environment === undefined;
+    this.root = isMain ? state.mainThread : new Thread(false);
+    if (!isMain) this.root.environment = options.environment ?? outer?.thread.environment;
     this.thread = this.root;
     this.root.status = 'running';
     push(this.root, new ContinuationFrame(ROOT, [options.handler, callee]));
