@@ -7,7 +7,10 @@ export const HANDLER_CALL_DEPTH = 200;
 /** Coroutines resuming coroutines, host functions calling back, or failing message handlers, as in C Lua. */
 export const MAX_NESTING = 200;
 
-/** Links in a chain of `__index`, `__newindex` or `__call` values, as in C Lua. */
+/** Links in a chain of `__call` values. C Lua's stack bounds them; here this ends a cycle. */
+export const MAX_CALL_CHAIN = 20_000;
+
+/** Links in a chain of `__index` or `__newindex` values, as in C Lua. */
 export const MAX_METAMETHOD_CHAIN = 2000;
 
 /** Arguments or results of one call, which is the size of C Lua's stack. */

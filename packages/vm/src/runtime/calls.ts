@@ -1,5 +1,5 @@
 import { callError } from '../debug/errors';
-import { MAX_METAMETHOD_CHAIN, MAX_VALUES } from '../limits';
+import { MAX_CALL_CHAIN, MAX_VALUES } from '../limits';
 import { LuaFunction } from '../values/function';
 import { FieldCache } from '../values/shape';
 import { metafield } from '../values/types';
@@ -37,7 +37,7 @@ class CallAdapter extends LuaFunction {
       if (handler === undefined || !(followsChains || handler instanceof LuaFunction)) {
         return raise(callError(callee));
       }
-      if (targets.length === MAX_METAMETHOD_CHAIN * 10) return raise(runtimeError('stack overflow'));
+      if (targets.length === MAX_CALL_CHAIN) return raise(runtimeError('stack overflow'));
       targets.push(callee);
       callee = handler;
     }
