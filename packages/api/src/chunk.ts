@@ -1,5 +1,6 @@
-import { compile as compileSource, ParseError } from '@perilune/compiler';
+import { ParseError } from '@perilune/compiler';
 import { BytecodeError, type Prototype, undump } from '@perilune/compiler/bytecode';
+import { compileSource } from '@perilune/compiler/internal';
 import type { Source } from '@perilune/lexer';
 import {
   arrayToByteString,

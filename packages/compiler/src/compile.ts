@@ -1,9 +1,8 @@
 import { encodeUtf8 } from '@perilune/lexer/internal';
-import { analyzeScopes, type Chunk, parse, type Source, type SourceOptions } from '@perilune/parser';
+import type { Chunk, Source, SourceOptions } from '@perilune/parser';
 import type { Prototype } from './bytecode/prototype';
 import { checkTree } from './check-tree';
-import { DIALECTS } from './generator/dialect';
-import { mainFunction } from './generator/functions';
+import { compileSource, generate } from './compile-source';
 import { Positions } from './generator/positions';
 
 /** Options of {@link compile}. */
@@ -23,29 +22,11 @@ export interface CompileOptions extends SourceOptions {
  * @throws {ParseError} for a syntax error, a program past a limit, or a malformed tree.
  */
 export function compile(input: Source | Chunk, options: CompileOptions = {}): Prototype {
-  const isSource = typeof input === 'string' || ArrayBuffer.isView(input);
-  if (!isSource && input?.type !== 'Chunk') {
-    throw new Error('compile needs a string, a Uint8Array or a Chunk node');
-  }
-  const version = options.version ?? (isSource ? '5.4' : input.version);
-  const { encoding, strict } = options;
-  const positions = new Positions(isSource ? input : options.source, { version, encoding });
-  const chunk = isSource
-    ? parse(positions.text, {
-        version,
-        encoding: positions.isBytes ? 'bytes' : 'text',
-        strict,
-        comments: false,
-      })
-    : checked({ ...input, version: version ?? '5.4' }, positions);
-  const scopes = analyzeScopes(chunk);
-  const [problem] = scopes.problems;
-  if (problem !== undefined) throw positions.errorAt(problem.node, problem.message);
-  const chunkName = chunkNameOf(options, positions);
-  return mainFunction(
-    { dialect: DIALECTS[chunk.version], chunkName, scopes, positions, homes: new Map() },
-    chunk,
-  );
+  if (typeof input === 'string' || ArrayBuffer.isView(input)) return compileSource(input, options);
+  if (input?.type !== 'Chunk') throw new Error('compile needs a string, a Uint8Array or a Chunk node');
+  const version = options.version ?? input.version;
+  const positions = new Positions(options.source, { version, encoding: options.encoding });
+  return generate(checked({ ...input, version: version ?? '5.4' }, positions), positions, options);
 }
 
 function checked(chunk: Chunk, positions: Positions): Chunk {
@@ -53,13 +34,4 @@ function checked(chunk: Chunk, positions: Positions): Chunk {
   if (error) throw positions.errorAt(error, encodeUtf8(String(error.message)));
   checkTree(chunk, chunk.version, positions);
   return chunk;
-}
-
-function chunkNameOf({ name, encoding }: CompileOptions, positions: Positions): string {
-  if (name === undefined) {
-    if (!positions.areKnown) return '=?';
-    return positions.isBytes ? positions.text : encodeUtf8(positions.text);
-  }
-  if (typeof name !== 'string') throw new Error('the name of a chunk must be a string');
-  return encoding === 'bytes' ? name : encodeUtf8(name);
 }

@@ -1,7 +1,8 @@
 // The functions that compile. They are a library of their own so that a bundle without them has no parser.
 
-import { compile, ParseError } from '@perilune/compiler';
+import { ParseError } from '@perilune/compiler';
 import { BytecodeError, type Prototype, undump } from '@perilune/compiler/bytecode';
+import { compileSource } from '@perilune/compiler/internal';
 import { byteStringToArray, encodeUtf8, shortChunkName } from '@perilune/lexer/internal';
 import {
   andThen,
@@ -69,7 +70,8 @@ export function syntaxHint(state: State, message: string): string | undefined {
 function prototypeOf(source: string, name: string): Prototype | string {
   const { version } = machine.state.dialect;
   try {
-    if (source[0] !== ESCAPE) return compile(source, { name, version, encoding: 'bytes', strict: true });
+    if (source[0] !== ESCAPE)
+      return compileSource(source, { name, version, encoding: 'bytes', strict: true });
     const prototype = undump(byteStringToArray(source));
     if (prototype.version === version) return prototype;
     return `${binaryName(name)}: bad binary format (compiled for Lua ${prototype.version})`;
