@@ -1,4 +1,5 @@
 packages:
   - packages/*
+  - examples/playground
 onlyBuiltDependencies:
   - esbuild
