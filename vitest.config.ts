@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { SHIPPING_TESTS } from './vitest.shipping.config.ts';
 
 const packages = fileURLToPath(new URL('packages', import.meta.url));
 
@@ -13,6 +14,7 @@ export default defineConfig({
   },
   test: {
     include: ['packages/*/test/**/*.test.ts', 'test/**/*.test.ts'],
+    exclude: [...SHIPPING_TESTS, '**/node_modules/**'],
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },

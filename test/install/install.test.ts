@@ -1,0 +1,111 @@
+import { readdirSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { beforeAll, describe, expect, inject, test } from 'vitest';
+import { install, run } from '../packages/pack.js';
+
+/** The ways to load a package: Node's flags, and the function. */
+const LOADERS = {
+  import: [[], '(name) => import(name)'],
+  require: [[], 'require'],
+  'require of the CommonJS files': [
+    process.features.require_module ? ['--no-experimental-require-module'] : [],
+    'require',
+  ],
+};
+
+/** Runs the body of an async function that has `load` and `thrownBy`, and gives its result. */
+function evaluate(project, loader, body) {
+  const [flags, load] = LOADERS[loader];
+  writeFileSync(
+    join(project, 'script.cjs'),
+    `const load = ${load};
+     const thrownBy = async (action) => { try { await action(); } catch (error) { return error; } };
+     (async () => { ${body} })().then((result) => console.log(JSON.stringify(result)));`,
+  );
+  return JSON.parse(run(project, process.execPath, ...flags, 'script.cjs'));
+}
+
+function testApiAndCommands(api, project) {
+  test.each(Object.keys(LOADERS))('the api, its Node host and its ports work by %s', (loader) => {
+    writeFileSync(join(project(), 'main.lua'), 'return 6 * 7');
+    const body = `const { Lua, LuaError } = await load('${api}');
+      const { nodeHost } = await load('${api}/node');
+      const { spawn } = await load('${api}/port');
+      const vm = new Lua({ host: nodeHost({ root: '.' }), jit: 'always' });
+      const port = await spawn('answer', '.');
+      const results = [vm.evalFile('main.lua'), await port.load('return 1 + 1')];
+      const errors = [await thrownBy(() => vm.eval('error()')), await thrownBy(() => port.load('error("x")'))];
+      await port.despawn();
+      return [results, errors.map((error) => error instanceof LuaError)];`;
+    expect(evaluate(project(), loader, body)).toEqual([
+      [[42], [2]],
+      [true, true],
+    ]);
+  });
+
+  test.runIf(process.features.require_module)('import and require give the same classes', () => {
+    expect(evaluate(project(), 'import', `return require('${api}').Lua === (await load('${api}')).Lua`)).toBe(
+      true,
+    );
+  });
+
+  test('its types check in both kinds of module', () => {
+    const source = `import { Lua } from '${api}'; import { nodeHost } from '${api}/node'; import { spawn } from '${api}/port';
+      export const [text]: [string] = new Lua({ host: nodeHost() }).eval<[string]>('return "x"');
+      // @ts-expect-error
+      spawn('a', '.', { version: '5.0' });`;
+    for (const file of ['a.mts', 'b.cts']) writeFileSync(join(project(), file), source);
+    const flags = ['--noEmit', '--strict', '--module', 'node16', '--target', 'es2022'];
+    expect(run(project(), resolve('node_modules/.bin/tsc'), ...flags, 'a.mts', 'b.cts')).toBe('');
+  });
+
+  test('both commands work', () => {
+    const command = (name, ...args) => run(project(), join(project(), 'node_modules/.bin', name), ...args);
+    command('perilunec', '-o', 'hello.luac', resolve('examples/hello.lua'));
+    expect(command('perilune', 'hello.luac')).toMatch(/^Hello from Lua 5\.4!\n/);
+    expect(command('perilune', '--lua', '5.1', '-e', 'print(_VERSION)')).toBe('Lua 5.1\n');
+  });
+}
+
+describe('the seven tarballs', () => {
+  testApiAndCommands('@perilune/api', () => inject('project'));
+
+  test.each(Object.keys(LOADERS))(
+    'an error is an instance of the class that another package exports, by %s',
+    (loader) => {
+      const body = `const [lexer, parser, compiler, vm, stdlib] =
+        await Promise.all(['lexer', 'parser', 'compiler', 'vm', 'stdlib'].map((name) => load('@perilune/' + name)));
+      const state = new vm.State();
+      stdlib.openLibraries(state, [(await load('@perilune/stdlib/base')).baseLibrary]);
+      return [
+        await thrownBy(() => lexer.tokenize('"')) instanceof compiler.ParseError,
+        await thrownBy(() => parser.parse('x =')) instanceof lexer.ParseError,
+        await thrownBy(() => compiler.compile('x =')) instanceof parser.ParseError,
+        await thrownBy(() => state.call(state.load(compiler.compile('assert(false)')))) instanceof vm.RuntimeError,
+      ];`;
+      expect(evaluate(inject('project'), loader, body)).toEqual([true, true, true, true]);
+    },
+  );
+});
+
+test('the parser needs only the lexer', () => {
+  const { lexer, parser } = inject('tarballs');
+  const project = install(join(inject('scratch'), 'parser'), '--offline', lexer, parser);
+  expect(readdirSync(join(project, 'node_modules/@perilune'))).toEqual(['lexer', 'parser']);
+  const body = `const { parse, print } = await load('@perilune/parser'); return print(parse('x=1')).trim();`;
+  for (const loader of Object.keys(LOADERS)) expect(evaluate(project, loader, body)).toBe('x = 1');
+});
+
+describe('the last commit, installed from git', () => {
+  const project = join(inject('scratch'), 'git');
+  beforeAll(() => void install(project, `git+${pathToFileURL('.')}`));
+
+  test('is one package', () => {
+    expect(readdirSync(join(project, 'node_modules')).filter((name) => name[0] !== '.')).toEqual([
+      'perilune',
+    ]);
+  });
+
+  testApiAndCommands('perilune', () => project);
+});
