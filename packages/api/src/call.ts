@@ -45,7 +45,7 @@ function anyOf(signals: readonly AbortSignal[]): { readonly aborted: boolean } |
 
 function confinementOf({ environments }: Realm, callee: Value): Value {
   if (environments === undefined || !(callee instanceof Closure)) return undefined;
-  const environment = callee.upvalues[0]?.value;
+  const environment = callee.upvalue(0).value;
   return environments.has(environment as object) ? environment : undefined;
 }
 

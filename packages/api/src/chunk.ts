@@ -207,7 +207,7 @@ export function loadCode(realm: Realm, code: Code, name: string | undefined, env
   const encoded = encodeAll(realm, values, 'template value');
   prototype.upvalues.forEach(({ name }, index) => {
     const isValue = name.startsWith(PLACEHOLDER);
-    closure.upvalues[index].value = isValue
+    closure.upvalue(index).value = isValue
       ? encoded[Number(name.slice(PLACEHOLDER.length)) - 1]
       : environment;
   });

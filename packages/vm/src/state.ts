@@ -103,11 +103,14 @@ export class State {
       throw new Error(`a Lua ${this.dialect.version} state cannot load a Lua ${prototype.version} chunk`);
     }
     return this.within(() => {
-      const upvalues = Array.from(prototype.upvalues, () => new Cell(undefined));
-      if (upvalues.length > 0) upvalues[0].value = environment.length > 0 ? environment[0] : this.globals;
       const routine = routineFor(prototype, this.jit);
       allocate(routine.size());
-      return new Closure(routine, upvalues);
+      const closure = Closure.withoutUpvalues(routine);
+      const first = environment.length > 0 ? environment[0] : this.globals;
+      for (let index = 0; index < closure.upvalueCount; index++) {
+        closure.setUpvalue(index, new Cell(index === 0 ? first : undefined));
+      }
+      return closure;
     });
   }
 

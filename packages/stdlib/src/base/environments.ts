@@ -30,7 +30,7 @@ export function threadGlobals(): Value {
 }
 
 export function environmentOf(value: Value): Value {
-  if (value instanceof Closure) return value.upvalues[0]?.value;
+  if (value instanceof Closure) return value.upvalue(0).value;
   if (value instanceof Userdata) return value.userValues[0] ?? machine.state.globals;
   if (value instanceof Thread) return value.environment ?? machine.state.globals;
   return value instanceof LuaFunction ? machine.state.globals : undefined;
@@ -38,7 +38,7 @@ export function environmentOf(value: Value): Value {
 
 /** Throws if the value has no environment of its own. The stack must be at rest. */
 export function setEnvironment(value: Value, environment: Table): void {
-  if (value instanceof Closure) value.upvalues[0] = new Cell(environment);
+  if (value instanceof Closure) value.setUpvalue(0, new Cell(environment));
   else if (value instanceof Userdata) value.userValues[0] = environment;
   else if (value instanceof Thread) value.environment = environment;
   else throw libraryError(CANNOT_CHANGE);

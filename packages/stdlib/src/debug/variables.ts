@@ -190,7 +190,7 @@ export const upvaluejoin = native('debug.upvaluejoin', (one, oneIndex, other, ot
   if (!(source instanceof Closure)) throw argumentError(3, 'Lua function expected');
   // Generated code that is running may hold the old cell.
   return atRest(() => {
-    target.upvalues[targetPlace] = source.upvalues[sourcePlace];
+    target.setUpvalue(targetPlace, source.upvalue(sourcePlace));
     return none();
   });
 });

@@ -70,7 +70,7 @@ class Copier {
   private emptyCopy(object: HeapObject): HeapObject {
     if (object instanceof Table) return new Table();
     if (object instanceof Cell) return new Cell(undefined);
-    if (object instanceof Closure) return new Closure(object.routine, object.upvalues.slice());
+    if (object instanceof Closure) return Closure.withoutUpvalues(object.routine);
     if (object instanceof Thread) return new Thread(object.isCoroutine);
     const owner = object as NativeFunction | Userdata;
     const payload = owner.payload === undefined ? undefined : this.copyPayload(owner);
@@ -83,8 +83,12 @@ class Copier {
       this.fillTable(object, copy as Table);
     } else if (object instanceof Cell) {
       (copy as Cell).value = this.copy(object.value);
-    } else if (copy instanceof Closure || copy instanceof NativeFunction) {
-      const upvalues: Slot[] = copy.upvalues;
+    } else if (object instanceof Closure) {
+      for (let index = 0; index < object.upvalueCount; index++) {
+        (copy as Closure).setUpvalue(index, this.copy(object.upvalue(index)));
+      }
+    } else if (copy instanceof NativeFunction) {
+      const { upvalues } = copy;
       for (let index = 0; index < upvalues.length; index++) upvalues[index] = this.copy(upvalues[index]);
     } else if (object instanceof Thread) {
       this.fillThread(object, copy as Thread);

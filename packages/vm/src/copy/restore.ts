@@ -204,7 +204,7 @@ class Restorer {
       case Tag.Cell:
         return new Cell(undefined);
       case Tag.Closure:
-        return new Closure(this.routine(), []);
+        return Closure.withoutUpvalues(this.routine());
       case Tag.LibraryFunction:
         return host.libraryFunction(this.string(), false);
       case Tag.BoundFunction:
@@ -253,10 +253,10 @@ class Restorer {
     } else if (object instanceof Cell) {
       object.value = this.value();
     } else if (object instanceof Closure) {
-      while (object.upvalues.length < object.routine.prototype.upvalues.length) {
+      for (let index = 0; index < object.upvalueCount; index++) {
         const cell = this.slot();
         demand(cell instanceof Cell, 'an upvalue is no cell');
-        object.upvalues.push(cell);
+        object.setUpvalue(index, cell);
       }
     } else if (object instanceof Thread) {
       this.thread(object);

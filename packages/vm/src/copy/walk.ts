@@ -109,7 +109,7 @@ function* stepsFrom(object: HeapObject): Generator<Step> {
     yield ['', object.value];
   } else if (object instanceof Closure) {
     for (const [index, { name }] of object.routine.prototype.upvalues.entries()) {
-      yield [` -> upvalue '${name || index + 1}'`, object.upvalues[index].value];
+      yield [` -> upvalue '${name || index + 1}'`, object.upvalue(index).value];
     }
   } else if (object instanceof NativeFunction) {
     for (const value of object.upvalues) yield [` -> its ${typeName(value)}`, value];

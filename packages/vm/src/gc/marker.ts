@@ -171,8 +171,8 @@ export class Marker {
       this.bytes += SIZES.upvalue - SIZES.slot;
       object.value = this.visit(object.value);
     } else if (object instanceof Closure) {
-      this.bytes += SIZES.closure + object.upvalues.length * SIZES.slot;
-      this.visitSlots(object.upvalues, object.upvalues.length);
+      this.bytes += SIZES.closure + object.upvalueCount * SIZES.slot;
+      for (let index = object.upvalueCount - 1; index >= 0; index--) this.visit(object.upvalue(index));
       this.countCode(object.routine);
     } else if (object instanceof NativeFunction) {
       if (isCollectable(object)) this.bytes += SIZES.closure;

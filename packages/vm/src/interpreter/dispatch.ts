@@ -80,17 +80,17 @@ export function execute(
         (registers[a] as Cell).value = (b >= 0 ? registers[b] : constants[~b]) as Value;
         continue;
       case 5 satisfies Opcode.GetUpvalue:
-        registers[a] = closure.upvalues[b].value;
+        registers[a] = closure.upvalue(b).value;
         continue;
       case 6 satisfies Opcode.SetUpvalue:
-        closure.upvalues[a].value = (b >= 0 ? registers[b] : constants[~b]) as Value;
+        closure.upvalue(a).value = (b >= 0 ? registers[b] : constants[~b]) as Value;
         continue;
 
       case 7 satisfies Opcode.GetUpvalueField:
       case 9 satisfies Opcode.GetField:
       case 13 satisfies Opcode.GetMethod: {
         const isUpvalue = opcode === (7 satisfies Opcode.GetUpvalueField);
-        const object = isUpvalue ? closure.upvalues[b].value : (registers[b] as Value);
+        const object = isUpvalue ? closure.upvalue(b).value : (registers[b] as Value);
         const value = getField(object, caches[c]);
         if (value === null) break;
         if (opcode === (13 satisfies Opcode.GetMethod)) registers[a + 1] = object;
@@ -100,7 +100,7 @@ export function execute(
       case 8 satisfies Opcode.SetUpvalueField:
       case 10 satisfies Opcode.SetField: {
         const isUpvalue = opcode === (8 satisfies Opcode.SetUpvalueField);
-        const object = isUpvalue ? closure.upvalues[a].value : (registers[a] as Value);
+        const object = isUpvalue ? closure.upvalue(a).value : (registers[a] as Value);
         if (setField(object, caches[b], (c >= 0 ? registers[c] : constants[~c]) as Value) === null) break;
         continue;
       }
@@ -311,7 +311,7 @@ export function execute(
         registers[a] = pack(varargs);
         continue;
       case 52 satisfies Opcode.Closure:
-        registers[a] = instantiate(routine.child(b), registers, closure.upvalues);
+        registers[a] = instantiate(routine.child(b), registers, closure);
         continue;
 
       case 53 satisfies Opcode.ForPrepare: {
@@ -390,13 +390,14 @@ export function execute(
   }
 }
 
-function instantiate(routine: Routine, registers: Slot[], outer: Cell[]): Closure {
-  const cells: Cell[] = [];
-  for (const { inRegister, index } of routine.prototype.upvalues) {
-    cells.push(inRegister ? (registers[index] as Cell) : outer[index]);
+function instantiate(routine: Routine, registers: Slot[], outer: Closure): Closure {
+  const closure = Closure.withoutUpvalues(routine);
+  const { upvalues } = routine.prototype;
+  for (let place = 0; place < upvalues.length; place++) {
+    const { inRegister, index } = upvalues[place];
+    closure.setUpvalue(place, inRegister ? (registers[index] as Cell) : outer.upvalue(index));
   }
-  // The copy has no spare room, and the same elements kind as a literal in generated code.
-  return new Closure(routine, cells.slice());
+  return closure;
 }
 
 function callFromRegisters(callee: Value, registers: Value[], start: number, count: number): Result {

@@ -1,7 +1,7 @@
 // The ways into the dispatch loop: a call, and a frame that goes on.
 
 import { INSTRUCTION_WIDTH, OPEN, Opcode } from '@perilune/compiler/bytecode';
-import { warmFunction } from '../jit/tiering';
+import { warmFunction, warmResumption } from '../jit/tiering';
 import { unwind } from '../runtime/frame';
 import { tracing } from '../runtime/hooks';
 import { LuaFrame, Phase } from '../runtime/lua-frame';
@@ -96,7 +96,14 @@ export function resumeFrame(frame: LuaFrame, result: Result): Result {
       registers[a] = value;
     }
   }
-  return execute(callee, registers, varargs, pc, open, false);
+  const { routine } = callee;
+  const unit =
+    routine.mode === 'off' || open !== undefined || machine.isTracing
+      ? undefined
+      : warmResumption(routine, pc);
+  if (unit === undefined) return execute(callee, registers, varargs, pc, open, false);
+  machine.room -= unit.weight;
+  return unit.resume(callee, registers, varargs);
 }
 
 /** For the conditional jumps, which come in pairs. */

@@ -14,35 +14,48 @@ import { Flow } from './flow';
 /** When Lua functions become JavaScript: once they are hot, never, or at once. */
 export type JitMode = 'auto' | 'off' | 'always';
 
-/** A loop: everything from `head` to the last jump back to it. */
-export class Loop {
-  /** The instructions of one round, not counting those of the loops inside. */
-  cost = 0;
-  /** The instructions that the dispatch loop has run in it. */
+/** Instructions from `head` to `end` that get generated code of their own, which starts at `entry`. */
+export class Stretch {
+  /** How often the dispatch loop has run it. */
   heat = 0;
   /** How often its generated code was thrown away. */
   generation = 0;
+  /** The code thrown away last, until new code is made. */
+  discarded: Unit | undefined = undefined;
   unit: Unit | undefined = undefined;
 
   constructor(
     readonly head: number,
     readonly end: number,
+    readonly entry: number,
   ) {}
+}
+
+/** A loop: everything from `head` to the last jump back to it. */
+export class Loop extends Stretch {
+  /** The instructions of one round, not counting those of the loops inside. */
+  cost = 0;
 }
 
 /** A prototype made ready to run, with its caches and generated code. States share it. */
 export class Routine {
   /** The routine of the outermost function. */
   readonly chunk: Routine;
+  /** Estimated bytes of a closure, with its cells. */
+  readonly closureSize: number;
   /** How a new closure is entered. */
   entry: Entry = enterInterpreter;
   /** The generated code for the whole function. */
   unit: Unit | undefined = undefined;
   profile: Profile | undefined = undefined;
-  /** The instructions that the dispatch loop has run for calls of it. */
+  /** The calls that the dispatch loop has run. */
   heat = 0;
   /** How often its generated code was thrown away. */
   generation = 0;
+  /** The code thrown away last, until new code is made. */
+  discarded: Unit | undefined = undefined;
+  /** How often its frames have gone on, until it has `resumptions`. */
+  resumeCount = 0;
   /** How many more instructions the dispatch loop should profile. */
   attention = 0;
   mark = 0;
@@ -54,6 +67,8 @@ export class Routine {
   caches = NO_SLOTS as unknown[] as FieldCache[];
   /** For each instruction: the shape of a NewTable, or the loop of a jump back. */
   sites = NO_SLOTS as unknown[] as (Shape | Loop | undefined)[];
+  /** For each instruction that a frame has gone on from: what follows, if it can have code of its own. */
+  resumptions = NO_SLOTS as unknown[] as (Stretch | null | undefined)[];
   hasClosables = false;
   private readonly children: (Routine | undefined)[] = [];
   private knownFlow: Flow | undefined = undefined;
@@ -65,11 +80,31 @@ export class Routine {
     chunk: Routine | undefined,
   ) {
     this.chunk = chunk ?? this;
+    this.closureSize = SIZES.closure + prototype.upvalues.length * SIZES.upvalue;
   }
 
   child(index: number): Routine {
     this.children[index] ??= new Routine(this.prototype.children[index], this.mode, this.chunk);
     return this.children[index];
+  }
+
+  /**
+   * What runs when a frame goes on at an instruction: the rest of the function, or of the loops around it.
+   * Code that starts inside a loop is no good at other loops, so with those the dispatch loop serves.
+   */
+  resumptionAt(pc: number): Stretch | null {
+    if (this.resumptions.length === 0) this.resumptions = newSlots(this.sites.length) as undefined[];
+    let stretch = this.resumptions[pc];
+    if (stretch !== undefined) return stretch;
+    const loops = this.sites.filter((site) => site instanceof Loop);
+    const outermost = loops.findLast(({ head, end }) => head <= pc && pc <= end);
+    const { head, end } = outermost ?? { head: pc, end: this.sites.length - 1 };
+    const hasOthers = loops.some(
+      (loop) => loop.head >= head && loop.end <= end && (loop.head > pc || loop.end < pc),
+    );
+    stretch = outermost !== undefined && hasOthers ? null : new Stretch(head, end, pc);
+    this.resumptions[pc] = stretch;
+    return stretch;
   }
 
   flow(): Flow {
@@ -158,7 +193,7 @@ export class Routine {
         const head = code[pc * INSTRUCTION_WIDTH + 1];
         let loop = open.findLast((other) => other.head === head);
         if (loop === undefined) {
-          loop = new Loop(head, pc);
+          loop = new Loop(head, pc, head);
           open.push(loop);
         }
         this.sites[pc] = loop;

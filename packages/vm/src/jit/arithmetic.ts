@@ -206,7 +206,7 @@ function translateMetamethod(builder: Builder, { left, right, leftKinds, rightKi
   }
   builder.emit(`w=${asTable(builder, isLeft ? left : right)}.metatable;`);
   readStep(builder, 'w', 'w', eventOf(builder.opcode), lookups);
-  builder.guard('w?.enter===undefined');
+  builder.guard('w===undefined||w.enter===undefined');
   receiveResults(builder, `w.enter(${builder.value(left)},${builder.value(right)})`, builder.a, 1);
   return true;
 }

@@ -1,5 +1,7 @@
 // The text of one unit as it is being written, and what is known at that point. No string of the script
 // enters the text: anything but a number is passed in from outside, under a name made here.
+//
+// The text avoids `?.`, whose two paths join again and so hide from V8 what it had just checked.
 
 import { INSTRUCTION_WIDTH, type Opcode } from '@perilune/compiler/bytecode';
 import type { Routine } from '../interpreter/routine';
@@ -11,8 +13,8 @@ import { Kind } from './kinds';
 import type { Profile, Site } from './profile';
 import { ANY, BOOLEAN, integerType, NIL, STRING, TABLE, type Type, typeOf } from './types';
 
-/** After this many new versions on its account, an instruction gets code that handles everything. */
-const MAX_BLAME = 3;
+/** With this much blame, an instruction gets code that handles everything. */
+const MAX_BLAME = 2;
 
 /** Where the open list is. */
 export type OpenList =
@@ -174,7 +176,8 @@ export class Builder {
     }
     const last = this.exits.at(-1);
     const isRepeat = last?.pc === pc && last.kind === kind && last.unboxed.length + unboxed.length === 0;
-    if (!isRepeat) this.exits.push(new Exit(kind, pc, live, unboxed));
+    if (!isRepeat)
+      this.exits.push(new Exit(kind, pc, live, this.profile?.sites[pc]?.knowledge() ?? 0, unboxed));
     return `{${this.spillOpenList()}exit=${this.exits.length - 1};break X${live}}`;
   }
 

@@ -7,7 +7,7 @@ import { unwind } from '../runtime/frame';
 import { collect, first, many, stopped } from '../runtime/machine';
 import { NativeFrame, type NativeFunction } from '../runtime/native';
 import { finishProtectedCall } from '../runtime/protection';
-import { NO_SLOTS, type Result, type Value } from '../values/value';
+import { NO_SLOTS, newSlots, type Result, type Value } from '../values/value';
 import type { Builder } from './builder';
 import { ExitKind } from './exits';
 import { translateIntrinsic } from './intrinsics';
@@ -18,7 +18,7 @@ export const EPILOGUE = '/*epilogue*/';
 
 export function calleeOf(builder: Builder, register: number): string {
   const name = builder.value(register);
-  return `(${name}?.enter!==undefined?${name}:${builder.use(callable)}(${name}))`;
+  return `(${name}!==undefined&&${name}.enter!==undefined?${name}:${builder.use(callable)}(${name}))`;
 }
 
 /** Emits a call, and puts `count` of its results in the registers from `start` on. */
@@ -57,8 +57,10 @@ export function takeOpenList(builder: Builder): string | undefined {
 }
 
 function append(values: Value[], rest: Value[]): Value[] {
-  for (let index = 0; index < rest.length; index++) values.push(rest[index]);
-  return values;
+  const all = newSlots(values.length + rest.length);
+  for (let index = 0; index < values.length; index++) all[index] = values[index];
+  for (let index = 0; index < rest.length; index++) all[values.length + index] = rest[index];
+  return all;
 }
 
 function joined(builder: Builder, values: string[], rest: string): string {

@@ -15,6 +15,7 @@ import { ANY, join, type Type } from './types';
 export class Region {
   readonly start: number;
   readonly end: number;
+  readonly entry: number;
   readonly structure: Structure;
   /** The types at each jump target. */
   readonly arrivals = new Map<number, Type[]>();
@@ -22,11 +23,12 @@ export class Region {
   readonly computed = new Map<number, Set<number>>();
 
   constructor(readonly unit: Unit) {
-    const { routine, loop } = unit;
+    const { routine, stretch } = unit;
     const { code } = routine.prototype;
-    this.start = loop?.head ?? 0;
-    this.end = loop === undefined ? routine.sites.length : loop.end + 1;
-    this.structure = new Structure(code, this.start, this.end);
+    this.start = stretch?.head ?? 0;
+    this.end = stretch === undefined ? routine.sites.length : stretch.end + 1;
+    this.entry = stretch?.entry ?? 0;
+    this.structure = new Structure(code, this.start, this.end, this.entry);
     for (const inner of new Set(routine.sites.slice(this.start, this.end))) {
       if (inner instanceof Loop) this.computed.set(inner.head, numericOperands(code, inner));
     }
@@ -61,12 +63,18 @@ export class Edges {
     private readonly region: Region,
   ) {}
 
+  /** Starts in the middle of the region. */
+  enterAt(pc: number): void {
+    this.flowInto(pc);
+    this.builder.types = undefined;
+  }
+
   /** Moves on to an instruction, joining the paths that lead to it. */
   arrive(pc: number): void {
     const { builder, region } = this;
     if (region.structure.targets.has(pc)) {
       if (builder.types !== undefined) this.flowInto(pc);
-      // In a tangle of `goto`, only a jump further on may lead here.
+      // Only a jump further on may lead here.
       builder.types = region.arrivals.get(pc)?.slice();
       this.reached.add(pc);
     }

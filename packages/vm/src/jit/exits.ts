@@ -3,7 +3,7 @@
 
 import { execute } from '../interpreter/dispatch';
 import { begin } from '../interpreter/entry';
-import type { Loop, Routine } from '../interpreter/routine';
+import type { Routine, Stretch } from '../interpreter/routine';
 import { unwind } from '../runtime/frame';
 import { LuaFrame, Phase } from '../runtime/lua-frame';
 import { machine } from '../runtime/machine';
@@ -33,22 +33,24 @@ export const enum ExitKind {
 }
 
 export class Exit {
-  /** How often it was taken, for the kinds that lead to new code. */
-  count = 0;
+  /** For the kinds that lead to new code. */
+  wasTaken = false;
 
   constructor(
     readonly kind: ExitKind,
     readonly pc: number,
     /** How many registers it hands over. */
     readonly live: number,
+    /** What the instruction's profile knew when the code was made. */
+    readonly knowledge: number,
     /** Those of them whose number is taken apart. */
     readonly unboxed: readonly { readonly register: number; readonly form: Form }[],
   ) {}
 }
 
-export type LoopCode = (closure: Closure, registers: Slot[], varargs: Value[]) => number;
+type StretchCode<Returned> = (closure: Closure, registers: Slot[], varargs: Value[]) => Returned;
 
-/** The generated code of a function or of one loop. */
+/** The generated code of a function, a loop, or what follows a call that stopped. */
 export class Unit {
   exits: Exit[] = [];
   /** How often it left for want of a path. */
@@ -56,11 +58,14 @@ export class Unit {
   /** For code without a profile: the calls and rounds until it asks for one. */
   patience = 0;
   /** Runs a loop on the dispatch loop's registers, and gives the index of its exit. */
-  run: LoopCode = () => 0;
+  run: StretchCode<number> = () => 0;
+  /** Does the rest of a call, from the registers of its frame. */
+  resume: StretchCode<Result> = () => undefined;
 
   constructor(
     readonly routine: Routine,
-    readonly loop: Loop | undefined,
+    /** Undefined for the whole function. */
+    readonly stretch: Stretch | undefined,
     /** What it takes of `machine.room`. */
     readonly weight: number,
   ) {}
@@ -101,13 +106,25 @@ export function leaveLoop(unit: Unit, exit: Exit, registers: Slot[]): Value[] | 
 
 /** Does the rest of a call whose generated code has spilled its variables. */
 export function leaveFunction(unit: Unit, closure: Closure, index: number, varargs: Value[]): Result {
-  const exit = unit.exits[index];
-  const { kind, pc, live } = exit;
+  const { live } = unit.exits[index];
   const registers: Slot[] = newSlots(unit.routine.prototype.registerCount);
   for (let register = 0; register < live; register++) {
     registers[register] = spilled.registers[register];
     spilled.registers[register] = undefined;
   }
+  return leaveCall(unit, closure, index, varargs, registers);
+}
+
+/** Does the rest of a call whose generated code has written its registers. */
+export function leaveCall(
+  unit: Unit,
+  closure: Closure,
+  index: number,
+  varargs: Value[],
+  registers: Slot[],
+): Result {
+  const exit = unit.exits[index];
+  const { kind, pc } = exit;
   const open = leaveLoop(unit, exit, registers);
   if (kind === ExitKind.Waiting) {
     return unwind(new LuaFrame(closure, registers, varargs, pc, Phase.Waiting, open));

@@ -44,7 +44,7 @@ function switchOnShape(
   statement: (shape: Shape) => string,
 ): void {
   if (shapes.length === 1) {
-    builder.guard(`${table}?.shape!==${builder.use(shapes[0])}`);
+    builder.guard(`${table}===undefined||${table}.shape!==${builder.use(shapes[0])}`);
     builder.emit(statement(shapes[0]));
     return;
   }
@@ -53,7 +53,8 @@ function switchOnShape(
     const text = statement(shape);
     tests.set(text, [...(tests.get(text) ?? []), `s===${builder.use(shape)}`]);
   }
-  builder.emit(`s=${table}?.shape;`);
+  builder.guard(`${table}===undefined`);
+  builder.emit(`s=${table}.shape;`);
   for (const [text, conditions] of tests) builder.emit(`if(${conditions.join('||')}){${text}}else `);
   builder.emit(builder.exit(ExitKind.Guard));
 }
@@ -144,7 +145,12 @@ export function translateFieldRead(builder: Builder, holder: Holder, cache: Fiel
 
 /** A condition for whether an absent key may go to a `__newindex` metamethod. */
 export function mayIntercept(table: string): string {
-  return `${table}.metatable?.shape.mayHaveNewIndex`;
+  return `(${table}.metatable!==undefined&&${table}.metatable.shape.mayHaveNewIndex===true)`;
+}
+
+/** A condition for whether a table has a metamethod. */
+export function hasMetamethod(builder: Builder, table: string, event: FieldCache): string {
+  return `${table}.metatable!==undefined&&${table}.metatable.getField(${builder.use(event)})!==undefined`;
 }
 
 export function translateFieldWrite(

@@ -3,7 +3,7 @@ import { pack } from '../interpreter/dispatch';
 import { jumpsWhenTrue } from '../interpreter/entry';
 import type { Loop } from '../interpreter/routine';
 import { callCloser, checkClosable } from '../semantics/closing';
-import { Closure } from '../values/closure';
+import { Closure, INLINE_UPVALUES, NO_CELL, NO_CELLS } from '../values/closure';
 import { Cell } from '../values/value';
 import { translateArithmetic } from './arithmetic';
 import type { Builder } from './builder';
@@ -30,12 +30,22 @@ import {
 } from './tables';
 import { BOOLEAN, NIL, TABLE } from './types';
 
+function upvalue(index: number): string {
+  return index < INLINE_UPVALUES ? `closure.cell${index}` : `closure.moreCells[${index - INLINE_UPVALUES}]`;
+}
+
 function translateClosure(builder: Builder): void {
   const child = builder.routine.child(builder.b);
   const cells = child.prototype.upvalues.map(({ inRegister, index }) =>
-    inRegister ? `r${index}` : `upvalues[${index}]`,
+    inRegister ? `r${index}` : upvalue(index),
   );
-  builder.assign(builder.a, `new ${builder.use(Closure)}(${builder.use(child)},[${cells.join(',')}])`);
+  while (cells.length < INLINE_UPVALUES) cells.push(builder.use(NO_CELL));
+  const more = cells.splice(INLINE_UPVALUES);
+  const moreCells = more.length === 0 ? builder.use(NO_CELLS) : `[${more.join(',')}]`;
+  builder.assign(
+    builder.a,
+    `new ${builder.use(Closure)}(${builder.use(child)},${cells.join(',')},${moreCells})`,
+  );
 }
 
 function translateClosing(builder: Builder): void {
@@ -80,18 +90,18 @@ export function translateInstruction(builder: Builder, edges: Edges): void {
       builder.emit(`r${a}.value=${builder.value(b)};`);
       break;
     case Opcode.GetUpvalue:
-      builder.assign(a, `upvalues[${b}].value`);
+      builder.assign(a, `${upvalue(b)}.value`);
       break;
     case Opcode.SetUpvalue:
-      builder.emit(`upvalues[${a}].value=${builder.value(b)};`);
+      builder.emit(`${upvalue(a)}.value=${builder.value(b)};`);
       break;
     case Opcode.GetUpvalueField:
-      builder.emit(`o=upvalues[${b}].value;`);
+      builder.emit(`o=${upvalue(b)}.value;`);
       translateFieldRead(builder, 'o', routine.caches[c]);
       builder.assign(a, 'v');
       break;
     case Opcode.SetUpvalueField:
-      builder.emit(`o=upvalues[${a}].value;`);
+      builder.emit(`o=${upvalue(a)}.value;`);
       translateFieldWrite(builder, 'o', routine.caches[b], c);
       break;
     case Opcode.GetField:

@@ -8,6 +8,7 @@ import { typeName } from '../values/types';
 import type { Builder } from './builder';
 import { fixedCount, receiveResults } from './calls';
 import { asString, byteCode, sizeCode, truthiness } from './conditions';
+import { hasMetamethod } from './fields';
 import { Kind, only } from './kinds';
 import {
   asDouble,
@@ -23,8 +24,8 @@ import { Seen } from './profile';
 import { asTable, LENGTH_TYPE } from './tables';
 import { integerType, isNumeric, MAX_SAFE, MAX_SIGNED, MIN_SIGNED, NIL, STRING } from './types';
 
-/** After this many new versions on its account, a call is made like any other. */
-const MAX_BLAME = 2;
+/** With this much blame, a call is made like any other. */
+const MAX_BLAME = 1;
 
 interface Intrinsic {
   /** What its arguments must have been, for each number of them that it handles. */
@@ -136,7 +137,7 @@ function iteration(
       const { a } = builder;
       const table = asTable(builder, a + 1);
       if (versions.includes(builder.routine.prototype.version)) {
-        builder.guard(`${table}.metatable?.getField(${builder.use(event)})!==undefined`);
+        builder.guard(hasMetamethod(builder, table, event));
       }
       builder.assign(a, builder.use(findIntrinsic(iterator)));
       builder.assign(a + 1, table, builder.type(a + 1));

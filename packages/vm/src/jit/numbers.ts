@@ -1,6 +1,6 @@
 // Getting at the number in an operand, with guards where its type is not known.
 
-import { highHalf, lowHalf } from '../semantics/bitwise';
+import { HALVES, HIGH, highHalf, LOW, lowHalf, WHOLE } from '../semantics/bitwise';
 import { toDouble } from '../values/numbers';
 import { Float, type LuaNumber, type Value } from '../values/value';
 import { type Builder, literal } from './builder';
@@ -66,6 +66,17 @@ function outside(builder: Builder, name: string, { min, max }: Type): string {
   return `(${name}${min === 0 ? `&${max}` : '|0'})!==${name}`;
 }
 
+/**
+ * A condition that an unknown value is not an integer in the range. Asking `typeof` of it would cost V8 more
+ * than the operation that follows. But `~` accepts every value, and compiles to one test where it has only met
+ * small integers; `typeof` of its result is then free, and comparing that rules out all that was converted.
+ */
+function notInteger(builder: Builder, name: string, range: Type): string {
+  if (range.max === MAX_SAFE) return outside(builder, name, range);
+  if (range.max > MAX_SIGNED) return `typeof ${name}!=="number"||${outside(builder, name, range)}`;
+  return `typeof(t=~~${name})!=="number"||${range.min < 0 ? 't' : `(t&${range.max})`}!==${name}`;
+}
+
 export interface Speculation {
   /** Guard a known integer too, if the profile saw a smaller range, and tell apart its sign. */
   readonly isTight?: boolean;
@@ -95,12 +106,13 @@ export function asInteger(
     type = builder.type(operand);
   }
   if (type.form !== 'integer') {
-    const isTypeTested = type.form === 'float' || range.max === MAX_SAFE;
+    const isKnownNumber = type.form === 'float';
     builder.guard(
-      `${isTypeTested ? '' : `typeof ${register}!=="number"||`}${outside(builder, register, range)}`,
+      isKnownNumber ? outside(builder, register, range) : notInteger(builder, register, range),
       exit,
       pc,
     );
+    if (builder.hasIntegers && range.max <= MAX_SIGNED) builder.emit(`${register}=t;`);
     // In Lua 5.1 the value may be -0, which passes for 0 here but must stay what it is.
     if (!builder.hasIntegers) {
       builder.setType(operand, typeOf('float'));
@@ -113,6 +125,10 @@ export function asInteger(
   }
   builder.setType(operand, type);
   return { text: register, min: type.min, max: type.max };
+}
+
+function notInBox(builder: Builder, register: number): string {
+  return `(n${register}=+${builder.use(unbox)}(r${register}))!==n${register}`;
 }
 
 /** An operand whose kinds are only numbers, as a JavaScript number. Wide integers round. */
@@ -134,7 +150,7 @@ export function asDouble(builder: Builder, operand: number, kinds: Kind, options
   }
   if (only(kinds, Kind.Safe)) return asInteger(builder, operand, kinds, options).text;
   builder.emit(`if(typeof ${register}==="number")${number}=+${register};else `);
-  builder.guard(`(${number}=+${builder.use(unbox)}(${register}))!==${number}`, exit, pc);
+  builder.guard(notInBox(builder, operand), exit, pc);
   builder.setType(operand, typeOf('number'));
   return number;
 }
@@ -146,12 +162,8 @@ export function asFloat(builder: Builder, operand: number, options: Speculation 
   if (!builder.hasIntegers || form === 'float') return asDouble(builder, operand, Kind.Float, options);
   const [register, number] = [`r${operand}`, `n${operand}`];
   const isInteger = `${builder.use(Number.isSafeInteger)}(${number}=+${register})`;
-  const isNoBox = `(${number}=+${builder.use(unbox)}(${register}))!==${number}`;
-  const fails =
-    form === 'number'
-      ? `!${isFloat(builder, operand)}`
-      : `typeof ${register}==="number"?${isInteger}:${isNoBox}`;
-  builder.guard(fails, exit, pc);
+  const notFloat = `typeof ${register}==="number"?${isInteger}:${notInBox(builder, operand)}`;
+  builder.guard(form === 'number' ? `!${isFloat(builder, operand)}` : notFloat, exit, pc);
   builder.setType(operand, typeOf('float', isBoxed));
   return number;
 }
@@ -186,14 +198,12 @@ export function asHalves(builder: Builder, operand: number, kinds: Kind, options
       );
     }
     const register = `r${operand}`;
-    builder.guard(
-      `typeof ${register}!=="bigint"&&!${builder.use(Number.isSafeInteger)}(${register})`,
-      exit,
-      pc,
-    );
-    builder.emit(
-      `n${operand}=${builder.use(lowHalf)}(${register})|0;x${operand}=${builder.use(highHalf)}(${register})|0;`,
-    );
+    const halves = builder.use(HALVES);
+    builder.emit(`if(typeof ${register}==="bigint"){${builder.use(WHOLE)}[0]=${register};`);
+    builder.emit(`n${operand}=${halves}[${LOW}];x${operand}=${halves}[${HIGH}]}else{`);
+    builder.guard(`!${builder.use(Number.isSafeInteger)}(${register})`, exit, pc);
+    const { high, low } = halvesOfInteger(builder, { text: register, min: -MAX_SAFE, max: MAX_SAFE });
+    builder.emit(`n${operand}=${low}|0;x${operand}=${high}}`);
     builder.setType(operand, typeOf('wide'));
   }
   return { high: `x${operand}`, low: `n${operand}` };

@@ -56,7 +56,7 @@ export class Site {
   /** The kinds of each operand or argument. */
   readonly kinds: Kind[] = [];
   seen = 0;
-  /** How often its guards have led to new code. */
+  /** How often its guards failed for a reason that the profile could not express. */
   blame = 0;
   /** The only function called, if it is an intrinsic. */
   callee: NativeFunction | undefined = undefined;
@@ -66,6 +66,14 @@ export class Site {
   note(operand: number, value: Slot): void {
     while (this.kinds.length <= operand) this.kinds.push(0 as Kind);
     this.kinds[operand] |= kindOf(value);
+  }
+
+  /** A number that rises whenever the site learns something. */
+  knowledge(): number {
+    let sum = this.seen;
+    for (const kinds of this.kinds) sum += kinds;
+    for (const { shapes } of this.lookups) sum += shapes.length;
+    return sum;
   }
 
   lookupsAt(step: number): Lookups {
@@ -187,14 +195,14 @@ export function observe(closure: Closure, registers: Slot[], pc: number, open: V
   const c = code[at + 3];
   switch (opcode) {
     case 7 satisfies Opcode.GetUpvalueField:
-      observeRead(site, closure.upvalues[b].value, caches[c]);
+      observeRead(site, closure.upvalue(b).value, caches[c]);
       break;
     case 9 satisfies Opcode.GetField:
     case 13 satisfies Opcode.GetMethod:
       observeRead(site, operand(routine, registers, b), caches[c]);
       break;
     case 8 satisfies Opcode.SetUpvalueField:
-      observeWrite(site, closure.upvalues[a].value, caches[b]);
+      observeWrite(site, closure.upvalue(a).value, caches[b]);
       break;
     case 10 satisfies Opcode.SetField:
       observeWrite(site, operand(routine, registers, a), caches[b]);

@@ -10,7 +10,7 @@ import { NO_SLOTS, newSlots } from '../values/value';
 import { areNumbers } from './arithmetic';
 import type { Builder } from './builder';
 import { asString, sizeCode } from './conditions';
-import { mayIntercept } from './fields';
+import { hasMetamethod, mayIntercept } from './fields';
 import { Kind, only } from './kinds';
 import { asDouble, asInteger, possibleKinds } from './numbers';
 import { Seen } from './profile';
@@ -22,7 +22,7 @@ export function asTable(builder: Builder, register: number): string {
   const name = builder.value(register);
   if (builder.type(register).form !== 'table') {
     // A load costs V8 one test of the hidden class, which later loads reuse; `instanceof` walks a chain.
-    builder.guard(`${name}?.moreSlots===undefined`);
+    builder.guard(`${name}===undefined||${name}.array===undefined`);
     builder.setType(register, TABLE);
   }
   return name;
@@ -122,7 +122,7 @@ export function translateLength(builder: Builder): void {
     builder.assign(a, sizeCode(asString(builder, b)), LENGTH_TYPE);
   } else if (only(kinds, Kind.Table) && !builder.saw(Seen.Irregular)) {
     const table = asTable(builder, b);
-    builder.guard(`${table}.metatable?.getField(${builder.use(LENGTH)})!==undefined`);
+    builder.guard(hasMetamethod(builder, table, LENGTH));
     builder.assign(a, `${table}.length()`, LENGTH_TYPE);
   } else {
     builder.emit(builder.attempt(lengthOf, builder.value(b)));

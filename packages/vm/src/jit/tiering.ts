@@ -1,27 +1,37 @@
 // When to profile, when to generate code, and when to throw it away.
 
 import { enterInterpreter } from '../interpreter/entry';
-import type { Loop, Routine } from '../interpreter/routine';
+import type { Loop, Routine, Stretch } from '../interpreter/routine';
 import { type Exit, ExitKind, type Unit } from './exits';
 import { Profile } from './profile';
 import { canTranslate, translate } from './unit';
 
-/** The instructions that the dispatch loop runs of a function or loop before profiling, and in all. */
+/**
+ * The calls or rounds in the dispatch loop before profiling, and in all. A callee thus gets its code no later
+ * than its caller, whose call then only ever has one target, which V8 can inline.
+ */
 const THRESHOLDS = {
-  auto: { profile: 1500, translate: 4000 },
-  always: { profile: 0, translate: 100 },
+  auto: { profile: 40, translate: 100 },
+  always: { profile: 0, translate: 8 },
 };
 
-/** A call or a round adds this much heat on top of its instructions, but no more than the most. */
-const LEAST_HEAT = 4;
-const MOST_HEAT = 80;
+/** A loop waits this many rounds longer, so that the functions it calls go first. */
+const LOOP_DELAY = 10;
+
+/** A function's frames go on this often in the dispatch loop before any count for a place of their own. */
+const LEAST_RESUMPTIONS = 30;
+
+/** The calls or rounds to profile before discarded code is made anew. */
+const REVIEW = 6;
 
 /** The instructions to profile after a call, a round or a miss. */
 const ATTENTION = 400;
 
-/** The misses that make code be generated anew. Each time it takes more, so all code settles. */
-const FIRST_TOLERANCE = 24;
-const TOLERANCE_GROWTH = 2.5;
+/**
+ * The misses that make code be generated anew. The first already costs V8 its optimised code, so there is no
+ * sense in waiting at first; but each time it takes more, so all code settles.
+ */
+const TOLERANCE_GROWTH = 4;
 const MAX_TOLERANCE = 50_000;
 
 /** Under `always`, the calls and rounds that run in code without a profile. */
@@ -41,23 +51,35 @@ function mayGenerateCode(): boolean {
   return !isForbidden;
 }
 
-function warm(routine: Routine, loop: Loop | undefined): Unit | undefined {
-  const subject = loop ?? routine;
-  const thresholds = THRESHOLDS[routine.mode as 'auto' | 'always'];
+function heatToTranslate(routine: Routine, stretch: Stretch | undefined): number {
+  return THRESHOLDS[routine.mode as 'auto' | 'always'].translate + (stretch === undefined ? 0 : LOOP_DELAY);
+}
+
+/** A guard that failed without teaching the profile anything would fail again. */
+function assignBlame({ routine, exits }: Unit): void {
+  for (const { kind, pc, wasTaken, knowledge } of exits) {
+    const site = routine.profile?.sites[pc];
+    if (kind === ExitKind.Guard && wasTaken && site?.knowledge() === knowledge) site.blame++;
+  }
+}
+
+function warm(routine: Routine, stretch: Stretch | undefined): Unit | undefined {
+  const subject = stretch ?? routine;
   const isBaseline = routine.mode === 'always' && subject.heat === 0;
-  subject.heat += Math.min(subject.cost + LEAST_HEAT, MOST_HEAT);
-  if (subject.heat < thresholds.profile) return undefined;
-  if (!canTranslate(routine, loop) || !mayGenerateCode()) {
+  if (++subject.heat < THRESHOLDS[routine.mode as 'auto' | 'always'].profile) return undefined;
+  if (!canTranslate(routine, stretch) || !mayGenerateCode()) {
     subject.heat = Number.NEGATIVE_INFINITY;
     return undefined;
   }
   routine.profile ??= new Profile(routine);
-  if (!isBaseline && subject.heat < thresholds.translate) {
+  if (!isBaseline && subject.heat < heatToTranslate(routine, stretch)) {
     routine.attention = ATTENTION;
     return undefined;
   }
   routine.attention = 0;
-  subject.unit = translate(routine, loop, isBaseline ? undefined : routine.profile);
+  if (subject.discarded !== undefined) assignBlame(subject.discarded);
+  subject.discarded = undefined;
+  subject.unit = translate(routine, stretch, isBaseline ? undefined : routine.profile);
   subject.unit.patience = BASELINE_PATIENCE;
   return subject.unit;
 }
@@ -72,19 +94,26 @@ export function warmLoop(routine: Routine, loop: Loop): Unit | undefined {
   return loop.unit ?? warm(routine, loop);
 }
 
+/** Notes that a frame goes on at an instruction, and gives the generated code for that if there is any. */
+export function warmResumption(routine: Routine, pc: number): Unit | undefined {
+  // Until a function is warm it is not worth looking for its loops.
+  if (routine.resumptions.length === 0 && ++routine.resumeCount < LEAST_RESUMPTIONS) return undefined;
+  if (!canTranslate(routine, undefined)) return undefined;
+  const stretch = routine.resumptionAt(pc);
+  return stretch === null ? undefined : (stretch.unit ?? warm(routine, stretch));
+}
+
 /** Notes that code left for want of a path. The dispatch loop goes on, and profiles what was missing. */
 export function noteMiss(unit: Unit, exit: Exit): void {
-  const { routine, loop } = unit;
-  const subject = loop ?? routine;
+  const { routine, stretch } = unit;
+  const subject = stretch ?? routine;
   routine.attention = ATTENTION;
-  exit.count++;
-  const tolerance = Math.min(FIRST_TOLERANCE * TOLERANCE_GROWTH ** subject.generation, MAX_TOLERANCE);
-  if (subject.unit !== unit || (++unit.misses < tolerance && exit.kind !== ExitKind.Hot)) return;
-  for (const { kind, pc, count } of unit.exits) {
-    const site = routine.profile?.sites[pc];
-    if (kind === ExitKind.Guard && count * 8 >= unit.misses && site !== undefined) site.blame++;
-  }
+  exit.wasTaken = true;
+  const tolerance = Math.min(TOLERANCE_GROWTH ** Math.max(subject.generation - 1, 0), MAX_TOLERANCE);
+  if (subject.unit !== unit || ++unit.misses < tolerance) return;
   if (exit.kind !== ExitKind.Hot) subject.generation++;
+  subject.heat = heatToTranslate(routine, stretch) - REVIEW;
+  subject.discarded = unit;
   subject.unit = undefined;
-  if (loop === undefined) routine.entry = enterInterpreter;
+  if (stretch === undefined) routine.entry = enterInterpreter;
 }

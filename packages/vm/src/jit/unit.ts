@@ -1,31 +1,32 @@
-// A function or a loop as one JavaScript function.
+// A function, or a stretch of one, as one JavaScript function.
 
 import { fallsThrough, Opcode, registersRead, registersWritten } from '@perilune/compiler/bytecode';
-import type { Loop, Routine } from '../interpreter/routine';
+import { Loop, type Routine, type Stretch } from '../interpreter/routine';
 import { SIZES } from '../runtime/sizes';
 import { NO_SLOTS } from '../values/value';
 import { Builder } from './builder';
 import { EPILOGUE } from './calls';
 import { Edges, Region } from './edges';
-import { ExitKind, leaveFunction, spilled, Unit } from './exits';
+import { ExitKind, leaveCall, leaveFunction, spilled, Unit } from './exits';
 import { translateInstruction } from './instructions';
 import type { Profile } from './profile';
 
 /** V8 would not optimise more than this, and generating it takes time that no limit interrupts. */
 const MAX_UNIT_INSTRUCTIONS = 4000;
 
-export function canTranslate(routine: Routine, loop: Loop | undefined): boolean {
-  return (loop === undefined ? routine.sites.length : loop.end - loop.head) <= MAX_UNIT_INSTRUCTIONS;
+export function canTranslate(routine: Routine, stretch: Stretch | undefined): boolean {
+  return (stretch === undefined ? routine.sites.length : stretch.end - stretch.head) <= MAX_UNIT_INSTRUCTIONS;
 }
 
 function writeBody(builder: Builder, region: Region): Edges {
-  const { routine, loop } = region.unit;
+  const { routine, stretch } = region.unit;
   const edges = new Edges(builder, region);
-  if (loop === undefined) {
+  if (stretch === undefined) {
     const { machine } = builder;
     builder.guard(`(${machine}.budget-=${routine.cost})<0||${machine}.room<0`, ExitKind.Entry);
-    edges.spendPatience(0);
   }
+  if (!(stretch instanceof Loop)) edges.spendPatience(region.entry);
+  if (region.entry !== region.start) edges.enterAt(region.entry);
   for (let pc = region.start; pc < region.end; pc++) {
     edges.arrive(pc);
     if (builder.types === undefined) continue;
@@ -35,7 +36,7 @@ function writeBody(builder: Builder, region: Region): Edges {
     // Jumps and returns need no profile.
     const isUnseen =
       builder.profile !== undefined && builder.profile.sites[pc] === undefined && !needsNoProfile(opcode);
-    const leaves = isUnseen || (isReturn && loop !== undefined);
+    const leaves = isUnseen || (isReturn && stretch instanceof Loop);
     if (leaves) builder.emit(builder.exit(isUnseen ? ExitKind.Unseen : ExitKind.Done));
     else translateInstruction(builder, edges);
     if (leaves || !fallsThrough(opcode)) {
@@ -75,10 +76,9 @@ function withSpills(builder: Builder, target: string, isStored: (register: numbe
   return text;
 }
 
-function declarations(builder: Builder, closure: string, registers: readonly string[]): string {
-  const variables = ['v', 'w', 'o', 'e', 's', 'open', 'exit', ...registers];
+function declarations(builder: Builder, registers: readonly string[]): string {
+  const variables = ['t', 'v', 'w', 'o', 'e', 's', 'open', 'exit', ...registers];
   for (const register of builder.takenApart) variables.push(`n${register}=0`, `x${register}=0`);
-  if (builder.text.includes('upvalues[')) variables.push(`upvalues=${closure}.upvalues`);
   return `var ${variables.join(',')};`;
 }
 
@@ -86,7 +86,7 @@ function functionSource(builder: Builder, unit: Unit): string {
   const { parameterCount, registerCount, isVararg } = unit.routine.prototype;
   const names = Array.from({ length: registerCount }, (_, register) => `r${register}`);
   const { machine } = builder;
-  let head = declarations(builder, 'this', names.slice(parameterCount));
+  let head = declarations(builder, ['closure=this', ...names.slice(parameterCount)]);
   let epilogue = '';
   // A function that calls nothing takes no room from anyone.
   if (builder.exits.some(({ kind }) => kind === ExitKind.Waiting)) {
@@ -101,8 +101,8 @@ function functionSource(builder: Builder, unit: Unit): string {
   return `(${parameters.join(',')}){${head}\n${body}${leave}}`;
 }
 
-/** A loop loads only the registers that it uses, and stores only those that it changes. */
-function loopSource(builder: Builder, { start, end }: Region): string {
+/** A stretch loads only the registers that it uses, and stores only those that it changes. */
+function stretchSource(builder: Builder, { start, end, entry, unit }: Region): string {
   const { prototype } = builder.routine;
   const used = new Set<number>();
   const written = new Set<number>();
@@ -110,33 +110,42 @@ function loopSource(builder: Builder, { start, end }: Region): string {
     for (const register of registersRead(prototype, pc)) used.add(register);
     for (const register of registersWritten(prototype, pc)) written.add(register);
   }
-  const live = builder.routine.flow().live[start];
+  const live = builder.routine.flow().live[entry];
   const names = Array.from({ length: prototype.registerCount }, (_, register) =>
     register < live && (used.has(register) || written.has(register))
       ? `r${register}=registers[${register}]`
       : `r${register}`,
   );
   const body = withSpills(builder, 'registers', (register) => written.has(register));
-  return `(closure,registers,varargs){${declarations(builder, 'closure', names)}\n${body}return exit}`;
+  const result =
+    unit.stretch instanceof Loop
+      ? 'exit'
+      : `${builder.use(leaveCall)}(${builder.use(unit)},closure,exit,varargs,registers)`;
+  return `(closure,registers,varargs){${declarations(builder, names)}\n${body}return ${result}}`;
 }
 
 let unitCount = 0;
 
-/** Generates code for a function, whose `entry` it becomes, or for one loop. Without a profile it never guesses. */
-export function translate(routine: Routine, loop: Loop | undefined, profile: Profile | undefined): Unit {
-  const unit = new Unit(routine, loop, 2 + (routine.prototype.registerCount >> 2));
+/** Generates code for a function, whose `entry` it becomes, or for a stretch. Without a profile it never guesses. */
+export function translate(
+  routine: Routine,
+  stretch: Stretch | undefined,
+  profile: Profile | undefined,
+): Unit {
+  const unit = new Unit(routine, stretch, 2 + (routine.prototype.registerCount >> 2));
   const region = new Region(unit);
   let builder: Builder;
   do builder = new Builder(routine, profile);
   while (writeBody(builder, region).isOutdated);
   unit.exits = builder.exits;
-  const source = loop === undefined ? functionSource(builder, unit) : loopSource(builder, region);
+  const source = stretch === undefined ? functionSource(builder, unit) : stretchSource(builder, region);
   // V8 shares compiled code and its type feedback between equal texts, so each gets its own name.
-  const name = `line${routine.prototype.lines[region.start] || routine.prototype.lineDefined}_${unitCount++}`;
+  const name = `line${routine.prototype.lines[region.entry] || routine.prototype.lineDefined}_${unitCount++}`;
   const factory = new Function(...builder.imports.values(), `"use strict";return(function ${name}${source})`);
   routine.addCode(SIZES.unit + source.length * SIZES.generatedCharacter);
   const code = factory(...builder.imports.keys());
-  if (loop === undefined) routine.entry = code;
-  else unit.run = code;
+  if (stretch === undefined) routine.entry = code;
+  else if (stretch instanceof Loop) unit.run = code;
+  else unit.resume = code;
   return unit;
 }

@@ -3,22 +3,23 @@
 import type { Opcode } from '@perilune/compiler/bytecode';
 import type { Integer } from '../values/value';
 
-const whole = new BigInt64Array(1);
-const halves = new Int32Array(whole.buffer);
-const LOW = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1 ? 0 : 1;
-const HIGH = 1 - LOW;
+/** Two views of the same eight bytes. */
+export const WHOLE = new BigInt64Array(1);
+export const HALVES = new Int32Array(WHOLE.buffer);
+export const LOW = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1 ? 0 : 1;
+export const HIGH = 1 - LOW;
 const TWO_TO_32 = 4294967296;
 
 export function lowHalf(value: Integer): number {
   if (typeof value === 'number') return value | 0;
-  whole[0] = value;
-  return halves[LOW];
+  WHOLE[0] = value;
+  return HALVES[LOW];
 }
 
 export function highHalf(value: Integer): number {
   if (typeof value === 'number') return Math.floor(value / TWO_TO_32) | 0;
-  whole[0] = value;
-  return halves[HIGH];
+  WHOLE[0] = value;
+  return HALVES[HIGH];
 }
 
 /** The integer with these signed halves. */
@@ -26,9 +27,9 @@ export function joinHalves(high: number, low: number): Integer {
   if (high < 0x200000 && (high > -0x200000 || (high === -0x200000 && low !== 0))) {
     return high * TWO_TO_32 + (low >>> 0);
   }
-  halves[LOW] = low;
-  halves[HIGH] = high;
-  return whole[0];
+  HALVES[LOW] = low;
+  HALVES[HIGH] = high;
+  return WHOLE[0];
 }
 
 /** The high half after a logical shift: left for a positive count, right for a negative one. */

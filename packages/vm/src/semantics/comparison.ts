@@ -42,7 +42,10 @@ export function equals(left: Value, right: Value): boolean | null {
   if (left === right) return true;
   if (typeof left === 'string' || typeof right === 'string') return false;
   if (left instanceof Table) {
-    if (!(right instanceof Table) || (left.metatable === undefined && right.metatable === undefined))
+    if (
+      !(right instanceof Table) ||
+      !(left.metatable?.shape.mayHaveEquality || right.metatable?.shape.mayHaveEquality)
+    )
       return false;
   } else if (!(left instanceof Userdata && right instanceof Userdata)) {
     const isMixed = typeof left !== typeof right || left instanceof Float;

@@ -21,13 +21,14 @@ let nextWay = 0;
 let rememberedKeys = 0;
 let shapesWithTransitions: Shape[] = [];
 
-const CACHE_WAYS = 8;
+const CACHE_WAYS = 16;
 
 export class Shape {
   /** Where a `FieldCache` keeps what it knows of this shape. */
   readonly way = nextWay;
-  /** False if a table of this shape surely has no `__newindex` field. */
+  /** False if a table of this shape surely has no `__newindex` field, and likewise for `__eq`. */
   readonly mayHaveNewIndex: boolean;
+  readonly mayHaveEquality: boolean;
   /** False if it surely has neither `__mode` nor `__gc`. */
   readonly mayConcernCollector: boolean;
   mark = 0;
@@ -42,6 +43,7 @@ export class Shape {
   ) {
     nextWay = (nextWay + 2) % (CACHE_WAYS * 2);
     this.mayHaveNewIndex = isOpen || keys.includes('__newindex');
+    this.mayHaveEquality = isOpen || keys.includes('__eq');
     this.mayConcernCollector = isOpen || keys.includes('__mode') || keys.includes('__gc');
   }
 
@@ -121,9 +123,18 @@ export class FieldCache {
   }
 
   private learn(shape: Shape): number {
+    const { ways } = this;
+    const { way } = shape;
+    // Two shapes that want the same way take turns between it and its neighbour.
+    const neighbour = way ^ 2;
+    if (ways[neighbour] === shape) return ways[neighbour + 1] as number;
     const slot = shape.slotOf(this.key);
-    this.ways[shape.way] = shape;
-    this.ways[shape.way + 1] = slot;
+    if (ways[way] !== undefined) {
+      ways[neighbour] = ways[way];
+      ways[neighbour + 1] = ways[way + 1];
+    }
+    ways[way] = shape;
+    ways[way + 1] = slot;
     return slot;
   }
 }

@@ -361,7 +361,7 @@ export class Table {
     this.hash.append(key, value);
   }
 
-  /** Grows the array if the key is the next one and the array is worth keeping. */
+  /** Grows the array if the key is the next one and a sample shows that the array is worth keeping. */
   private growArrayFor(key: number): boolean {
     const { array } = this;
     if (key >= 0 && key <= SMALLEST_ARRAY) {
@@ -370,9 +370,10 @@ export class Table {
     }
     if (key !== array.length || key > MAX_ARRAY_SIZE) return false;
     let used = 0;
-    for (let index = 1; index < key; index++) if (array[index] !== undefined) used++;
+    const stride = (key >> 4) | 1;
+    for (let index = key - 1; index > 0; index -= stride) if (array[index] !== undefined) used += stride;
     if (used * 4 < key) return false;
-    this.resizeArray(2 ** (32 - Math.clz32(key - 1)));
+    this.resizeArray(1 << (32 - Math.clz32(key - 1)));
     return true;
   }
 
@@ -425,9 +426,9 @@ export class Table {
     for (let key = 1; key < array.length; key++)
       if (array[key] !== undefined) counts[32 - Math.clz32(key - 1)]++;
     let size = 0;
-    for (let power = 0, used = 0; 2 ** power <= MAX_ARRAY_SIZE; power++) {
+    for (let power = 0, used = 0; 1 << power <= MAX_ARRAY_SIZE; power++) {
       used += counts[power];
-      if (used * 2 > 2 ** power) size = 2 ** power;
+      if (used * 2 > 1 << power) size = 1 << power;
     }
     if (size >= array.length || size * 4 < array.length - 1) this.resizeArray(size);
     // Counting took time in proportion to the array, so it must not come round again too soon.
