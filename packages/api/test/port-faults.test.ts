@@ -197,7 +197,8 @@ test('both builds of an installed package share their ports, and the process can
   const program = `
     import { createRequire } from 'node:module';
     import * as esm from '@perilune/api/port';
-    const cjs = createRequire(process.cwd() + '/')('@perilune/api/port');
+    // By path: where Node can require a module, the package's name gives the same build both ways.
+    const cjs = createRequire(process.cwd() + '/')('./node_modules/@perilune/api/dist/port.cjs');
     const folder = new URL('${folder('service')}');
     const callbacks = { leave: () => b.unref() };
     const [a, b] = await Promise.all([esm.spawn('a', folder), cjs.spawn('b', folder, { callbacks })]);

@@ -20,6 +20,7 @@ import {
   resume,
   resumeRefusal,
   runningThread,
+  startYield,
   stopped,
   suspend,
   Thread,
@@ -27,7 +28,6 @@ import {
   valueError,
   variadic,
   yieldRefusal,
-  yieldValues,
 } from '@perilune/vm/internal';
 import type { Library } from './library';
 
@@ -105,7 +105,7 @@ const common = {
   }),
   status: native('coroutine.status', (thread) => statusOf(checkThread(thread))),
   wrap: native('coroutine.wrap', (body) => wrapped.bind([createThread(body)])),
-  yield: variadic('coroutine.yield', yieldValues, { isYieldable: true }),
+  yield: variadic('coroutine.yield', startYield, { isYieldable: true }),
 };
 
 const isyieldable = native(

@@ -24,8 +24,8 @@ import {
   pair,
   protectedCall,
   type Result,
+  Routine,
   reserve,
-  routineFor,
   runningThread,
   runSteps,
   type State,
@@ -112,8 +112,9 @@ export function loadChunk(
   meterCompilation(source, canRetry);
   const prototype = prototypeOf(source, name);
   if (typeof prototype === 'string') return prototype;
-  if (name !== source) routineFor(prototype, state.jit).keepsSource(source.length);
-  return state.load(prototype, environment.length > 0 ? environment[0] : defaultEnvironment());
+  const routine = new Routine(prototype, state.jit, undefined);
+  if (name !== source) routine.keepsSource(source.length);
+  return state.instantiate(routine, environment.length > 0 ? environment[0] : defaultEnvironment());
 }
 
 /** The registry's index of the globals. */

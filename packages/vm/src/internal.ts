@@ -13,7 +13,7 @@ export { FINALIZING, finalizeAll, runFinalizers } from './gc/finalizers';
 export type { HostMarker } from './gc/marker';
 export * from './index';
 export { pack } from './interpreter/dispatch';
-export { Routine, routineFor } from './interpreter/routine';
+export { Routine } from './interpreter/routine';
 export * from './limits';
 export * from './runtime/arguments';
 export { call, callWith } from './runtime/calls';

@@ -2,7 +2,7 @@ import type { Prototype } from '@perilune/compiler/bytecode';
 import { encodeUtf8 } from '@perilune/lexer/internal';
 import { DIALECTS, type Dialect, type LuaVersion } from './dialect';
 import { Heap } from './gc/heap';
-import { type JitMode, routineFor } from './interpreter/routine';
+import { type JitMode, type Routine, routineFor } from './interpreter/routine';
 import { DEFAULT_CALL_DEPTH } from './limits';
 import { Fault, libraryError } from './runtime/fault';
 import type { Tracer } from './runtime/hooks';
@@ -102,16 +102,18 @@ export class State {
     if (prototype.version !== this.dialect.version) {
       throw new Error(`a Lua ${this.dialect.version} state cannot load a Lua ${prototype.version} chunk`);
     }
-    return this.within(() => {
-      const routine = routineFor(prototype, this.jit);
-      allocate(routine.size());
-      const closure = Closure.withoutUpvalues(routine);
-      const first = environment.length > 0 ? environment[0] : this.globals;
-      for (let index = 0; index < closure.upvalueCount; index++) {
-        closure.setUpvalue(index, new Cell(index === 0 ? first : undefined));
-      }
-      return closure;
-    });
+    const first = environment.length > 0 ? environment[0] : this.globals;
+    return this.within(() => this.instantiate(routineFor(prototype, this.jit), first));
+  }
+
+  /** @internal As `load`, with the state on the machine. */
+  instantiate(routine: Routine, environment: Value): Closure {
+    allocate(routine.size());
+    const closure = Closure.withoutUpvalues(routine);
+    for (let index = 0; index < closure.upvalueCount; index++) {
+      closure.setUpvalue(index, new Cell(index === 0 ? environment : undefined));
+    }
+    return closure;
   }
 
   /** Calls a value and gives all its results. Throws a `RuntimeError` if it fails or passes a limit. */

@@ -4,7 +4,7 @@
 import { BytecodeError, type Prototype, undump } from '@perilune/compiler/bytecode';
 import { arrayToByteString } from '@perilune/lexer/internal';
 import { type Finalizable, MODE } from '../gc/heap';
-import { type Routine, routineFor } from '../interpreter/routine';
+import { Routine } from '../interpreter/routine';
 import { MAX_ARRAY_SIZE, MAX_HASH_SIZE, MAX_STRING_LENGTH } from '../limits';
 import { ContinuationFrame, findContinuation } from '../runtime/continuation';
 import { type Frame, push } from '../runtime/frame';
@@ -227,7 +227,7 @@ class Restorer {
     const { input, routines } = this;
     let number = input.unsigned();
     if (number === 0) {
-      const chunk = routineFor(this.prototype(), this.state.jit);
+      const chunk = new Routine(this.prototype(), this.state.jit, undefined);
       this.spend(chunk.size());
       for (const routine of routinesOf(chunk)) routines.push(routine);
       number = input.unsigned();

@@ -249,7 +249,7 @@ export class Marker {
         if (hasWeakValues || value === undefined) hasLooseKeys = true;
       } else if ((hasWeakKeys || value === undefined) && this.isDead(key)) {
         hasLooseKeys = true;
-        if (!hasWeakValues && value !== undefined && this.state.dialect.hasEphemerons) {
+        if (!hasWeakValues && isCollectable(value) && this.state.dialect.hasEphemerons) {
           const values = this.dependents.get(key as Collectable);
           if (values === undefined) this.dependents.set(key as Collectable, [value]);
           else values.push(value);

@@ -20,7 +20,7 @@ import { firstCursor, iterate, prepareLoop, stepLoop } from '../semantics/loops'
 import { Closure } from '../values/closure';
 import { EMPTY_SHAPE, type Shape } from '../values/shape';
 import { Table } from '../values/table';
-import { Cell, NO_SLOTS, type Result, type Slot, type Value } from '../values/value';
+import { Cell, joinLists, NO_SLOTS, type Result, type Slot, type Value } from '../values/value';
 import { interpret, placeResults } from './entry';
 import type { Loop, Routine } from './routine';
 
@@ -410,7 +410,7 @@ function callFromRegisters(callee: Value, registers: Value[], start: number, cou
 }
 
 function joinOpen(registers: Slot[], start: number, count: number, open: Value[]): Value[] {
-  return count === 0 ? open : (registers.slice(start, start + count) as Value[]).concat(open);
+  return count === 0 ? open : joinLists(registers, open, start, count);
 }
 
 /**
@@ -419,7 +419,7 @@ function joinOpen(registers: Slot[], start: number, count: number, open: Value[]
  * caller: an error in a library function still shows who called it.
  */
 export function replacesCaller(): boolean {
-  const callee = machine.outermost;
+  const callee = machine.unwound;
   if (!(callee instanceof LuaFrame)) return false;
   callee.isTailCall = true;
   return true;

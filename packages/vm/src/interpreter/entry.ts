@@ -97,13 +97,10 @@ export function resumeFrame(frame: LuaFrame, result: Result): Result {
     }
   }
   const { routine } = callee;
-  const unit =
-    routine.mode === 'off' || open !== undefined || machine.isTracing
-      ? undefined
-      : warmResumption(routine, pc);
+  const unit = routine.mode === 'off' || machine.isTracing ? undefined : warmResumption(routine, pc);
   if (unit === undefined) return execute(callee, registers, varargs, pc, open, false);
   machine.room -= unit.weight;
-  return unit.resume(callee, registers, varargs);
+  return unit.resume(callee, registers, varargs, open);
 }
 
 /** For the conditional jumps, which come in pairs. */

@@ -102,9 +102,18 @@ export class Routine {
     const hasOthers = loops.some(
       (loop) => loop.head >= head && loop.end <= end && (loop.head > pc || loop.end < pc),
     );
-    stretch = outermost !== undefined && hasOthers ? null : new Stretch(head, end, pc);
+    stretch =
+      outermost !== undefined && (hasOthers || this.isListOpenAt(pc)) ? null : new Stretch(head, end, pc);
     this.resumptions[pc] = stretch;
     return stretch;
+  }
+
+  /** Whether the open list is waiting for this instruction, or for one after the closings that start here. */
+  isListOpenAt(pc: number): boolean {
+    const { code } = this.prototype;
+    let at = pc * INSTRUCTION_WIDTH;
+    while (code[at] === Opcode.Close) at += INSTRUCTION_WIDTH;
+    return [Opcode.CallOpen, Opcode.TailCallOpen, Opcode.ReturnOpen, Opcode.SetListOpen].includes(code[at]);
   }
 
   flow(): Flow {

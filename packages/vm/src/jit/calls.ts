@@ -7,7 +7,7 @@ import { unwind } from '../runtime/frame';
 import { collect, first, many, stopped } from '../runtime/machine';
 import { NativeFrame, type NativeFunction } from '../runtime/native';
 import { finishProtectedCall } from '../runtime/protection';
-import { NO_SLOTS, newSlots, type Result, type Value } from '../values/value';
+import { joinLists, NO_SLOTS, type Result } from '../values/value';
 import type { Builder } from './builder';
 import { ExitKind } from './exits';
 import { translateIntrinsic } from './intrinsics';
@@ -56,15 +56,8 @@ export function takeOpenList(builder: Builder): string | undefined {
   return open.place === 'array' ? open.array : `${builder.use(collect)}(v)`;
 }
 
-function append(values: Value[], rest: Value[]): Value[] {
-  const all = newSlots(values.length + rest.length);
-  for (let index = 0; index < values.length; index++) all[index] = values[index];
-  for (let index = 0; index < rest.length; index++) all[values.length + index] = rest[index];
-  return all;
-}
-
 function joined(builder: Builder, values: string[], rest: string): string {
-  return values.length === 0 ? rest : `${builder.use(append)}([${values.join(',')}],${rest})`;
+  return values.length === 0 ? rest : `${builder.use(joinLists)}([${values.join(',')}],${rest})`;
 }
 
 /** Whether the next instruction has only ever found one value in the open list that this one fills. */

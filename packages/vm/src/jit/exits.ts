@@ -48,7 +48,12 @@ export class Exit {
   ) {}
 }
 
-type StretchCode<Returned> = (closure: Closure, registers: Slot[], varargs: Value[]) => Returned;
+type StretchCode<Returned> = (
+  closure: Closure,
+  registers: Slot[],
+  varargs: Value[],
+  open?: Value[],
+) => Returned;
 
 /** The generated code of a function, a loop, or what follows a call that stopped. */
 export class Unit {

@@ -2,7 +2,7 @@
 // same function. Each must do exactly what the function does, and the function must charge nothing for it.
 
 import { findIntrinsic } from '../runtime/native';
-import { setIndex } from '../semantics/indexing';
+import { setItem } from '../semantics/indexing';
 import { FieldCache } from '../values/shape';
 import { typeName } from '../values/types';
 import type { Builder } from './builder';
@@ -242,7 +242,7 @@ const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
       const value = builder.value(builder.a + 2);
       builder.open = undefined;
       builder.emit(`w=${table}.length()+1;e=${table}.array;if(w<e.length)e[w]=${value};else `);
-      builder.emit(builder.attempt(setIndex, table, 'w', value));
+      builder.emit(builder.attempt(setItem, table, 'w', value));
     },
   },
   remove: {
@@ -301,7 +301,8 @@ function choose(
   const { a, open } = builder;
   const count = fixedCount(builder);
   if (open !== undefined && open.place !== 'register') {
-    const isSelect = name === 'select' && count === 1 && wanted === 1 && open.place === 'array';
+    const isSelect =
+      name === 'select' && count === 1 && wanted === 1 && open.place === 'array' && open.array === 'varargs';
     const translate = isSelect ? translateSelect(builder, isExact) : undefined;
     return translate === undefined ? undefined : [translate, 1];
   }

@@ -2,7 +2,7 @@
 
 import { SIZES } from '../runtime/sizes';
 import { concatenate, SHORT_CONCATENATION } from '../semantics/concatenation';
-import { getIndex, LENGTH, lengthOf, setIndex } from '../semantics/indexing';
+import { getIndex, LENGTH, lengthOf, setIndex, setItem } from '../semantics/indexing';
 import { numberToString } from '../values/numbers';
 import { INLINE_SLOTS, type Shape } from '../values/shape';
 import { Table } from '../values/table';
@@ -75,7 +75,7 @@ export function translateIndexWrite(builder: Builder): void {
     const isRaw = `(!${mayIntercept(table)}||e[${key}]!==undefined)`;
     builder.emit(`e=${table}.array;if(${index.isInArray}&&${isRaw})e[${key}]=${value};else `);
   }
-  builder.emit(builder.attempt(setIndex, table, key, value));
+  builder.emit(builder.attempt(index === undefined ? setIndex : setItem, table, key, value));
 }
 
 /** Up to here V8 allocates an array in line. */

@@ -25,6 +25,7 @@ function writeBody(builder: Builder, region: Region): Edges {
     const { machine } = builder;
     builder.guard(`(${machine}.budget-=${routine.cost})<0||${machine}.room<0`, ExitKind.Entry);
   }
+  if (routine.isListOpenAt(region.entry)) builder.open = { place: 'array', array: 'open' };
   if (!(stretch instanceof Loop)) edges.spendPatience(region.entry);
   if (region.entry !== region.start) edges.enterAt(region.entry);
   for (let pc = region.start; pc < region.end; pc++) {
@@ -121,7 +122,7 @@ function stretchSource(builder: Builder, { start, end, entry, unit }: Region): s
     unit.stretch instanceof Loop
       ? 'exit'
       : `${builder.use(leaveCall)}(${builder.use(unit)},closure,exit,varargs,registers)`;
-  return `(closure,registers,varargs){${declarations(builder, names)}\n${body}return ${result}}`;
+  return `(closure,registers,varargs,open){${declarations(builder, names)}\n${body}return ${result}}`;
 }
 
 let unitCount = 0;

@@ -3,7 +3,7 @@ import { MAX_CALL_CHAIN, MAX_VALUES } from '../limits';
 import { LuaFunction } from '../values/function';
 import { FieldCache } from '../values/shape';
 import { metafield } from '../values/types';
-import type { Result, Value } from '../values/value';
+import { joinLists, type Result, type Value } from '../values/value';
 import { raise, runtimeError } from './fault';
 import { machine } from './machine';
 import { allocate } from './memory';
@@ -30,18 +30,18 @@ class CallAdapter extends LuaFunction {
 
   enterWith(values: Value[]): Result {
     let callee = this.target;
+    const first = metafield(callee, CALL);
+    if (first instanceof LuaFunction) return first.enterWith(joinLists([callee], values));
     const targets: Value[] = [];
     while (!(callee instanceof LuaFunction)) {
       const handler = metafield(callee, CALL);
       const followsChains = machine.state.dialect.version === '5.4';
-      if (handler === undefined || !(followsChains || handler instanceof LuaFunction)) {
-        return raise(callError(callee));
-      }
+      if (handler === undefined || !followsChains) return raise(callError(callee));
       if (targets.length === MAX_CALL_CHAIN) return raise(runtimeError('stack overflow'));
       targets.push(callee);
       callee = handler;
     }
-    return callee.enterWith(targets.reverse().concat(values));
+    return callee.enterWith(joinLists(targets.reverse(), values));
   }
 }
 

@@ -7,6 +7,7 @@ import { ContinuationFrame, DELIVER, defineContinuation, suspend, TaskFrame } fr
 import { type Fault, raise, runtimeError } from './fault';
 import { type Frame, link, push, Within } from './frame';
 import { collect, machine, many, none, pair, stop, stopped } from './machine';
+import type { NativeFrame } from './native';
 import { closablesBetween } from './protection';
 import type { Run } from './run';
 
@@ -44,9 +45,16 @@ export function yieldRefusal(thread: Thread, top: Frame | undefined): Fault | un
   );
 }
 
-export function yieldValues(values: Value[]): null {
-  machine.yielded = values;
+/** The body of `coroutine.yield`. What it yields are the arguments in its frame. */
+export function startYield(): null {
+  machine.isYielding = true;
   return stop();
+}
+
+/** Ends a yield whose frames are on its thread, and gives its values to the resumer. */
+export function finishYield(run: Run, thread: Thread): Result {
+  leave(run, thread, 'suspended');
+  return many((thread.top as NativeFrame).values);
 }
 
 function switchTo(run: Run, thread: Thread): void {
@@ -90,13 +98,12 @@ export function resume(thread: Thread, input: Result): Result {
     result = frame.resume(result);
     if (!stopped(result)) continue;
     link(thread, frame);
-    const { yielded } = machine;
-    machine.yielded = undefined;
-    const fault = yielded === undefined ? machine.fault : yieldRefusal(thread, thread.top);
-    if (yielded !== undefined && fault === undefined) {
+    const { isYielding } = machine;
+    machine.isYielding = false;
+    const fault = isYielding ? yieldRefusal(thread, thread.top) : machine.fault;
+    if (isYielding && fault === undefined) {
       machine.room = room;
-      leave(run, thread, 'suspended');
-      return many(yielded);
+      return finishYield(run, thread);
     }
     // The error belongs to this thread, so no `pcall` of the resumer may see it pass.
     machine.fault = undefined;

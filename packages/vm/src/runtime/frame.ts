@@ -59,18 +59,20 @@ export abstract class Frame {
 
 /** Adds the frame of a function that is stopping, outside those that it called. */
 export function unwind(frame: Frame): null {
-  if (machine.outermost === undefined) machine.innermost = frame;
-  else machine.outermost.parent = frame;
-  machine.outermost = frame;
+  frame.parent = machine.unwound;
+  machine.unwound = frame;
   return stop();
 }
 
-/** Hands over the unwound frames, as their innermost. */
+/** Hands over the unwound frames as a stack of their own, by its innermost. */
 export function takeUnwound(): Frame | undefined {
-  const { innermost } = machine;
-  machine.innermost = undefined;
-  machine.outermost = undefined;
-  return innermost;
+  let top: Frame | undefined;
+  for (let frame = machine.unwound; frame !== undefined; frame = machine.unwound) {
+    machine.unwound = frame.parent;
+    frame.parent = top;
+    top = frame;
+  }
+  return top;
 }
 
 export function push(thread: Thread, frame: Frame): void {
@@ -84,19 +86,13 @@ export function push(thread: Thread, frame: Frame): void {
 
 /** Puts the unwound frames on their thread. They grew out of `origin`, which was taken off it to resume. */
 export function link(thread: Thread, origin: Frame | undefined): void {
-  if (origin?.isTailCall && machine.outermost !== undefined) machine.outermost.isTailCall = true;
-  // Depth is known only from the outside in, so turn the list round first.
-  let reversed: Frame | undefined;
-  for (let frame = takeUnwound(); frame !== undefined; ) {
-    const { parent } = frame;
-    frame.parent = reversed;
-    reversed = frame;
-    frame = parent;
-  }
-  while (reversed !== undefined) {
-    const child = reversed.parent;
-    push(thread, reversed);
-    reversed = child;
+  let frame = machine.unwound;
+  machine.unwound = undefined;
+  if (frame !== undefined && origin?.isTailCall) frame.isTailCall = true;
+  while (frame !== undefined) {
+    const child: Frame | undefined = frame.parent;
+    push(thread, frame);
+    frame = child;
   }
 }
 

@@ -28,10 +28,9 @@ class Machine {
   isTracing = false;
   /** Why the stack is stopping: an error, a yield, or neither when it only has to be on the heap. */
   fault: Fault | undefined = undefined;
-  yielded: Value[] | undefined = undefined;
-  /** The frames that have left the JavaScript stack and are not yet linked to their thread. */
-  innermost: Frame | undefined = undefined;
-  outermost: Frame | undefined = undefined;
+  isYielding = false;
+  /** The frames that have left the JavaScript stack: the outermost, whose `parent` is for now its callee. */
+  unwound: Frame | undefined = undefined;
   state = undefined as unknown as State;
   run: Run | undefined = undefined;
 }

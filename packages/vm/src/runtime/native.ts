@@ -2,7 +2,7 @@ import { MAX_VALUES } from '../limits';
 import { type Entry, LuaFunction } from '../values/function';
 import { NO_SLOTS, type Result, type Slot, type Value } from '../values/value';
 import { Fault, raise, runtimeError, valueError } from './fault';
-import { Frame, takeUnwound, unwind, Within } from './frame';
+import { Frame, unwind, Within } from './frame';
 import { machine, STOPPED, stop } from './machine';
 import { allocate, RETRY_AFTER_COLLECTION } from './memory';
 import { Abort, poll, requestPoll } from './meter';
@@ -113,8 +113,8 @@ function fail(callee: NativeFunction, values: Value[], thrown: unknown): null {
 
 /** Turns what JavaScript code threw into a stop. */
 export function raiseThrown(thrown: unknown): null {
-  takeUnwound();
-  machine.yielded = undefined;
+  machine.unwound = undefined;
+  machine.isYielding = false;
   machine.fault = undefined;
   if (thrown instanceof Fault) return raise(thrown);
   if (thrown instanceof Abort && machine.run !== undefined) {

@@ -28,7 +28,7 @@ const PROTECTED = defineContinuation({
 /** Whether the unwound frames can simply be dropped: they close nothing, and the message needs no others. */
 function isSelfContained(fault: Fault): boolean {
   let levels = 0;
-  for (let frame = machine.innermost; frame !== undefined; frame = frame.parent) {
+  for (let frame = machine.unwound; frame !== undefined; frame = frame.parent) {
     if (frame.callee !== undefined) levels++;
     if (isCatcher(frame) || frame.closables().length > 0) return false;
   }

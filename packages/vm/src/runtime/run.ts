@@ -6,7 +6,7 @@ import { Thread } from '../values/thread';
 import type { Result, Value } from '../values/value';
 import { callWith, STACK_ROOM } from './calls';
 import { ContinuationFrame, DELIVER, defineContinuation, TaskFrame } from './continuation';
-import { leave, yieldRefusal } from './coroutines';
+import { finishYield, leave, yieldRefusal } from './coroutines';
 import { type Fault, raise, runtimeError, valueError } from './fault';
 import { type Frame, link, push, unwind, Within } from './frame';
 import { isTraced, isWanted, pushEvent, tracing } from './hooks';
@@ -285,15 +285,14 @@ export class Run {
     let result: Result = stop;
     for (let from = origin; stopped(result); from = undefined) {
       link(thread, from);
-      const { yielded } = machine;
-      const fault = yielded === undefined ? machine.fault : yieldRefusal(thread, thread.top);
-      machine.yielded = undefined;
+      const { isYielding } = machine;
+      const fault = isYielding ? yieldRefusal(thread, thread.top) : machine.fault;
+      machine.isYielding = false;
       machine.fault = undefined;
       if (fault !== undefined) {
         result = this.handle(thread, fault);
-      } else if (yielded !== undefined) {
-        leave(this, thread, 'suspended');
-        return many(yielded);
+      } else if (isYielding) {
+        return finishYield(this, thread);
       } else {
         return undefined;
       }

@@ -41,6 +41,7 @@ export function floatModulo(dividend: number, divisor: number): number {
 /** C's `pow`, which unlike `**` gives 1 for a base of 1 whatever the exponent. */
 export function power(base: number, exponent: number): number {
   if (exponent === 2) return base * base;
+  if (exponent === 0.5 && base > 0) return Math.sqrt(base);
   if (base === 1 || (base === -1 && Math.abs(exponent) === Number.POSITIVE_INFINITY)) return 1;
   if (Number.isInteger(exponent) && Number.isInteger(base) && Math.abs(exponent) <= MAX_EXACT_EXPONENT) {
     return wholePower(base, exponent);
@@ -52,14 +53,19 @@ const MAX_EXACT_EXPONENT = 1100;
 
 /** V8's `**` may be off by one in the last place, which shows in powers such as `10^308`. */
 function wholePower(base: number, exponent: number): number {
+  let product = 1;
+  for (let bits = Math.abs(exponent), square = base; bits > 0; bits >>= 1, square *= square) {
+    if (bits & 1) product *= square;
+  }
+  // Squaring is exact within the safe range, and for any power of two.
+  if (Number.isSafeInteger(product) || (Math.abs(base) === 2 && Number.isFinite(product))) {
+    return exponent < 0 ? 1 / product : product;
+  }
   const estimate = base ** exponent;
   const magnitude = Math.abs(estimate);
-  if (exponent >= 0 && magnitude < 2 ** 50) return Math.round(estimate);
-  if (Math.abs(base) === 2 || magnitude < 1e-300 || magnitude === Number.POSITIVE_INFINITY) return estimate;
+  if (magnitude < 1e-300 || magnitude === Number.POSITIVE_INFINITY) return estimate;
   if (base === 10) return Number(`1e${exponent}`);
-  const exact = BigInt(base) ** BigInt(Math.abs(exponent));
-  if (exponent >= 0) return Number(exact);
-  return Number.isSafeInteger(Number(exact)) ? 1 / Number(exact) : estimate;
+  return exponent < 0 ? estimate : Number(BigInt(base) ** BigInt(exponent));
 }
 
 function floatArithmetic(operator: Opcode, left: number, right: number): number {

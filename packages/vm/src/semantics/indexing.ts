@@ -92,6 +92,17 @@ export function setIndex(object: Value, key: Value, value: Value, cache?: FieldC
   return chainError(NEW_INDEX);
 }
 
+/** `table[key] = value`, for a safe integer key. */
+export function setItem(table: Table, key: number, value: Value): null | undefined {
+  if (table.metatable !== undefined || (key | 0) !== key) return setIndex(table, key, value);
+  try {
+    table.setInteger(key | 0, value);
+    return undefined;
+  } catch (thrown) {
+    return raiseThrown(thrown);
+  }
+}
+
 export function setField(object: Value, cache: FieldCache, value: Value): null | undefined {
   if (object instanceof Table) {
     const slot = cache.slotIn(object.shape);

@@ -1,3 +1,4 @@
+import { MAX_HASH_SIZE } from '../limits';
 import { allocate } from '../runtime/memory';
 import { requestPoll } from '../runtime/meter';
 import { SIZES } from '../runtime/sizes';
@@ -145,8 +146,11 @@ export class HashPart {
     }
     const hasMoved = used < entries.length;
     this.capacity = SMALLEST_CAPACITY;
-    while (this.capacity < used || this.capacity < leastCapacity) this.capacity *= 2;
-    this.buckets = undefined;
+    // A table that loses as many entries as it keeps, such as a queue, gets room for more.
+    const wanted = Math.max(used * 2 <= entries.length + 2 ? used * 2 : used, leastCapacity);
+    while (this.capacity < wanted && this.capacity < MAX_HASH_SIZE) this.capacity *= 2;
+    const keepsBuckets = used > MAX_SCANNED * 2 && this.buckets?.length === this.capacity * 2;
+    this.buckets = keepsBuckets ? this.buckets?.fill(0) : undefined;
     if (hasMoved) {
       entries.length = used;
       this.firstLive = 0;

@@ -35,7 +35,7 @@ export function settleLayouts(): void {
   widen(new HashPart(), ['capacity', 'firstLive'], [1]);
   widen(new Cell(undefined), ['value'], values);
   void new Float(-0);
-  widen(machine, ['fault', 'yielded', 'innermost', 'outermost'], objects);
-  widen(machine, ['isTracing'], [true]);
+  widen(machine, ['fault', 'unwound'], objects);
+  widen(machine, ['isTracing', 'isYielding'], [true]);
   machine.debt = debt;
 }

@@ -52,6 +52,19 @@ export function newSlots(size: number): Value[] {
   return slots;
 }
 
+/** Some values of one list, then all of another. `concat` is several times slower for short lists. */
+export function joinLists(
+  values: readonly Slot[],
+  rest: readonly Value[],
+  start = 0,
+  count = values.length,
+): Value[] {
+  const all = newSlots(count + rest.length);
+  for (let index = 0; index < count; index++) all[index] = values[start + index] as Value;
+  for (let index = 0; index < rest.length; index++) all[count + index] = rest[index];
+  return all;
+}
+
 /** From this size on, V8's own block copy beats a loop. */
 const LARGE_SLOTS = 200;
 
