@@ -64,6 +64,47 @@ describe.each(MODES)('jit %s', (jit) => {
     expect(run(source, { jit })).toEqual([8000]);
   });
 
+  test('an iterator function in hot code may be cut to one result', () => {
+    const source = 'local last for _ = 1, 3000 do last = type((ipairs({}))) end return last';
+    expect(run(source, { jit })).toEqual(['function']);
+  });
+
+  test('frames that go on after a yield, inside loops and with an open list, meet new types', () => {
+    const source = `
+      local yield = coroutine.yield
+      local function relay(x) return select("#", yield(x)) end
+      local summer = coroutine.wrap(function()
+        local total = 0
+        for _ = 1, 50 do
+          for _ = 1, 50 do total = total + yield(total) + relay(total) end
+        end
+        return total
+      end)
+      local total = summer()
+      for round = 1, 2500 do
+        summer(round > 2000 and 0.5 or 1)
+        if round > 2400 then total = summer(1, 2, 3) else total = summer(1) end
+      end
+      return tostring(total)`;
+    expect(run(source, { jit })).toEqual([`${2000 + 250 + 2400 + 300}.0`]);
+  });
+
+  test('a metamethod that hot code calls directly may change, fail or yield', () => {
+    const source = `
+      local meta = { __mul = function(_, b) return b end }
+      local object, log = setmetatable({}, meta), {}
+      local function times(b) return object * b end
+      for i = 1, 3000 do times(i) end
+      meta.__mul = coroutine.yield
+      log[1] = select(2, coroutine.wrap(times)(7))
+      meta.__mul = nil
+      return log[1], select(2, pcall(times, 1))`;
+    expect(run(source, { jit })).toEqual([
+      7,
+      "test:4: attempt to perform arithmetic on a table value (upvalue 'object')",
+    ]);
+  });
+
   test('a ladder too deep for nested blocks', () => {
     const labels = Array.from({ length: 150 }, (_, index) => index);
     const source = `

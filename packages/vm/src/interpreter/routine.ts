@@ -56,6 +56,8 @@ export class Routine {
   discarded: Unit | undefined = undefined;
   /** How often its frames have gone on, until it has `resumptions`. */
   resumeCount = 0;
+  /** For a chunk: the calls and rounds of all its functions, until it is worth any code. */
+  chunkHeat = 0;
   /** How many more instructions the dispatch loop should profile. */
   attention = 0;
   mark = 0;

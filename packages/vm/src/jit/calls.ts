@@ -4,7 +4,7 @@ import { INSTRUCTION_WIDTH, OPEN, Opcode } from '@perilune/compiler/bytecode';
 import { replacesCaller } from '../interpreter/dispatch';
 import { callable, callOpen } from '../runtime/calls';
 import { unwind } from '../runtime/frame';
-import { collect, first, many, stopped } from '../runtime/machine';
+import { collect, first, LEAST_RESULTS, many, stopped } from '../runtime/machine';
 import { NativeFrame, type NativeFunction } from '../runtime/native';
 import { finishProtectedCall } from '../runtime/protection';
 import { joinLists, NO_SLOTS, type Result } from '../values/value';
@@ -131,9 +131,6 @@ export function translateTailCall(builder: Builder): void {
   builder.open = undefined;
 }
 
-/** The side buffer never has fewer places than this. */
-const BUFFERED_RESULTS = 4;
-
 export function translateReturn(builder: Builder): void {
   const values = builder.values(builder.a, fixedCount(builder));
   const isResult = builder.open?.place === 'result';
@@ -142,7 +139,7 @@ export function translateReturn(builder: Builder): void {
   builder.emit(EPILOGUE);
   if (isResult && values.length === 0) {
     builder.emit('return v;');
-  } else if (rest !== undefined || values.length > BUFFERED_RESULTS) {
+  } else if (rest !== undefined || values.length > LEAST_RESULTS) {
     builder.emit(
       `return ${builder.use(many)}(${rest === undefined ? `[${values.join(',')}]` : joined(builder, values, rest)});`,
     );

@@ -11,9 +11,12 @@ import { canTranslate, translate } from './unit';
  * than its caller, whose call then only ever has one target, which V8 can inline.
  */
 const THRESHOLDS = {
-  auto: { profile: 40, translate: 100 },
+  auto: { profile: 16, translate: 48 },
   always: { profile: 0, translate: 8 },
 };
+
+/** Generating code costs about as much as this many rounds, so a chunk that does fewer in all gets none. */
+const LEAST_CHUNK_HEAT = 1000;
 
 /** A loop waits this many rounds longer, so that the functions it calls go first. */
 const LOOP_DELAY = 10;
@@ -64,6 +67,10 @@ function assignBlame({ routine, exits }: Unit): void {
 }
 
 function warm(routine: Routine, stretch: Stretch | undefined): Unit | undefined {
+  if (routine.mode === 'auto' && routine.chunk.chunkHeat < LEAST_CHUNK_HEAT) {
+    routine.chunk.chunkHeat++;
+    return undefined;
+  }
   const subject = stretch ?? routine;
   const isBaseline = routine.mode === 'always' && subject.heat === 0;
   if (++subject.heat < THRESHOLDS[routine.mode as 'auto' | 'always'].profile) return undefined;

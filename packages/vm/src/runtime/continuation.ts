@@ -2,7 +2,7 @@
 // may be part of a suspended coroutine, a fork or a snapshot. Steps and tasks are easier to write, but
 // hold JavaScript closures, so they serve only where a yield may not pass.
 
-import type { Result, Slot, Value } from '../values/value';
+import { NO_SLOTS, type Result, type Slot, type Value } from '../values/value';
 import { Frame, unwind, Within } from './frame';
 import { first, machine, many, stopped } from './machine';
 import { SIZES } from './sizes';
@@ -113,14 +113,21 @@ export class TaskFrame extends Frame {
   }
 }
 
+function runAtRest(this: RestFrame): Result {
+  const { run } = machine;
+  return run === undefined ? this.task() : run.rest(this.task);
+}
+
+/** A task for when the whole stack is on the heap. */
+export class RestFrame extends TaskFrame {
+  constructor(readonly task: () => Result) {
+    super(runAtRest, NO_SLOTS);
+  }
+}
+
 /** Runs a task once the whole stack is on the heap, where it can be inspected, collected or copied. */
-export function atRest(task: () => Result, kept: Value[] = []): null {
-  return unwind(
-    new TaskFrame(() => {
-      const run = machine.run;
-      return run === undefined ? task() : run.rest(task);
-    }, kept),
-  );
+export function atRest(task: () => Result): null {
+  return unwind(new RestFrame(task));
 }
 
 /**

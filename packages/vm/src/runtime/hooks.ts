@@ -5,10 +5,12 @@ import { INSTRUCTION_WIDTH, Opcode, type Prototype } from '@perilune/compiler/by
 import type { Thread } from '../values/thread';
 import type { Result, Value } from '../values/value';
 import { call } from './calls';
-import { ContinuationFrame, defineContinuation, suspend } from './continuation';
+import { ContinuationFrame, DELIVER, defineContinuation, suspend } from './continuation';
 import { runningThread } from './coroutines';
 import { type Frame, push, unwind, Within } from './frame';
+import { LuaFrame } from './lua-frame';
 import { collect, machine, none, stopped } from './machine';
+import { NativeFrame } from './native';
 
 export type HookEvent = 'call' | 'tail call' | 'return' | 'line' | 'count';
 
@@ -66,13 +68,33 @@ function wants(hook: Hook | undefined, event: HookEvent): boolean {
   return event === 'count' || hook.mask.includes(event === 'tail call' ? 'c' : event[0]);
 }
 
-export function isWanted(thread: Thread, event: HookEvent): boolean {
+function isWanted(thread: Thread, event: HookEvent): boolean {
   return machine.state.tracer !== undefined || wants(thread.hook, event);
 }
 
-/** Arranges for a call or return event of the top frame. */
-export function pushEvent(thread: Thread, event: HookEvent, transferred: Result): void {
-  push(thread, new ContinuationFrame(FIRE, [event, undefined, ...collect(transferred)]));
+/** Puts a frame back on its thread, under the frames that fire its event. */
+function announce(thread: Thread, frame: Frame, event: HookEvent, transferred: Value[]): undefined {
+  thread.top = frame;
+  thread.announced = frame;
+  if (event === 'return') push(thread, new ContinuationFrame(DELIVER, transferred));
+  push(thread, new ContinuationFrame(FIRE, [event, undefined, ...transferred]));
+  return undefined;
+}
+
+/** As `frame.resume`, with the frame's call and return events. Each of those brings the frame here again. */
+export function resumeWithEvents(thread: Thread, frame: Frame, input: Result): Result {
+  if (thread.announced === frame) {
+    thread.announced = undefined;
+    if (!frame.isEntering) return input;
+  } else if (frame.isEntering && isWanted(thread, 'call')) {
+    const values = frame instanceof NativeFrame ? frame.values : [];
+    return announce(thread, frame, frame.isTailCall ? 'tail call' : 'call', values);
+  }
+  const result = frame.resume(input);
+  if (stopped(result) || frame.callee === undefined || !isWanted(thread, 'return')) return result;
+  if (frame instanceof LuaFrame) frame.pc = tracing.pc;
+  frame.isEntering = false;
+  return announce(thread, frame, 'return', collect(result));
 }
 
 /** The instruction that the traced frame ran last, or -1 if a line event is due whatever the line. */

@@ -7,6 +7,9 @@ import type { Run } from './run';
 /** In `machine.count`: the call has not finished, and its callers must move themselves to the heap. */
 export const STOPPED = -1;
 
+/** The side buffer never has fewer places than this. */
+export const LEAST_RESULTS = 4;
+
 /**
  * The registers of the virtual machine. They belong to whichever state is running, so that hot code
  * reaches them at a fixed address and no function needs a state as an argument.
@@ -18,7 +21,7 @@ class Machine {
   room = 0;
   /** Qualifies a `null` result: how many `results` there are, or `STOPPED`. */
   count = 0;
-  results: Value[] = [undefined, undefined, undefined, undefined];
+  results: Value[] = Array.from({ length: LEAST_RESULTS }, () => undefined);
   /** How many arguments the running library function got. Valid until it calls something. */
   argumentCount = 0;
   /** Estimated bytes allocated since the last collection. */
@@ -58,6 +61,13 @@ export function first(result: Result): Result {
 /** The results of a finished call, in a new array. */
 export function collect(result: Result): Value[] {
   return result === null ? machine.results.slice(0, machine.count) : [result];
+}
+
+/** Lets go of what the side buffer holds, so that it keeps no state alive. */
+export function clearResults(): void {
+  const { results } = machine;
+  if (results.length > LEAST_RESULTS) results.length = LEAST_RESULTS;
+  for (let index = 0; index < LEAST_RESULTS; index++) results[index] = undefined;
 }
 
 /** Returns no results. */

@@ -5,15 +5,14 @@ import type { State } from '../state';
 import { Thread } from '../values/thread';
 import type { Result, Value } from '../values/value';
 import { callWith, STACK_ROOM } from './calls';
-import { ContinuationFrame, DELIVER, defineContinuation, TaskFrame } from './continuation';
+import { ContinuationFrame, DELIVER, defineContinuation, RestFrame, TaskFrame } from './continuation';
 import { finishYield, leave, yieldRefusal } from './coroutines';
 import { type Fault, raise, runtimeError, valueError } from './fault';
 import { type Frame, link, push, unwind, Within } from './frame';
-import { isTraced, isWanted, pushEvent, tracing } from './hooks';
-import { LuaFrame } from './lua-frame';
-import { collect, machine, many, none, stopped } from './machine';
+import { isTraced, resumeWithEvents } from './hooks';
+import { clearResults, collect, machine, none, stopped } from './machine';
 import { type Abort, Meter, type RunLimits } from './meter';
-import { NativeFrame, raiseThrown } from './native';
+import { raiseThrown } from './native';
 import { advanceError, findCatcher, HandledFault, handlerOverflow } from './protection';
 
 /** Where a run stands. The first three are final. */
@@ -52,6 +51,14 @@ const ROOT = defineContinuation({
   recover: (_saved, error) => (machine.run as Run).fail(error),
   handler: (saved) => saved[0],
 });
+
+function startCall(this: TaskFrame): Result {
+  return callWith((this.parent as ContinuationFrame).saved[1], this.kept);
+}
+
+function refuseCall(): Result {
+  return raise(valueError('C stack overflow'));
+}
 
 const NO_STACK: CapturedStack = { levels: [], traceback: '' };
 
@@ -92,9 +99,7 @@ export class Run {
     this.thread = this.root;
     this.root.status = 'running';
     push(this.root, new ContinuationFrame(ROOT, [options.handler, callee]));
-    const start = () =>
-      this.nesting < MAX_NESTING ? callWith(callee, values) : raise(valueError('C stack overflow'));
-    push(this.root, new TaskFrame(start, values));
+    push(this.root, new TaskFrame(this.nesting < MAX_NESTING ? startCall : refuseCall, values));
     this.position = state.runs.push(this) - 1;
     state.leave(previous);
   }
@@ -125,14 +130,14 @@ export class Run {
       machine.run = run;
       machine.room = room;
       machine.isTracing = isTracing;
-      if (run === undefined) machine.results = [undefined, undefined, undefined, undefined];
+      if (run === undefined) clearResults();
       else run.meter.trap();
     }
   }
 
   /** Says how a run that is waiting or paused goes on. A waiting function returns what the task returns. */
   proceed(task: () => Result): void {
-    push(this.thread, new TaskFrame(() => this.rest(task), []));
+    push(this.thread, new RestFrame(task));
   }
 
   /** Makes the next `advance` end the run. */
@@ -224,46 +229,13 @@ export class Run {
   private step(thread: Thread, frame: Frame, input: Result): Result {
     const traced = isTraced(thread, frame);
     this.prepareMachine(thread, traced);
-    if (frame.isEntering) {
-      if (frame.depth > this.depthLimit) {
-        const fault = this.overflow(thread, frame);
-        if (fault !== undefined) return this.settle(thread, undefined, raise(fault));
-      }
-      if (traced && this.announced !== frame && isWanted(thread, 'call')) {
-        this.announce(thread, frame);
-        return undefined;
-      }
-    }
-    const isOwnReturn = traced && frame.callee !== undefined && this.announced !== frame;
-    const hasReturned = !frame.isEntering && this.announced === frame;
+    const fault =
+      frame.isEntering && frame.depth > this.depthLimit ? this.overflow(thread, frame) : undefined;
+    if (fault !== undefined) return this.settle(thread, undefined, raise(fault));
     thread.top = frame.parent;
-    if (this.announced === frame) this.announced = undefined;
-    const result = hasReturned ? input : frame.resume(input);
-    if (stopped(result)) return this.settle(thread, frame, result);
-    if ((isOwnReturn || (traced && frame.isEntering)) && isWanted(thread, 'return')) {
-      return this.announceReturn(thread, frame, result);
-    }
-    return result;
-  }
-
-  /** The frame whose call or return event is under way. */
-  private announced: Frame | undefined = undefined;
-
-  private announce(thread: Thread, frame: Frame): void {
-    this.announced = frame;
-    const values = frame instanceof NativeFrame ? many(frame.values) : none();
-    pushEvent(thread, frame.isTailCall ? 'tail call' : 'call', values);
-  }
-
-  /** Puts a finished frame back for its hook to look at. */
-  private announceReturn(thread: Thread, frame: Frame, result: Result): Result {
-    if (frame instanceof LuaFrame) frame.pc = tracing.pc;
-    frame.isEntering = false;
-    thread.top = frame;
-    this.announced = frame;
-    push(thread, new ContinuationFrame(DELIVER, collect(result)));
-    pushEvent(thread, 'return', result);
-    return undefined;
+    const isHooked = traced || thread.announced === frame;
+    const result = isHooked ? resumeWithEvents(thread, frame, input) : frame.resume(input);
+    return stopped(result) ? this.settle(thread, frame, result) : result;
   }
 
   private prepareMachine(thread: Thread, traced: boolean): void {

@@ -9,6 +9,7 @@ import { SIZES } from '../runtime/sizes';
 import { sizeOf } from '../values/bytes';
 import { toText } from '../values/numbers';
 import { FieldCache } from '../values/shape';
+import { flatten } from '../values/strings';
 import { metafield } from '../values/types';
 import type { Result, Slot, Value } from '../values/value';
 
@@ -16,6 +17,9 @@ const CONCATENATE = new FieldCache('__concat');
 
 /** Generated code joins strings itself up to this length. */
 export const SHORT_CONCATENATION = 1000;
+
+/** A growing string is flattened 2^this times as its length doubles. */
+const FLATTENING_BITS = 2;
 
 /** Saved: the operands to the left of the metamethod that stopped. */
 const CONCATENATING = defineContinuation({
@@ -27,12 +31,14 @@ const CONCATENATING = defineContinuation({
 export function concatenate(operands: readonly Slot[], start: number, last: number): Result {
   let right = operands[last] as Value;
   let joined = 0;
+  let longest = 0;
   for (let index = last - 1; index >= start; index--) {
     const left = operands[index] as Value;
     const leftText = toText(left);
     const rightText = toText(right);
     if (leftText !== undefined && rightText !== undefined) {
       joined = sizeOf(leftText) + sizeOf(rightText);
+      longest = Math.max(longest, sizeOf(leftText), index === last - 1 ? sizeOf(rightText) : 0);
       if (joined > SHORT_CONCATENATION) {
         try {
           checkSize(joined);
@@ -53,7 +59,13 @@ export function concatenate(operands: readonly Slot[], start: number, last: numb
     right = result;
   }
   allocate(SIZES.string + joined);
+  if (joined <= SHORT_CONCATENATION) return right;
   // V8 has not copied anything yet, so the limit can still refuse the string before it takes memory.
-  if (joined > SHORT_CONCATENATION && machine.state.heap.mayExceedLimit()) return suspend(DELIVER, [right]);
+  if (machine.state.heap.mayExceedLimit()) return suspend(DELIVER, [right]);
+  // A string that grows a little at a time is a tree with a node for each piece, and those outlive V8's young
+  // generation. Copying it each time it has grown by a fixed share lets them die, and takes linear time in all.
+  const step = 31 - Math.clz32(joined) - FLATTENING_BITS;
+  const isSmallStep = joined - longest < (1 << step) / 8;
+  if (isSmallStep && joined >> step !== longest >> step && typeof right === 'string') flatten(right);
   return right;
 }

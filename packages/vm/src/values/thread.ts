@@ -21,13 +21,19 @@ export class Thread {
   error: Value = undefined;
   /** @internal */
   hook: Hook | undefined = undefined;
+  /** @internal The frame whose call or return event is under way. */
+  announced: Frame | undefined = undefined;
   /** @internal In Lua 5.1, its own table of globals. */
   environment: Value = undefined;
   /** @internal */
   mark = 0;
 
   /** @internal */
-  constructor(readonly isCoroutine: boolean) {
+  readonly isCoroutine: boolean;
+
+  /** @internal */
+  constructor(isCoroutine: boolean) {
+    this.isCoroutine = isCoroutine;
     allocate(SIZES.thread);
   }
 }
