@@ -2,8 +2,8 @@
 // blocked cannot be stopped. The listener is therefore taken off whenever the next turn may be far away,
 // and Ctrl-C then ends the process as it does by default.
 
-/** Milliseconds that a script runs between turns of the event loop. */
-export const SLICE = 50;
+/** Milliseconds that a script runs between turns of the event loop. Each turn costs it some optimised code. */
+export const SLICE = 150;
 
 /** A slice that is this many milliseconds late is stuck in one library call. */
 const OVERDUE = 200;

@@ -7,7 +7,7 @@ import { observe } from '../jit/profile';
 import { warmLoop } from '../jit/tiering';
 import { callable, callOpen } from '../runtime/calls';
 import { unwind } from '../runtime/frame';
-import { trace, tracing } from '../runtime/hooks';
+import { trace } from '../runtime/hooks';
 import { LuaFrame, Phase } from '../runtime/lua-frame';
 import { collect, machine, many, STOPPED } from '../runtime/machine';
 import { poll } from '../runtime/meter';
@@ -349,23 +349,21 @@ export function execute(
         const loop = routine.sites[(next >> 2) - 1] as Loop;
         next = a << 2;
         machine.budget -= loop.cost;
-        for (;;) {
-          if (machine.budget < 0 && !poll()) {
-            tracing.previousPc = -1;
-            return unwind(new LuaFrame(closure, registers, varargs, next >> 2, Phase.Ready, undefined));
-          }
-          if (routine.mode === 'off' || next !== a << 2) break;
-          const unit = warmLoop(routine, loop);
-          if (unit === undefined) break;
+        if (machine.budget < 0 && !poll()) {
+          return unwind(new LuaFrame(closure, registers, varargs, a, Phase.Ready, undefined));
+        }
+        if (routine.mode === 'off') continue;
+        const unit = warmLoop(routine, loop);
+        if (unit !== undefined) {
           machine.room = room - unit.weight - WEIGHT;
           const exit = unit.exits[unit.run(closure, registers, varargs)];
           machine.room = room - WEIGHT;
           open = leaveLoop(unit, exit, registers);
-          next = exit.pc << 2;
-          if (exit.kind === ExitKind.Waiting) {
-            return unwind(new LuaFrame(closure, registers, varargs, exit.pc, Phase.Waiting, open));
+          if (exit.kind === ExitKind.Waiting || exit.kind === ExitKind.Poll) {
+            const phase = exit.kind === ExitKind.Waiting ? Phase.Waiting : Phase.Ready;
+            return unwind(new LuaFrame(closure, registers, varargs, exit.pc, phase, open));
           }
-          if (exit.kind !== ExitKind.Poll) break;
+          next = exit.pc << 2;
         }
         isWatched = routine.attention > 0;
         continue;

@@ -6,6 +6,7 @@
 import { INSTRUCTION_WIDTH, type Opcode } from '@perilune/compiler/bytecode';
 import type { Routine } from '../interpreter/routine';
 import { collect, machine } from '../runtime/machine';
+import { poll } from '../runtime/meter';
 import { joinHalves } from '../semantics/bitwise';
 import { Float, type Value } from '../values/value';
 import { Exit, ExitKind, spilled } from './exits';
@@ -179,6 +180,11 @@ export class Builder {
     if (!isRepeat)
       this.exits.push(new Exit(kind, pc, live, this.profile?.sites[pc]?.knowledge() ?? 0, unboxed));
     return `{${this.spillOpenList()}exit=${this.exits.length - 1};break X${live}}`;
+  }
+
+  /** A condition that charges instructions, and holds if a poll then wants the stack stopped. */
+  mustStopAfter(cost: number): string {
+    return `(${this.machine}.budget-=${cost})<0&&!${this.use(poll)}()`;
   }
 
   /** Leaves before the instruction if the condition holds. */

@@ -99,7 +99,7 @@ export class Edges {
   /** Charges a round of a loop, and starts the next. */
   jumpBack(loop: Loop): void {
     const { builder } = this;
-    builder.guard(`(${builder.machine}.budget-=${loop.cost})<0`, ExitKind.Poll, loop.head);
+    builder.guard(builder.mustStopAfter(loop.cost), ExitKind.Poll, loop.head);
     this.spendPatience(loop.head);
     this.jump(loop.head);
   }

@@ -7,7 +7,6 @@ import type { Routine, Stretch } from '../interpreter/routine';
 import { unwind } from '../runtime/frame';
 import { LuaFrame, Phase } from '../runtime/lua-frame';
 import { machine } from '../runtime/machine';
-import { poll } from '../runtime/meter';
 import { joinHalves } from '../semantics/bitwise';
 import type { Closure } from '../values/closure';
 import { float } from '../values/numbers';
@@ -16,11 +15,11 @@ import { noteMiss } from './tiering';
 import type { Form } from './types';
 
 export const enum ExitKind {
-  /** The call is charged but may not start: there is no room, or a poll is due. */
+  /** The call is charged but may not start: there is no room, or a poll wants the stack stopped. */
   Entry,
   /** The instruction's callee stopped. */
   Waiting,
-  /** A poll is due at the head of a loop. */
+  /** A poll at the head of a loop wants the stack stopped. */
   Poll,
   /** The loop is over. */
   Done,
@@ -134,8 +133,7 @@ export function leaveCall(
   if (kind === ExitKind.Waiting) {
     return unwind(new LuaFrame(closure, registers, varargs, pc, Phase.Waiting, open));
   }
-  if (kind === ExitKind.Poll && !poll())
-    return unwind(new LuaFrame(closure, registers, varargs, pc, Phase.Ready, open));
+  if (kind === ExitKind.Poll) return unwind(new LuaFrame(closure, registers, varargs, pc, Phase.Ready, open));
   closure.enter = unit.routine.entry;
   const { room } = machine;
   if (kind === ExitKind.Entry && room < 0) return begin(closure, registers, varargs);

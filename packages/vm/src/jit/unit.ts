@@ -23,7 +23,7 @@ function writeBody(builder: Builder, region: Region): Edges {
   const edges = new Edges(builder, region);
   if (stretch === undefined) {
     const { machine } = builder;
-    builder.guard(`(${machine}.budget-=${routine.cost})<0||${machine}.room<0`, ExitKind.Entry);
+    builder.guard(`${builder.mustStopAfter(routine.cost)}||${machine}.room<0`, ExitKind.Entry);
   }
   if (routine.isListOpenAt(region.entry)) builder.open = { place: 'array', array: 'open' };
   if (!(stretch instanceof Loop)) edges.spendPatience(region.entry);
