@@ -1,3 +1,6 @@
+const STRING_ADDRESS = 'expects two equal long strings to lie at different addresses';
+const CLOSURE_CACHE = "expects a hit in C Lua 5.3's one-entry closure cache";
+
 /**
  * The lines of the official suites that Perilune skips, by dialect. An entry is
  *
@@ -7,8 +10,6 @@
  * emptied, so the lines after them keep their numbers. Only an internal of the C implementation is a
  * reason; a missing feature is not.
  */
-const STRING_ADDRESS = 'expects two equal long strings to lie at different addresses';
-
 export const LEDGER = {
   5.4: [
     { file: 'literals.lua', lines: [231, 231], reason: STRING_ADDRESS },
@@ -16,11 +17,8 @@ export const LEDGER = {
     { file: 'strings.lua', lines: [194, 194], reason: STRING_ADDRESS },
   ],
   5.3: [
-    {
-      file: 'closure.lua',
-      lines: [48, 48],
-      reason: "expects the hit of C Lua 5.3's one-entry closure cache",
-    },
+    { file: 'closure.lua', lines: [48, 48], reason: CLOSURE_CACHE },
+    { file: 'closure.lua', lines: [56, 56], reason: CLOSURE_CACHE },
     {
       file: 'gc.lua',
       lines: [502, 502],

@@ -138,7 +138,7 @@ export function loadFile(
 }
 
 /** The results of `load` for what `loadChunk` gave. */
-export function loadResults(loaded: LuaFunction | string): Result {
+function loadResults(loaded: LuaFunction | string): Result {
   return loaded instanceof LuaFunction ? loaded : pair(undefined, loaded);
 }
 

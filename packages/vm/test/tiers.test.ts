@@ -105,6 +105,17 @@ describe.each(MODES)('jit %s', (jit) => {
     ]);
   });
 
+  test('generated code does not show in the count of memory', () => {
+    const source = `
+      local function work() local x = 0 for i = 1, 5000 do x = x + i end end
+      collectgarbage()
+      local before = collectgarbage("count")
+      work()
+      collectgarbage()
+      return collectgarbage("count") - before < 1`;
+    expect(run(source, { jit })).toEqual([true]);
+  });
+
   test('a ladder too deep for nested blocks', () => {
     const labels = Array.from({ length: 150 }, (_, index) => index);
     const source = `

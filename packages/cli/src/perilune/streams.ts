@@ -11,7 +11,7 @@ export function isTerminal(descriptor: number): boolean {
 }
 
 /** Ends the process as a signal's default action does. Removing the last listener restores that action. */
-export function dieBy(signal: NodeJS.Signals): void {
+function dieBy(signal: NodeJS.Signals): void {
   process.on(signal, () => {}).removeAllListeners(signal);
   process.kill(process.pid, signal);
 }

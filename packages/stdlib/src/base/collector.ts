@@ -34,11 +34,16 @@ const BASIC_STEP = 8;
 /** The registry's key for the kilobytes that steps have paid towards the next collection. */
 const STEPPED = '_STEPPED';
 
+function kilobytesInUse(): number {
+  const { used, generated } = machine.state.heap;
+  return (used - generated) / 1024;
+}
+
 function collectAndGive(value: Value): Result {
   const { heap, registry } = machine.state;
   registry.setString(STEPPED, undefined);
   heap.collect();
-  charge(heap.live / BYTES_PER_INSTRUCTION);
+  charge((heap.live - heap.generated) / BYTES_PER_INSTRUCTION);
   requestPoll();
   if (!heap.hasFinalizersDue(runningThread().top)) return value;
   return andThen(runFinalizers(), DELIVER, [value]);
@@ -69,7 +74,7 @@ function perform(option: (typeof OPTIONS_5_4)[number], amount: number, multiplie
     case 'collect':
       return collectAndGive(0);
     case 'count':
-      return dialectFloat(heap.used / 1024);
+      return dialectFloat(kilobytesInUse());
     case 'step':
       return step(amount);
     case 'stop':
@@ -106,7 +111,7 @@ export const collectgarbage = native('collectgarbage', (name, first, second) => 
   });
 });
 
-export const gcinfo = native('gcinfo', () => Math.floor(machine.state.heap.used / 1024));
+export const gcinfo = native('gcinfo', () => Math.floor(kilobytesInUse()));
 
 /** The metatables that `newproxy` made, as the keys of a weak table. */
 function proxyMetatables(): Table {

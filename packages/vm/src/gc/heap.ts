@@ -4,11 +4,13 @@
 import { type Frame, Within } from '../runtime/frame';
 import { machine } from '../runtime/machine';
 import { Abort, requestPoll } from '../runtime/meter';
+import { SIZES } from '../runtime/sizes';
 import type { State } from '../state';
 import { FieldCache } from '../values/shape';
 import type { Table } from '../values/table';
 import type { Userdata } from '../values/userdata';
 import { type HostMarker, Marker } from './marker';
+import { StringCensus } from './string-census';
 
 export const MODE = new FieldCache('__mode');
 export const FINALIZER = new FieldCache('__gc');
@@ -24,6 +26,10 @@ export type Finalizable = Table | Userdata;
 export class Heap {
   /** Bytes that the last collection found alive. */
   live = 0;
+  /** The part of `live` that is generated code. The limit counts it, but a script must not see its tier. */
+  generated = 0;
+  /** Concatenations of long strings since a collection last flattened those. Each may be a node in memory. */
+  joints = 0;
   /** `machine.debt` while another state is on the machine. */
   parkedDebt = 0;
   /** The size of the largest string or list of values so far. */
@@ -119,7 +125,9 @@ export class Heap {
     // A run that is in a callback of the host may hold values that no mark pass can see.
     let seesEverything = true;
     for (const run of state.runs) if (run !== machine.run && !run.isAtRest) seesEverything = false;
-    const marker = new Marker(state, seesEverything);
+    const flattensAll = this.joints * SIZES.joint > this.limit * LIMIT_SLACK;
+    if (flattensAll) this.joints = 0;
+    const marker = new Marker(state, seesEverything, new StringCensus(flattensAll));
     marker.markRoots();
     if (seesEverything) {
       marker.clearWeakValues();
@@ -132,6 +140,7 @@ export class Heap {
       this.hasWeakTables = marker.foundWeakTables;
     }
     this.live = marker.bytes;
+    this.generated = marker.generatedBytes;
     machine.debt = 0;
     if (this.live + this.wanted > this.limit) state.activeRun?.cancel(new Abort('memory'));
     else this.granted = this.wanted;

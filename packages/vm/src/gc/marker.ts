@@ -37,10 +37,11 @@ export type HostMarker = Pick<Marker, 'isMarked' | 'markHeld' | 'markUncounted'>
 /** One pass over everything that a state can reach, without recursion. */
 export class Marker {
   bytes = 0;
+  /** The part of `bytes` that is generated code. */
+  generatedBytes = 0;
   foundWeakTables = false;
   private readonly mark: number;
   private readonly gray: Collectable[] = [];
-  private readonly strings = new StringCensus();
   private readonly weakValued: Table[] = [];
   /** The hash parts that may have keys which nothing else refers to. */
   private readonly looseKeyed: HashPart[] = [];
@@ -50,6 +51,7 @@ export class Marker {
   constructor(
     private readonly state: State,
     private readonly honorsWeakness: boolean,
+    private readonly strings = new StringCensus(true),
   ) {
     lastMark = (lastMark % MAX_MARK) + MARK_STEP;
     this.mark = lastMark;
@@ -75,9 +77,10 @@ export class Marker {
 
   /** Keeps a value alive without counting what only it refers to. */
   markUncounted(value: Value): void {
-    const { bytes } = this;
+    const { bytes, generatedBytes } = this;
     this.markAll([value]);
     this.bytes = bytes;
+    this.generatedBytes = generatedBytes;
   }
 
   markAll(values: readonly Value[]): void {
@@ -197,7 +200,8 @@ export class Marker {
   private countCode({ chunk }: Routine): void {
     if (chunk.mark === this.mark) return;
     chunk.mark = this.mark;
-    this.bytes += chunk.size();
+    this.bytes += chunk.size() + chunk.generatedSize;
+    this.generatedBytes += chunk.generatedSize;
   }
 
   private traverseTable(table: Table): void {

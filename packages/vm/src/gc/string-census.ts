@@ -3,6 +3,9 @@ import { flatten } from '../values/strings';
 /** Shorter strings count once for each reference, which costs less than telling them apart. */
 const SHORTEST_TRACKED = 48;
 
+/** Reading a string this long may copy much, so it is left alone while no other has its length. */
+const SHORTEST_UNREAD = 4096;
+
 const SAMPLES = 16;
 
 /** Strings that agree in every sample are compared in full with at most this many others. */
@@ -24,10 +27,15 @@ function digestOf(text: string): number {
  */
 export class StringCensus {
   private readonly seen = new Map<number, string[]>();
+  private readonly firstOfLength = new Map<number, string>();
+
+  /** Unless it `flattensAll`, a long string that is still a tree of its pieces may stay one. */
+  constructor(private readonly flattensAll: boolean) {}
 
   /** Whether no string like this one has been counted. Of a short string that is not known. */
   lacks(text: string): boolean {
-    return text.length >= SHORTEST_TRACKED && !this.seen.has(digestOf(text));
+    if (text.length < SHORTEST_TRACKED || this.firstOfLength.get(text.length) === text) return false;
+    return !this.seen.has(digestOf(text));
   }
 
   /** The equal string that was counted before, if any. */
@@ -36,6 +44,11 @@ export class StringCensus {
     if (text.length < SHORTEST_TRACKED) {
       flatten(text);
       return undefined;
+    }
+    if (text.length >= SHORTEST_UNREAD && !this.flattensAll) {
+      const first = this.firstOfLength.get(text.length);
+      if (first === undefined) this.firstOfLength.set(text.length, text);
+      if (first === undefined || first === text) return first;
     }
     const digest = digestOf(text);
     const candidates = this.seen.get(digest);

@@ -58,6 +58,8 @@ export class Routine {
   resumeCount = 0;
   /** For a chunk: the calls and rounds of all its functions, until it is worth any code. */
   chunkHeat = 0;
+  /** For a chunk: estimated bytes of the code generated for its functions. */
+  generatedSize = 0;
   /** How many more instructions the dispatch loop should profile. */
   attention = 0;
   mark = 0;
@@ -125,7 +127,7 @@ export class Routine {
 
   /** Counts generated code as memory of the chunk. */
   addCode(bytes: number): void {
-    this.chunk.knownSize = this.chunk.size() + bytes;
+    this.chunk.generatedSize += bytes;
     allocate(bytes);
   }
 

@@ -175,7 +175,7 @@ export function isFloat(builder: Builder, operand: number): string {
   return isBoxed ? `(!${builder.use(Number.isSafeInteger)}(r${operand}))` : `(x${operand}===1)`;
 }
 
-export function halvesOfInteger(builder: Builder, { text, min, max }: IntegerCode): Halves {
+function halvesOfInteger(builder: Builder, { text, min, max }: IntegerCode): Halves {
   if (min === max) return { high: literal(highHalf(min)), low: literal(lowHalf(min)) };
   if (min >= 0 && max <= MAX_UNSIGNED) return { high: '0', low: text };
   if (min >= MIN_SIGNED && max <= MAX_SIGNED) return { high: `(${text}>>31)`, low: text };

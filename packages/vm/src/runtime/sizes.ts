@@ -3,6 +3,7 @@ export const SIZES = {
   slot: 8,
   number: 16,
   string: 24,
+  joint: 32,
   table: 112,
   array: 48,
   hashPart: 192,

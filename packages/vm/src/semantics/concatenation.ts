@@ -60,6 +60,7 @@ export function concatenate(operands: readonly Slot[], start: number, last: numb
   }
   allocate(SIZES.string + joined);
   if (joined <= SHORT_CONCATENATION) return right;
+  machine.state.heap.joints += last - start;
   // V8 has not copied anything yet, so the limit can still refuse the string before it takes memory.
   if (machine.state.heap.mayExceedLimit()) return suspend(DELIVER, [right]);
   // A string that grows a little at a time is a tree with a node for each piece, and those outlive V8's young
