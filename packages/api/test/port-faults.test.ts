@@ -197,8 +197,7 @@ test('both builds of an installed package share their ports, and the process can
   const program = `
     import { createRequire } from 'node:module';
     import * as esm from '@perilune/api/port';
-    // By path: where Node can require a module, the package's name gives the same build both ways.
-    const cjs = createRequire(process.cwd() + '/')('./node_modules/@perilune/api/dist/port.cjs');
+    const cjs = createRequire(process.cwd() + '/')('@perilune/api/port');
     const folder = new URL('${folder('service')}');
     const callbacks = { leave: () => b.unref() };
     const [a, b] = await Promise.all([esm.spawn('a', folder), cjs.spawn('b', folder, { callbacks })]);
@@ -208,7 +207,9 @@ test('both builds of an installed package share their ports, and the process can
     await b.unref().load('port.interval(1, function() end) port.sleep(20) print("unreferenced")');
     await b.ref().load('port.after(50, function() print("alive") port.cast.leave() end)');
   `;
-  const flags = ['--input-type=module', '--eval', program];
+  // Where Node can require a module, both ways would give the same build.
+  const separately = process.features.require_module ? ['--no-experimental-require-module'] : [];
+  const flags = [...separately, '--input-type=module', '--eval', program];
   const { stdout, stderr } = await promisify(execFile)(process.execPath, flags, { cwd, timeout: 60_000 });
   expect([stdout, stderr]).toEqual(['true true true\nunreferenced\nalive\n', '']);
 });
