@@ -111,9 +111,10 @@ describe.each(MODES)('jit %s', (jit) => {
       collectgarbage()
       local before = collectgarbage("count")
       work()
+      local uncollected = collectgarbage("count")
       collectgarbage()
-      return collectgarbage("count") - before < 1`;
-    expect(run(source, { jit })).toEqual([true]);
+      return uncollected - before < 3, collectgarbage("count") - before < 1`;
+    expect(run(source, { jit })).toEqual([true, true]);
   });
 
   test('a ladder too deep for nested blocks', () => {

@@ -53,7 +53,7 @@ function collectAndGive(value: Value): Result {
 function step(size: number): Result {
   const { heap, registry } = machine.state;
   const stepped = Number(registry.getString(STEPPED) ?? 0) + (size > 0 ? size : BASIC_STEP);
-  if (heap.settings.mode === 'generational' || stepped * 1024 >= heap.used) return collectAndGive(true);
+  if (heap.settings.mode === 'generational' || stepped >= kilobytesInUse()) return collectAndGive(true);
   registry.setString(STEPPED, stepped);
   return false;
 }

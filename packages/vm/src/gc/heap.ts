@@ -26,7 +26,7 @@ export type Finalizable = Table | Userdata;
 export class Heap {
   /** Bytes that the last collection found alive. */
   live = 0;
-  /** The part of `live` that is generated code. The limit counts it, but a script must not see its tier. */
+  /** The part of `used` that is generated code. The limit counts it, but a script must not see its tier. */
   generated = 0;
   /** Concatenations of long strings since a collection last flattened those. Each may be a node in memory. */
   joints = 0;

@@ -1,6 +1,7 @@
 import { type Constant, INSTRUCTION_WIDTH, Opcode, type Prototype } from '@perilune/compiler/bytecode';
 import type { Unit } from '../jit/exits';
 import type { Profile } from '../jit/profile';
+import { machine } from '../runtime/machine';
 import { allocate } from '../runtime/memory';
 import { SIZES } from '../runtime/sizes';
 import type { Entry } from '../values/function';
@@ -128,6 +129,7 @@ export class Routine {
   /** Counts generated code as memory of the chunk. */
   addCode(bytes: number): void {
     this.chunk.generatedSize += bytes;
+    machine.state.heap.generated += bytes;
     allocate(bytes);
   }
 
