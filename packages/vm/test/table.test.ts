@@ -81,6 +81,16 @@ test('a queue does not grow with what has passed through it', () => {
   expect(table.array.length + table.hash.entries.length).toBeLessThan(5000);
 });
 
+test('a queue that stays half full keeps its array, in whichever order its tail is stored', () => {
+  const table = new Table();
+  for (let head = 1; head < 50_000; head++) {
+    table.set(head * 2, true);
+    table.set(head * 2 - 1, true);
+    table.set(head, undefined);
+  }
+  expect(table.array.length).toBeGreaterThan(100_000);
+});
+
 test('computed keys make no shapes, and shapes of invented constants are forgotten', () => {
   const table = new Table();
   for (let index = 0; index < 100; index++) table.set(`invented${index}`, index);

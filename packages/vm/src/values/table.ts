@@ -423,14 +423,18 @@ export class Table {
       return;
     }
     const { array } = this;
-    for (let key = 1; key < array.length; key++)
-      if (array[key] !== undefined) counts[32 - Math.clz32(key - 1)]++;
+    let items = 0;
+    for (let key = 1; key < array.length; key++) {
+      if (array[key] === undefined) continue;
+      counts[32 - Math.clz32(key - 1)]++;
+      items++;
+    }
     let size = 0;
     for (let power = 0, used = 0; 1 << power <= MAX_ARRAY_SIZE; power++) {
       used += counts[power];
       if (used * 2 > 1 << power) size = 1 << power;
     }
-    if (size >= array.length || size * 4 < array.length - 1) this.resizeArray(size);
+    if (size >= array.length || items * 4 < array.length - 1) this.resizeArray(size);
     // Counting took time in proportion to the array, so it must not come round again too soon.
     hash.compact(this.array.length >> 4);
   }
