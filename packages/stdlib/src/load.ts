@@ -112,7 +112,7 @@ export function loadChunk(
   meterCompilation(source, canRetry);
   const prototype = prototypeOf(source, name);
   if (typeof prototype === 'string') return prototype;
-  const routine = new Routine(prototype, state.jit, undefined);
+  const routine = new Routine(prototype, state.engine, undefined);
   if (name !== source) routine.keepsSource(source.length);
   return state.instantiate(routine, environment.length > 0 ? environment[0] : defaultEnvironment());
 }

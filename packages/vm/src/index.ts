@@ -1,6 +1,6 @@
-export type { LuaVersion } from './dialect';
-export type { JitMode } from './interpreter/routine';
-export type { RunLimits } from './runtime/meter';
+export type { JitMode } from './engines';
+export type { LuaVersion } from './machine/dialect';
+export type { RunLimits } from './machine/meter';
 export { RuntimeError } from './runtime-error';
 export { State, type StateOptions } from './state';
 export { LuaFunction } from './values/function';

@@ -1,14 +1,16 @@
 import type { Prototype } from '@perilune/compiler/bytecode';
 import { encodeUtf8 } from '@perilune/lexer/internal';
-import { DIALECTS, type Dialect, type LuaVersion } from './dialect';
+import type { Engine } from './code/engine';
+import { type Routine, routineFor } from './code/routine';
+import { ENGINES, type JitMode } from './engines';
 import { Heap } from './gc/heap';
-import { type JitMode, type Routine, routineFor } from './interpreter/routine';
-import { DEFAULT_CALL_DEPTH } from './limits';
-import { Fault, libraryError } from './runtime/fault';
+import { DIALECTS, type Dialect, type LuaVersion } from './machine/dialect';
+import { Fault, libraryError } from './machine/fault';
+import { DEFAULT_CALL_DEPTH } from './machine/limits';
+import { machine } from './machine/machine';
+import { allocate } from './machine/memory';
+import type { RunLimits } from './machine/meter';
 import type { Tracer } from './runtime/hooks';
-import { machine } from './runtime/machine';
-import { allocate } from './runtime/memory';
-import type { RunLimits } from './runtime/meter';
 import { Run } from './runtime/run';
 import { RuntimeError } from './runtime-error';
 import { Closure } from './values/closure';
@@ -40,6 +42,8 @@ export class State {
   readonly dialect: Dialect;
   /** @internal */
   readonly jit: JitMode;
+  /** @internal */
+  readonly engine: Engine;
   /** @internal */
   readonly callDepth: number;
   /** @internal What `debug.getregistry` gives. Libraries keep their Lua values here. */
@@ -81,10 +85,11 @@ export class State {
   constructor(options: StateOptions = {}) {
     const { version = '5.4', jit = 'auto' } = options;
     if (!Object.hasOwn(DIALECTS, version)) throw new Error(`unknown Lua version '${version}'`);
-    if (!['auto', 'off', 'always'].includes(jit)) throw new Error(`unknown jit mode '${jit}'`);
+    if (!Object.hasOwn(ENGINES, jit)) throw new Error(`unknown jit mode '${jit}'`);
     settleLayouts();
     this.dialect = DIALECTS[version];
     this.jit = jit;
+    this.engine = ENGINES[jit];
     this.callDepth = options.callDepth ?? DEFAULT_CALL_DEPTH;
     this.heap = new Heap(this, options.memory ?? Number.POSITIVE_INFINITY);
     const previous = this.enter();
@@ -103,7 +108,7 @@ export class State {
       throw new Error(`a Lua ${this.dialect.version} state cannot load a Lua ${prototype.version} chunk`);
     }
     const first = environment.length > 0 ? environment[0] : this.globals;
-    return this.within(() => this.instantiate(routineFor(prototype, this.jit), first));
+    return this.within(() => this.instantiate(routineFor(prototype, this.engine), first));
   }
 
   /** @internal As `load`, with the state on the machine. */

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { formatExponential, formatFixed, formatGeneral } from '@perilune/vm/internal';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { exactExponential, exactFixed, exactGeneral } from '../src/values/exact-decimals';
+import { exactExponential, exactFixed, exactGeneral } from '../src/text/exact-decimals';
 
 test('ties round to even', () => {
   expect([0.5, 1.5, 2.5, -0.5].map((value) => formatFixed(value, 0))).toEqual(['0', '2', '2', '-0']);

@@ -8,16 +8,18 @@ import {
   checkTable,
   collect,
   defineContinuation,
-  FieldCache,
+  type FieldCache,
   first,
   getIndex,
   integer,
+  ipairsEvent,
   machine,
   many,
   metafield,
   native,
   none,
   pair,
+  pairsEvent,
   type Result,
   runtimeError,
   suspend,
@@ -52,19 +54,24 @@ const THREE_RESULTS = defineContinuation({
   },
 });
 
-const PAIRS = new FieldCache('__pairs');
-const IPAIRS = new FieldCache('__ipairs');
+/** `pairs` or `ipairs`: the results of the metamethod if there is one, and otherwise this iterator. */
+function startIteration(
+  value: Value,
+  event: FieldCache | undefined,
+  iterator: Value,
+  control: Value,
+): Result {
+  if (!machine.hasIntegers) checkTable(value, 1);
+  checkAny(1);
+  const handler = event === undefined ? undefined : metafield(value, event);
+  return handler === undefined
+    ? triple(iterator, value, control)
+    : andThen(call(handler, value), THREE_RESULTS, []);
+}
 
 export const pairs = native(
   'pairs',
-  (value) => {
-    if (!machine.hasIntegers) return triple(next, checkTable(value, 1), undefined);
-    checkAny(1);
-    const handler = metafield(value, PAIRS);
-    return handler === undefined
-      ? triple(next, value, undefined)
-      : andThen(call(handler, value), THREE_RESULTS, []);
-  },
+  (value) => startIteration(value, pairsEvent(machine.state.dialect.version), next, undefined),
   { isYieldable: true, intrinsic: 'pairs' },
 );
 
@@ -93,14 +100,7 @@ const nextItem = native(
 
 export const ipairs = native(
   'ipairs',
-  (value) => {
-    if (!machine.hasIntegers) return triple(nextItem, checkTable(value, 1), 0);
-    // The default build of Lua 5.3 keeps the metamethod of 5.2.
-    const handler = machine.state.dialect.version === '5.3' ? metafield(value, IPAIRS) : undefined;
-    if (handler !== undefined) return andThen(call(handler, value), THREE_RESULTS, []);
-    checkAny(1);
-    return triple(nextItem, value, 0);
-  },
+  (value) => startIteration(value, ipairsEvent(machine.state.dialect.version), nextItem, 0),
   { intrinsic: 'ipairs' },
 );
 

@@ -1,7 +1,7 @@
 // The envelope of a snapshot, and the numbers and strings inside it.
 
 import { arrayToByteString } from '@perilune/lexer/internal';
-import type { LuaVersion } from '../dialect';
+import type { LuaVersion } from '../machine/dialect';
 import { CHECKSUM_SIZE, checksum, DIALECT_BYTES, HEADER_SIZE, MAGIC, SNAPSHOT_FORMAT } from './format';
 import { Refusal } from './walk';
 

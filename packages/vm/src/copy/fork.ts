@@ -1,12 +1,12 @@
 // A fork copies each table part by part, so its layout is the same: shapes, the caches that know them and the
 // cursors of suspended loops all stay valid. Routines, strings and library functions are immutable, and shared.
 
-import { ContinuationFrame } from '../runtime/continuation';
-import { type Frame, push } from '../runtime/frame';
+import { ContinuationFrame } from '../frames/continuation';
+import { LuaFrame } from '../frames/lua-frame';
+import { NativeFrame, NativeFunction } from '../frames/native';
+import { type Frame, push } from '../machine/frame';
+import { machine } from '../machine/machine';
 import { Hook } from '../runtime/hooks';
-import { LuaFrame } from '../runtime/lua-frame';
-import { machine } from '../runtime/machine';
-import { NativeFrame, NativeFunction } from '../runtime/native';
 import type { State } from '../state';
 import { Closure } from '../values/closure';
 import type { HashPart } from '../values/hash-part';

@@ -1,9 +1,9 @@
 // The constants of the stored format, which docs/states.md specifies. None of them may change.
 
 import { INSTRUCTION_WIDTH, Opcode } from '@perilune/compiler/bytecode';
-import type { LuaVersion } from '../dialect';
-import type { Routine } from '../interpreter/routine';
-import type { LuaFrame } from '../runtime/lua-frame';
+import type { Routine } from '../code/routine';
+import type { LuaFrame } from '../frames/lua-frame';
+import type { LuaVersion } from '../machine/dialect';
 import type { ThreadStatus } from '../values/thread';
 import type { TypeName } from '../values/types';
 

@@ -9,9 +9,9 @@ import {
   type Prototype,
   registersWritten,
 } from '@perilune/compiler/bytecode';
-import type { Routine } from '../interpreter/routine';
-import type { ContinuationFrame } from '../runtime/continuation';
-import { LuaFrame, Phase } from '../runtime/lua-frame';
+import type { Routine } from '../code/routine';
+import type { ContinuationFrame } from '../frames/continuation';
+import { LuaFrame, Phase } from '../frames/lua-frame';
 import { Cell } from '../values/value';
 import { demand } from './bytes';
 import { cursorsOf } from './format';

@@ -3,24 +3,24 @@
 
 import { BytecodeError, type Prototype, undump } from '@perilune/compiler/bytecode';
 import { arrayToByteString } from '@perilune/lexer/internal';
+import { Routine } from '../code/routine';
+import { ContinuationFrame, findContinuation } from '../frames/continuation';
+import { LuaFrame, Phase } from '../frames/lua-frame';
+import { NativeFrame, NativeFunction } from '../frames/native';
 import { type Finalizable, MODE } from '../gc/heap';
-import { Routine } from '../interpreter/routine';
-import { MAX_ARRAY_SIZE, MAX_HASH_SIZE, MAX_STRING_LENGTH } from '../limits';
-import { ContinuationFrame, findContinuation } from '../runtime/continuation';
-import { type Frame, push } from '../runtime/frame';
+import { type Frame, push } from '../machine/frame';
+import { MAX_ARRAY_SIZE, MAX_HASH_SIZE, MAX_STRING_LENGTH } from '../machine/limits';
+import { machine } from '../machine/machine';
+import { Abort } from '../machine/meter';
+import { SIZES } from '../machine/sizes';
 import { Hook } from '../runtime/hooks';
-import { LuaFrame, Phase } from '../runtime/lua-frame';
-import { machine } from '../runtime/machine';
-import { Abort } from '../runtime/meter';
-import { NativeFrame, NativeFunction } from '../runtime/native';
-import { SIZES } from '../runtime/sizes';
 import type { State } from '../state';
+import { intern } from '../text/strings';
 import { Closure } from '../values/closure';
 import { LuaFunction } from '../values/function';
 import { HashPart } from '../values/hash-part';
 import { dialectFloat, exactInteger, integer } from '../values/numbers';
 import { EMPTY_SHAPE, INLINE_SLOTS, MAX_SHAPE_KEY_LENGTH } from '../values/shape';
-import { intern } from '../values/strings';
 import { TAG_BITS, Table } from '../values/table';
 import { Thread } from '../values/thread';
 import { Userdata } from '../values/userdata';
@@ -227,7 +227,7 @@ class Restorer {
     const { input, routines } = this;
     let number = input.unsigned();
     if (number === 0) {
-      const chunk = new Routine(this.prototype(), this.state.jit, undefined);
+      const chunk = new Routine(this.prototype(), this.state.engine, undefined);
       this.spend(chunk.size());
       for (const routine of routinesOf(chunk)) routines.push(routine);
       number = input.unsigned();

@@ -2,10 +2,10 @@
 // follow later, in the order of first mentions: so neither writing nor reading recurses.
 
 import { dump } from '@perilune/compiler/bytecode';
-import type { Routine } from '../interpreter/routine';
-import { ContinuationFrame } from '../runtime/continuation';
-import { type LuaFrame, Phase } from '../runtime/lua-frame';
-import { NativeFrame, NativeFunction } from '../runtime/native';
+import type { Routine } from '../code/routine';
+import { ContinuationFrame } from '../frames/continuation';
+import { type LuaFrame, Phase } from '../frames/lua-frame';
+import { NativeFrame, NativeFunction } from '../frames/native';
 import type { State } from '../state';
 import { Closure } from '../values/closure';
 import { Table } from '../values/table';

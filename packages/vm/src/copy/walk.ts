@@ -1,12 +1,12 @@
 // What a fork and a snapshot take of a state, and how they say where something is that they cannot take.
 
+import type { ContinuationFrame } from '../frames/continuation';
+import { LuaFrame } from '../frames/lua-frame';
+import { type NativeFrame, NativeFunction } from '../frames/native';
 import { Marker } from '../gc/marker';
-import type { ContinuationFrame } from '../runtime/continuation';
-import type { Frame } from '../runtime/frame';
-import { LuaFrame } from '../runtime/lua-frame';
-import { machine } from '../runtime/machine';
-import { Abort } from '../runtime/meter';
-import { type NativeFrame, NativeFunction } from '../runtime/native';
+import type { Frame } from '../machine/frame';
+import { machine } from '../machine/machine';
+import { Abort } from '../machine/meter';
 import type { State } from '../state';
 import { Closure } from '../values/closure';
 import type { LuaFunction } from '../values/function';

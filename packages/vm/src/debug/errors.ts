@@ -1,10 +1,10 @@
 // The errors that name a variable.
 
 import { INSTRUCTION_WIDTH, Opcode } from '@perilune/compiler/bytecode';
-import { Fault } from '../runtime/fault';
-import { type Frame, levelOf, positionOf } from '../runtime/frame';
-import { LuaFrame } from '../runtime/lua-frame';
-import { machine } from '../runtime/machine';
+import { LuaFrame } from '../frames/lua-frame';
+import { Fault } from '../machine/fault';
+import { type Frame, levelOf, positionOf } from '../machine/frame';
+import { machine } from '../machine/machine';
 import { displayTypeName } from '../values/types';
 import type { Value } from '../values/value';
 import { describeCallee, describeOperand, describeUpvalue, type Name } from './names';

@@ -7,15 +7,13 @@ import {
   type Prototype,
   registersWritten,
 } from '@perilune/compiler/bytecode';
-import { FINALIZING } from '../gc/finalizers';
-import type { Routine } from '../interpreter/routine';
-import { ContinuationFrame } from '../runtime/continuation';
-import type { Frame } from '../runtime/frame';
-import { IN_HOOK } from '../runtime/hooks';
-import { LuaFrame } from '../runtime/lua-frame';
-import { machine } from '../runtime/machine';
-import { spend } from '../runtime/meter';
-import { eventOf } from '../semantics/arithmetic';
+import type { Routine } from '../code/routine';
+import { ContinuationFrame } from '../frames/continuation';
+import { LuaFrame } from '../frames/lua-frame';
+import type { Frame } from '../machine/frame';
+import { machine } from '../machine/machine';
+import { spend } from '../machine/meter';
+import { eventOf } from '../values/events';
 import { Table } from '../values/table';
 import type { Value } from '../values/value';
 
@@ -152,9 +150,8 @@ export function describeCall(frame: Frame): Name | undefined {
   if (frame.isTailCall) return undefined;
   let caller = frame.parent;
   for (; caller !== undefined && caller.callee === undefined; caller = caller.parent) {
-    if (!(caller instanceof ContinuationFrame)) continue;
-    if (caller.continuation === IN_HOOK) return { kind: 'hook', name: '?' };
-    if (caller.continuation === FINALIZING) return { kind: 'metamethod', name: '__gc' };
+    const name = caller instanceof ContinuationFrame ? caller.continuation.calleeName : undefined;
+    if (name !== undefined) return name;
   }
   return caller instanceof LuaFrame ? describeCallee(caller) : undefined;
 }

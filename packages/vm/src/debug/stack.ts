@@ -1,25 +1,14 @@
 // Levels and tracebacks of a stack that is on the heap.
 
 import type { Prototype } from '@perilune/compiler/bytecode';
-import { shortChunkName } from '@perilune/lexer/internal';
-import { type Frame, levelOf } from '../runtime/frame';
-import { machine } from '../runtime/machine';
-import { spend } from '../runtime/meter';
+import { shortSourceOf } from '../code/source';
+import { type Frame, levelOf } from '../machine/frame';
+import { machine } from '../machine/machine';
+import { spend } from '../machine/meter';
 import type { CapturedStack } from '../runtime/run';
+import { detach } from '../text/strings';
 import { Closure } from '../values/closure';
-import { detach } from '../values/strings';
 import { describeCall, globalNameOf } from './names';
-
-const shortSources = new WeakMap<Prototype, string>();
-
-export function shortSourceOf(prototype: Prototype): string {
-  let name = shortSources.get(prototype);
-  if (name === undefined) {
-    name = shortChunkName(prototype.source, prototype.version);
-    shortSources.set(prototype, name);
-  }
-  return name;
-}
 
 /** One level of a stack. Its strings have one character per byte. */
 export interface StackLevel {

@@ -1,8 +1,8 @@
-import { call } from '../runtime/calls';
-import { defineContinuation, suspend } from '../runtime/continuation';
-import { raise, valueError } from '../runtime/fault';
-import { Within } from '../runtime/frame';
-import { machine, none, stopped } from '../runtime/machine';
+import { defineContinuation, suspend } from '../frames/continuation';
+import { raise, valueError } from '../machine/fault';
+import { Within } from '../machine/frame';
+import { machine, none, stopped } from '../machine/machine';
+import { call } from '../semantics/calls';
 import { LuaFunction } from '../values/function';
 import { metafield } from '../values/types';
 import type { Result, Value } from '../values/value';
@@ -22,6 +22,7 @@ export const FINALIZING = defineContinuation({
     return runFinalizers();
   },
   within: Within.Barrier | Within.Hook | Within.Finalizer,
+  calleeName: { kind: 'metamethod', name: '__gc' },
 });
 
 /** Calls the finalizers that are due. */

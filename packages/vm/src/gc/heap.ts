@@ -1,10 +1,10 @@
 // JavaScript frees memory, but cannot say how much is alive, clear a weak table or run a finalizer on
 // demand. So the vm has a mark pass of its own, which runs only when one of those is asked for.
 
-import { type Frame, Within } from '../runtime/frame';
-import { machine } from '../runtime/machine';
-import { Abort, requestPoll } from '../runtime/meter';
-import { SIZES } from '../runtime/sizes';
+import { type Frame, Within } from '../machine/frame';
+import { machine } from '../machine/machine';
+import { Abort, requestPoll } from '../machine/meter';
+import { SIZES } from '../machine/sizes';
 import type { State } from '../state';
 import { FieldCache } from '../values/shape';
 import type { Table } from '../values/table';

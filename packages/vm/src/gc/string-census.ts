@@ -1,4 +1,4 @@
-import { flatten } from '../values/strings';
+import { flatten } from '../text/strings';
 
 /** Shorter strings count once for each reference, which costs less than telling them apart. */
 const SHORTEST_TRACKED = 48;

@@ -2,16 +2,14 @@
 // in step with the opcodes. Fast paths stand here, and every rule that they do not cover is in `semantics`.
 
 import type { Opcode } from '@perilune/compiler/bytecode';
-import { ExitKind, leaveLoop } from '../jit/exits';
-import { observe } from '../jit/profile';
-import { warmLoop } from '../jit/tiering';
-import { callable, callOpen } from '../runtime/calls';
-import { unwind } from '../runtime/frame';
+import type { Loop, Routine } from '../code/routine';
+import { LuaFrame, Phase } from '../frames/lua-frame';
+import { unwind } from '../machine/frame';
+import { collect, machine, many, STOPPED } from '../machine/machine';
+import { poll } from '../machine/meter';
 import { trace } from '../runtime/hooks';
-import { LuaFrame, Phase } from '../runtime/lua-frame';
-import { collect, machine, many, STOPPED } from '../runtime/machine';
-import { poll } from '../runtime/meter';
 import { arithmetic } from '../semantics/arithmetic';
+import { callable, callOpen } from '../semantics/calls';
 import { callCloser, checkClosable } from '../semantics/closing';
 import { atMost, equals, lessThan } from '../semantics/comparison';
 import { concatenate } from '../semantics/concatenation';
@@ -22,7 +20,6 @@ import { EMPTY_SHAPE, type Shape } from '../values/shape';
 import { Table } from '../values/table';
 import { Cell, joinLists, NO_SLOTS, type Result, type Slot, type Value } from '../values/value';
 import { interpret, placeResults } from './entry';
-import type { Loop, Routine } from './routine';
 
 /** What a call through the dispatch loop takes of `machine.room`. */
 const WEIGHT = 6;
@@ -51,7 +48,7 @@ export function execute(
   for (;;) {
     if (isWatched) {
       if (!machine.isTracing) {
-        isWatched = observe(closure, registers, next >> 2, open);
+        isWatched = routine.engine.tier?.observe(closure, registers, next >> 2, open) === true;
       } else if (!skipsTrace && trace(routine.prototype, next >> 2)) {
         return unwind(new LuaFrame(closure, registers, varargs, next >> 2, Phase.Hooked, open));
       }
@@ -352,18 +349,12 @@ export function execute(
         if (machine.budget < 0 && !poll()) {
           return unwind(new LuaFrame(closure, registers, varargs, a, Phase.Ready, undefined));
         }
-        if (routine.mode === 'off') continue;
-        const unit = warmLoop(routine, loop);
-        if (unit !== undefined) {
-          machine.room = room - unit.weight - WEIGHT;
-          const exit = unit.exits[unit.run(closure, registers, varargs)];
-          machine.room = room - WEIGHT;
-          open = leaveLoop(unit, exit, registers);
-          if (exit.kind === ExitKind.Waiting || exit.kind === ExitKind.Poll) {
-            const phase = exit.kind === ExitKind.Waiting ? Phase.Waiting : Phase.Ready;
-            return unwind(new LuaFrame(closure, registers, varargs, exit.pc, phase, open));
-          }
-          next = exit.pc << 2;
+        const back = routine.engine.tier?.noteRound(closure, registers, varargs, loop);
+        if (back !== undefined) {
+          open = back.open;
+          if (back.stop !== undefined)
+            return unwind(new LuaFrame(closure, registers, varargs, back.pc, back.stop, open));
+          next = back.pc << 2;
         }
         isWatched = routine.attention > 0;
         continue;

@@ -1,12 +1,11 @@
 // The ways into the dispatch loop: a call, and a frame that goes on.
 
 import { INSTRUCTION_WIDTH, OPEN, Opcode } from '@perilune/compiler/bytecode';
-import { warmFunction, warmResumption } from '../jit/tiering';
-import { unwind } from '../runtime/frame';
+import { LuaFrame, Phase } from '../frames/lua-frame';
+import { unwind } from '../machine/frame';
+import { collect, first, machine } from '../machine/machine';
+import { poll } from '../machine/meter';
 import { tracing } from '../runtime/hooks';
-import { LuaFrame, Phase } from '../runtime/lua-frame';
-import { collect, first, machine } from '../runtime/machine';
-import { poll } from '../runtime/meter';
 import { acceptIteration } from '../semantics/loops';
 import type { Closure } from '../values/closure';
 import { type LuaFunction, MAX_SPREAD } from '../values/function';
@@ -22,7 +21,7 @@ export function enterInterpreter(this: LuaFunction, ...values: Value[]): Result 
 export function interpret(closure: Closure, values: Slot[], start = 0, count = values.length): Result {
   const { routine } = closure;
   if (routine.cost === 0) routine.prepare();
-  if (routine.mode !== 'off' && warmFunction(routine) && count <= MAX_SPREAD) {
+  if (routine.engine.tier?.noteCall(routine) && count <= MAX_SPREAD) {
     closure.enter = routine.entry;
     return closure.enter(...(values.slice(start, start + count) as Value[]));
   }
@@ -97,10 +96,9 @@ export function resumeFrame(frame: LuaFrame, result: Result): Result {
     }
   }
   const { routine } = callee;
-  const unit = routine.mode === 'off' || machine.isTracing ? undefined : warmResumption(routine, pc);
-  if (unit === undefined) return execute(callee, registers, varargs, pc, open, false);
-  machine.room -= unit.weight;
-  return unit.resume(callee, registers, varargs, open);
+  const rest = machine.isTracing ? undefined : routine.engine.tier?.noteResumption(routine, pc);
+  if (rest === undefined) return execute(callee, registers, varargs, pc, open, false);
+  return rest(callee, registers, varargs, open);
 }
 
 /** For the conditional jumps, which come in pairs. */

@@ -1,5 +1,6 @@
 import { Opcode } from '@perilune/compiler/bytecode';
-import { arithmetic, eventOf, floatModulo, isBitwise, power } from '../semantics/arithmetic';
+import { arithmetic, floatModulo, isBitwise, power } from '../semantics/arithmetic';
+import { eventOf } from '../values/events';
 import type { Builder } from './builder';
 import { receiveResults } from './calls';
 import { readStep } from './fields';

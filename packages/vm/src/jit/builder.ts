@@ -4,9 +4,9 @@
 // The text avoids `?.`, whose two paths join again and so hide from V8 what it had just checked.
 
 import { INSTRUCTION_WIDTH, type Opcode } from '@perilune/compiler/bytecode';
-import type { Routine } from '../interpreter/routine';
-import { collect, machine } from '../runtime/machine';
-import { poll } from '../runtime/meter';
+import type { Routine } from '../code/routine';
+import { collect, machine } from '../machine/machine';
+import { poll } from '../machine/meter';
 import { joinHalves } from '../semantics/bitwise';
 import { Float, type Value } from '../values/value';
 import { Exit, ExitKind, spilled } from './exits';

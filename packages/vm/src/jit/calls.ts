@@ -1,12 +1,12 @@
 // Calls, returns and `...`. Arguments are JavaScript arguments, and one result is the return value.
 
 import { INSTRUCTION_WIDTH, OPEN, Opcode } from '@perilune/compiler/bytecode';
+import { NativeFrame, type NativeFunction } from '../frames/native';
 import { replacesCaller } from '../interpreter/dispatch';
-import { callable, callOpen } from '../runtime/calls';
-import { unwind } from '../runtime/frame';
-import { collect, first, LEAST_RESULTS, many, stopped } from '../runtime/machine';
-import { NativeFrame, type NativeFunction } from '../runtime/native';
+import { unwind } from '../machine/frame';
+import { collect, first, LEAST_RESULTS, many, stopped } from '../machine/machine';
 import { finishProtectedCall } from '../runtime/protection';
+import { callable, callOpen } from '../semantics/calls';
 import { joinLists, NO_SLOTS, type Result } from '../values/value';
 import type { Builder } from './builder';
 import { ExitKind } from './exits';

@@ -2,7 +2,7 @@
 // jump targets stop changing; the last version is the one that runs.
 
 import { INSTRUCTION_WIDTH, Opcode } from '@perilune/compiler/bytecode';
-import { Loop } from '../interpreter/routine';
+import { Loop } from '../code/routine';
 import type { Builder } from './builder';
 import { ExitKind, type Unit } from './exits';
 import { Kind, only } from './kinds';

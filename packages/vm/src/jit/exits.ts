@@ -1,12 +1,12 @@
 // Leaving generated code in mid-function: its variables become registers again, and the dispatch loop or
 // a heap frame takes over.
 
+import type { Routine, Stretch } from '../code/routine';
+import { LuaFrame, Phase } from '../frames/lua-frame';
 import { execute } from '../interpreter/dispatch';
 import { begin } from '../interpreter/entry';
-import type { Routine, Stretch } from '../interpreter/routine';
-import { unwind } from '../runtime/frame';
-import { LuaFrame, Phase } from '../runtime/lua-frame';
-import { machine } from '../runtime/machine';
+import { unwind } from '../machine/frame';
+import { machine } from '../machine/machine';
 import { joinHalves } from '../semantics/bitwise';
 import type { Closure } from '../values/closure';
 import { float } from '../values/numbers';

@@ -1,7 +1,7 @@
 import { Opcode } from '@perilune/compiler/bytecode';
+import type { Loop } from '../code/routine';
 import { pack } from '../interpreter/dispatch';
 import { jumpsWhenTrue } from '../interpreter/entry';
-import type { Loop } from '../interpreter/routine';
 import { callCloser, checkClosable } from '../semantics/closing';
 import { Closure, INLINE_UPVALUES, NO_CELL, NO_CELLS } from '../values/closure';
 import { Cell } from '../values/value';

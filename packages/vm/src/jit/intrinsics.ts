@@ -1,9 +1,9 @@
 // Library functions whose common case is written in line, behind a guard that the callee is still the
 // same function. Each must do exactly what the function does, and the function must charge nothing for it.
 
-import { findIntrinsic } from '../runtime/native';
+import { findIntrinsic } from '../frames/native';
 import { setItem } from '../semantics/indexing';
-import { FieldCache } from '../values/shape';
+import { ipairsEvent, pairsEvent } from '../values/events';
 import { typeName } from '../values/types';
 import type { Builder } from './builder';
 import { fixedCount, receiveResults } from './calls';
@@ -124,21 +124,15 @@ function asPlainTable(builder: Builder, register: number): string {
 }
 
 /** `pairs` or `ipairs`, which in some versions ask a metamethod first. */
-function iteration(
-  iterator: string,
-  control: 0 | undefined,
-  event: FieldCache,
-  versions: string[],
-): Intrinsic {
+function iteration(iterator: string, control: 0 | undefined, eventIn: typeof pairsEvent): Intrinsic {
   return {
     signatures: [[Kind.Table]],
     results: 3,
     translate(builder) {
       const { a } = builder;
       const table = asTable(builder, a + 1);
-      if (versions.includes(builder.routine.prototype.version)) {
-        builder.guard(hasMetamethod(builder, table, event));
-      }
+      const event = eventIn(builder.routine.prototype.version);
+      if (event !== undefined) builder.guard(hasMetamethod(builder, table, event));
       builder.assign(a, builder.use(findIntrinsic(iterator)));
       builder.assign(a + 1, table, builder.type(a + 1));
       builder.assign(a + 2, `${control}`, control === undefined ? NIL : integerType(0, 0));
@@ -269,8 +263,8 @@ const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
       move(builder, a, a + 1);
     },
   },
-  pairs: iteration('next', undefined, new FieldCache('__pairs'), ['5.3', '5.4']),
-  ipairs: iteration('nextItem', 0, new FieldCache('__ipairs'), ['5.3']),
+  pairs: iteration('next', undefined, pairsEvent),
+  ipairs: iteration('nextItem', 0, ipairsEvent),
 };
 
 /** `select(selector, ...)` for one result. */

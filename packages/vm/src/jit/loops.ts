@@ -1,4 +1,4 @@
-import type { Loop } from '../interpreter/routine';
+import type { Loop } from '../code/routine';
 import { firstCursor, prepareLoop, stepLoop } from '../semantics/loops';
 import type { Builder } from './builder';
 import { calleeOf, receiveResults } from './calls';

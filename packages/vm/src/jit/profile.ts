@@ -2,12 +2,12 @@
 // again. A profile holds shapes and library functions but no Lua value, so states can share it.
 
 import { INSTRUCTION_WIDTH, Opcode } from '@perilune/compiler/bytecode';
-import { Loop, type Routine } from '../interpreter/routine';
-import { NativeFunction } from '../runtime/native';
-import { eventOf } from '../semantics/arithmetic';
+import { Loop, type Routine } from '../code/routine';
+import { NativeFunction } from '../frames/native';
 import { INDEX, LENGTH, NEW_INDEX } from '../semantics/indexing';
 import { intrinsicOf } from '../semantics/loops';
 import type { Closure } from '../values/closure';
+import { eventOf } from '../values/events';
 import { LuaFunction } from '../values/function';
 import type { FieldCache, Shape } from '../values/shape';
 import { Table } from '../values/table';

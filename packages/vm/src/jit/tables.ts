@@ -1,6 +1,6 @@
 // Computed keys, constructors, length and concatenation.
 
-import { SIZES } from '../runtime/sizes';
+import { SIZES } from '../machine/sizes';
 import { concatenate, SHORT_CONCATENATION } from '../semantics/concatenation';
 import { getIndex, LENGTH, lengthOf, setIndex, setItem } from '../semantics/indexing';
 import { numberToString } from '../values/numbers';

@@ -1,9 +1,13 @@
 // When to profile, when to generate code, and when to throw it away.
 
-import { enterInterpreter } from '../interpreter/entry';
-import type { Loop, Routine, Stretch } from '../interpreter/routine';
-import { type Exit, ExitKind, type Unit } from './exits';
-import { Profile } from './profile';
+import type { Loop, Routine, Stretch } from '../code/routine';
+import { Phase } from '../frames/lua-frame';
+import type { Handback, Rest, Tier } from '../interpreter/tier';
+import { machine } from '../machine/machine';
+import type { Closure } from '../values/closure';
+import type { Slot, Value } from '../values/value';
+import { type Exit, ExitKind, leaveLoop, type Unit } from './exits';
+import { observe, Profile } from './profile';
 import { canTranslate, translate } from './unit';
 
 /**
@@ -55,7 +59,7 @@ function mayGenerateCode(): boolean {
 }
 
 function heatToTranslate(routine: Routine, stretch: Stretch | undefined): number {
-  return THRESHOLDS[routine.mode as 'auto' | 'always'].translate + (stretch === undefined ? 0 : LOOP_DELAY);
+  return THRESHOLDS[modeOf(routine)].translate + (stretch === undefined ? 0 : LOOP_DELAY);
 }
 
 /** A guard that failed without teaching the profile anything would fail again. */
@@ -67,13 +71,13 @@ function assignBlame({ routine, exits }: Unit): void {
 }
 
 function warm(routine: Routine, stretch: Stretch | undefined): Unit | undefined {
-  if (routine.mode === 'auto' && routine.chunk.chunkHeat < LEAST_CHUNK_HEAT) {
+  if (modeOf(routine) === 'auto' && routine.chunk.chunkHeat < LEAST_CHUNK_HEAT) {
     routine.chunk.chunkHeat++;
     return undefined;
   }
   const subject = stretch ?? routine;
-  const isBaseline = routine.mode === 'always' && subject.heat === 0;
-  if (++subject.heat < THRESHOLDS[routine.mode as 'auto' | 'always'].profile) return undefined;
+  const isBaseline = modeOf(routine) === 'always' && subject.heat === 0;
+  if (++subject.heat < THRESHOLDS[modeOf(routine)].profile) return undefined;
   if (!canTranslate(routine, stretch) || !mayGenerateCode()) {
     subject.heat = Number.NEGATIVE_INFINITY;
     return undefined;
@@ -92,17 +96,17 @@ function warm(routine: Routine, stretch: Stretch | undefined): Unit | undefined 
 }
 
 /** Notes a call in the dispatch loop. True if the function has generated code. */
-export function warmFunction(routine: Routine): boolean {
+function warmFunction(routine: Routine): boolean {
   return (routine.unit ?? warm(routine, undefined)) !== undefined;
 }
 
 /** Notes a round in the dispatch loop, and gives the loop's generated code if it has any. */
-export function warmLoop(routine: Routine, loop: Loop): Unit | undefined {
+function warmLoop(routine: Routine, loop: Loop): Unit | undefined {
   return loop.unit ?? warm(routine, loop);
 }
 
 /** Notes that a frame goes on at an instruction, and gives the generated code for that if there is any. */
-export function warmResumption(routine: Routine, pc: number): Unit | undefined {
+function warmResumption(routine: Routine, pc: number): Unit | undefined {
   // Until a function is warm it is not worth looking for its loops.
   if (routine.resumptions.length === 0 && ++routine.resumeCount < LEAST_RESUMPTIONS) return undefined;
   if (!canTranslate(routine, undefined)) return undefined;
@@ -122,5 +126,37 @@ export function noteMiss(unit: Unit, exit: Exit): void {
   subject.heat = heatToTranslate(routine, stretch) - REVIEW;
   subject.discarded = unit;
   subject.unit = undefined;
-  if (stretch === undefined) routine.entry = enterInterpreter;
+  if (stretch === undefined) routine.entry = routine.engine.enter;
+}
+
+interface JavaScriptTier extends Tier {
+  readonly isEager: boolean;
+}
+
+function modeOf({ engine }: Routine): 'auto' | 'always' {
+  return (engine.tier as JavaScriptTier).isEager ? 'always' : 'auto';
+}
+
+function runLoop(closure: Closure, registers: Slot[], varargs: Value[], loop: Loop): Handback | undefined {
+  const unit = warmLoop(closure.routine, loop);
+  if (unit === undefined) return undefined;
+  const { room } = machine;
+  machine.room = room - unit.weight;
+  const exit = unit.exits[unit.run(closure, registers, varargs)];
+  machine.room = room;
+  const open = leaveLoop(unit, exit, registers);
+  const stop =
+    exit.kind === ExitKind.Waiting ? Phase.Waiting : exit.kind === ExitKind.Poll ? Phase.Ready : undefined;
+  return { pc: exit.pc, open, stop };
+}
+
+function restOf(routine: Routine, pc: number): Rest | undefined {
+  const unit = warmResumption(routine, pc);
+  if (unit !== undefined) machine.room -= unit.weight;
+  return unit?.resume;
+}
+
+/** An eager tier generates code for every function at its first call. */
+export function javaScriptTier(isEager: boolean): JavaScriptTier {
+  return { isEager, noteCall: warmFunction, noteRound: runLoop, noteResumption: restOf, observe };
 }

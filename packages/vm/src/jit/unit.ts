@@ -1,8 +1,8 @@
 // A function, or a stretch of one, as one JavaScript function.
 
 import { fallsThrough, Opcode, registersRead, registersWritten } from '@perilune/compiler/bytecode';
-import { Loop, type Routine, type Stretch } from '../interpreter/routine';
-import { SIZES } from '../runtime/sizes';
+import { Loop, type Routine, type Stretch } from '../code/routine';
+import { SIZES } from '../machine/sizes';
 import { NO_SLOTS } from '../values/value';
 import { Builder } from './builder';
 import { EPILOGUE } from './calls';

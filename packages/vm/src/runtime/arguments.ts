@@ -1,16 +1,16 @@
 // Checks for the arguments of library functions. Positions count from 1, and each check throws.
 
 import { describeCall, globalNameOf } from '../debug/names';
+import { NativeFrame } from '../frames/native';
+import { Fault } from '../machine/fault';
+import { levelOf, positionOf } from '../machine/frame';
+import { machine } from '../machine/machine';
 import { LuaFunction } from '../values/function';
 import { exactInteger, toDouble, toNumber, toText } from '../values/numbers';
 import { Table } from '../values/table';
 import { displayTypeName } from '../values/types';
 import { Userdata } from '../values/userdata';
 import type { Integer, LuaNumber, Value } from '../values/value';
-import { Fault } from './fault';
-import { levelOf, positionOf } from './frame';
-import { machine } from './machine';
-import { NativeFrame } from './native';
 
 function describeArgument(position: number, reason: (isMissing: boolean) => string): Fault {
   return new Fault((top) => {

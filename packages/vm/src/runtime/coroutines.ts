@@ -1,13 +1,13 @@
-import { MAX_NESTING } from '../limits';
+import { ContinuationFrame, DELIVER, defineContinuation, suspend, TaskFrame } from '../frames/continuation';
+import type { NativeFrame } from '../frames/native';
+import { type Fault, raise, runtimeError } from '../machine/fault';
+import { type Frame, link, push, Within } from '../machine/frame';
+import { MAX_NESTING } from '../machine/limits';
+import { collect, machine, many, none, pair, stop, stopped } from '../machine/machine';
+import { callWith, HELPER_WEIGHT } from '../semantics/calls';
 import { callCloser } from '../semantics/closing';
 import { Thread } from '../values/thread';
 import type { Result, Value } from '../values/value';
-import { callWith, HELPER_WEIGHT } from './calls';
-import { ContinuationFrame, DELIVER, defineContinuation, suspend, TaskFrame } from './continuation';
-import { type Fault, raise, runtimeError } from './fault';
-import { type Frame, link, push, Within } from './frame';
-import { collect, machine, many, none, pair, stop, stopped } from './machine';
-import type { NativeFrame } from './native';
 import { closablesBetween } from './protection';
 import type { Run } from './run';
 

@@ -2,15 +2,15 @@
 // loop sees each frame begin and end, and generated code never gets past its first line.
 
 import { INSTRUCTION_WIDTH, Opcode, type Prototype } from '@perilune/compiler/bytecode';
+import { ContinuationFrame, DELIVER, defineContinuation, suspend } from '../frames/continuation';
+import { LuaFrame } from '../frames/lua-frame';
+import { NativeFrame } from '../frames/native';
+import { type Frame, push, unwind, Within } from '../machine/frame';
+import { collect, machine, none, stopped } from '../machine/machine';
+import { call } from '../semantics/calls';
 import type { Thread } from '../values/thread';
 import type { Result, Value } from '../values/value';
-import { call } from './calls';
-import { ContinuationFrame, DELIVER, defineContinuation, suspend } from './continuation';
 import { runningThread } from './coroutines';
-import { type Frame, push, unwind, Within } from './frame';
-import { LuaFrame } from './lua-frame';
-import { collect, machine, none, stopped } from './machine';
-import { NativeFrame } from './native';
 
 export type HookEvent = 'call' | 'tail call' | 'return' | 'line' | 'count';
 
@@ -41,6 +41,7 @@ export function isTraced(thread: Thread, frame: Frame | undefined): boolean {
 export const IN_HOOK = defineContinuation({
   name: 'inHook',
   resume: () => none(),
+  calleeName: { kind: 'hook', name: '?' },
   within: Within.Barrier | Within.Hook,
 });
 

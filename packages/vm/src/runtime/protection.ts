@@ -1,14 +1,14 @@
 // Errors: who catches one, its message handler, and the variables that it closes on the way.
 
-import { MAX_NESTING } from '../limits';
+import { andThen, ContinuationFrame, defineContinuation, suspend } from '../frames/continuation';
+import { Fault, raise } from '../machine/fault';
+import { type Frame, takeUnwound, Within } from '../machine/frame';
+import { MAX_NESTING } from '../machine/limits';
+import { first, machine, pair, prepend, stopped } from '../machine/machine';
+import { call, callWith } from '../semantics/calls';
 import { callCloser } from '../semantics/closing';
 import type { Thread } from '../values/thread';
 import type { Result, Value } from '../values/value';
-import { call, callWith } from './calls';
-import { andThen, ContinuationFrame, defineContinuation, suspend } from './continuation';
-import { Fault, raise } from './fault';
-import { type Frame, takeUnwound, Within } from './frame';
-import { first, machine, pair, prepend, stopped } from './machine';
 
 /** An error that its message handler has already seen. */
 export class HandledFault extends Fault {

@@ -1,18 +1,18 @@
 import { captureStack, type StackLevel } from '../debug/stack';
+import { ContinuationFrame, DELIVER, defineContinuation, RestFrame, TaskFrame } from '../frames/continuation';
+import { raiseThrown } from '../frames/native';
 import { runFinalizers } from '../gc/finalizers';
-import { HANDLER_CALL_DEPTH, MAX_NESTING } from '../limits';
+import { type Fault, raise, runtimeError, valueError } from '../machine/fault';
+import { type Frame, link, push, unwind, Within } from '../machine/frame';
+import { HANDLER_CALL_DEPTH, MAX_NESTING } from '../machine/limits';
+import { clearResults, collect, machine, none, stopped } from '../machine/machine';
+import { type Abort, Meter, type RunLimits } from '../machine/meter';
+import { callWith, STACK_ROOM } from '../semantics/calls';
 import type { State } from '../state';
 import { Thread } from '../values/thread';
 import type { Result, Value } from '../values/value';
-import { callWith, STACK_ROOM } from './calls';
-import { ContinuationFrame, DELIVER, defineContinuation, RestFrame, TaskFrame } from './continuation';
 import { finishYield, leave, yieldRefusal } from './coroutines';
-import { type Fault, raise, runtimeError, valueError } from './fault';
-import { type Frame, link, push, unwind, Within } from './frame';
 import { isTraced, resumeWithEvents } from './hooks';
-import { clearResults, collect, machine, none, stopped } from './machine';
-import { type Abort, Meter, type RunLimits } from './meter';
-import { raiseThrown } from './native';
 import { advanceError, findCatcher, HandledFault, handlerOverflow } from './protection';
 
 /** Where a run stands. The first three are final. */

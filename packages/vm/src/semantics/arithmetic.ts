@@ -2,9 +2,9 @@
 
 import { Opcode } from '@perilune/compiler/bytecode';
 import { integerError, operandError } from '../debug/errors';
-import { call } from '../runtime/calls';
-import { raise, runtimeError } from '../runtime/fault';
-import { first, machine } from '../runtime/machine';
+import { raise, runtimeError } from '../machine/fault';
+import { first, machine } from '../machine/machine';
+import { eventOf } from '../values/events';
 import {
   dialectFloat,
   exactInteger,
@@ -14,19 +14,10 @@ import {
   toDouble,
   toNumber,
 } from '../values/numbers';
-import { FieldCache } from '../values/shape';
 import { metafield } from '../values/types';
 import type { Integer, LuaNumber, Result, Value } from '../values/value';
 import { bitwise } from './bitwise';
-
-/** The metamethod of each operator, from `Opcode.Add` to `Opcode.BitNot`. */
-const EVENTS = 'add sub mul mod pow div idiv band bor bxor shl shr unm bnot'
-  .split(' ')
-  .map((name) => new FieldCache(`__${name}`));
-
-export function eventOf(operator: Opcode): FieldCache {
-  return EVENTS[operator - Opcode.Add];
-}
+import { call } from './calls';
 
 export function isBitwise(operator: Opcode): boolean {
   return operator >= Opcode.BitAnd && operator !== Opcode.Negate;

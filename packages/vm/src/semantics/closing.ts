@@ -1,9 +1,9 @@
-import { call } from '../runtime/calls';
-import { raise, runtimeError } from '../runtime/fault';
-import { first } from '../runtime/machine';
+import { raise, runtimeError } from '../machine/fault';
+import { first } from '../machine/machine';
 import { FieldCache } from '../values/shape';
 import { metafield } from '../values/types';
 import { Cell, isTruthy, type Result, type Slot, type Value } from '../values/value';
+import { call } from './calls';
 
 const CLOSE = new FieldCache('__close');
 

@@ -1,15 +1,15 @@
 // Each comparison gives a boolean, or null if a metamethod stopped.
 
-import { call } from '../runtime/calls';
-import { defineContinuation, suspend } from '../runtime/continuation';
-import { raise, runtimeError } from '../runtime/fault';
-import { first, machine } from '../runtime/machine';
+import { defineContinuation, suspend } from '../frames/continuation';
+import { raise, runtimeError } from '../machine/fault';
+import { first, machine } from '../machine/machine';
 import { isNumber } from '../values/numbers';
 import { FieldCache } from '../values/shape';
 import { Table } from '../values/table';
 import { displayTypeName, metafield, typeName } from '../values/types';
 import { Userdata } from '../values/userdata';
 import { Float, isTruthy, type LuaNumber, type Result, type Value } from '../values/value';
+import { call } from './calls';
 
 const EQUAL = new FieldCache('__eq');
 const LESS = new FieldCache('__lt');

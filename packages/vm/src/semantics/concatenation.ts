@@ -1,17 +1,17 @@
 import { operandError } from '../debug/errors';
-import { call } from '../runtime/calls';
-import { DELIVER, defineContinuation, suspend } from '../runtime/continuation';
-import { raise } from '../runtime/fault';
-import { first, machine } from '../runtime/machine';
-import { allocate, checkSize } from '../runtime/memory';
-import { raiseThrown } from '../runtime/native';
-import { SIZES } from '../runtime/sizes';
-import { sizeOf } from '../values/bytes';
+import { DELIVER, defineContinuation, suspend } from '../frames/continuation';
+import { raiseThrown } from '../frames/native';
+import { raise } from '../machine/fault';
+import { first, machine } from '../machine/machine';
+import { allocate, checkSize } from '../machine/memory';
+import { SIZES } from '../machine/sizes';
+import { sizeOf } from '../text/bytes';
+import { flatten } from '../text/strings';
 import { toText } from '../values/numbers';
 import { FieldCache } from '../values/shape';
-import { flatten } from '../values/strings';
 import { metafield } from '../values/types';
 import type { Result, Slot, Value } from '../values/value';
+import { call } from './calls';
 
 const CONCATENATE = new FieldCache('__concat');
 

@@ -1,13 +1,13 @@
-import { call } from '../runtime/calls';
-import { andThen, defineContinuation } from '../runtime/continuation';
-import { libraryError, raise } from '../runtime/fault';
-import { first, machine } from '../runtime/machine';
-import { allocate } from '../runtime/memory';
-import { SIZES } from '../runtime/sizes';
+import { andThen, defineContinuation } from '../frames/continuation';
+import { libraryError, raise } from '../machine/fault';
+import { first, machine } from '../machine/machine';
+import { allocate } from '../machine/memory';
+import { SIZES } from '../machine/sizes';
 import { toText } from '../values/numbers';
 import { FieldCache } from '../values/shape';
 import { addressOf, displayTypeName, metafield } from '../values/types';
 import type { Result, Value } from '../values/value';
+import { call } from './calls';
 
 const TO_STRING = new FieldCache('__tostring');
 

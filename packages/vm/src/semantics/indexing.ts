@@ -1,18 +1,18 @@
 // Indexing and length, with metamethods. Each function gives null if it stopped.
 
 import { operandError } from '../debug/errors';
-import { MAX_METAMETHOD_CHAIN } from '../limits';
-import { call } from '../runtime/calls';
-import { raise, runtimeError } from '../runtime/fault';
-import { first, machine } from '../runtime/machine';
-import { requestPoll } from '../runtime/meter';
-import { raiseThrown } from '../runtime/native';
-import { sizeOf } from '../values/bytes';
+import { raiseThrown } from '../frames/native';
+import { raise, runtimeError } from '../machine/fault';
+import { MAX_METAMETHOD_CHAIN } from '../machine/limits';
+import { first, machine } from '../machine/machine';
+import { requestPoll } from '../machine/meter';
+import { sizeOf } from '../text/bytes';
 import { LuaFunction } from '../values/function';
 import { FieldCache } from '../values/shape';
 import { Table } from '../values/table';
 import { metafield } from '../values/types';
 import type { Result, Value } from '../values/value';
+import { call } from './calls';
 
 export const INDEX = new FieldCache('__index');
 export const NEW_INDEX = new FieldCache('__newindex');

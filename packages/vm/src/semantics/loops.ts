@@ -1,10 +1,9 @@
 // The `for` loops, on the registers from `base` on. Each function says whether the body runs, or gives
 // null if it stopped.
 
-import { callable } from '../runtime/calls';
-import { raise, runtimeError } from '../runtime/fault';
-import { machine, stopped } from '../runtime/machine';
-import type { NativeFunction } from '../runtime/native';
+import type { NativeFunction } from '../frames/native';
+import { raise, runtimeError } from '../machine/fault';
+import { machine, stopped } from '../machine/machine';
 import {
   dialectFloat,
   exactInteger,
@@ -18,6 +17,7 @@ import {
 import { Table } from '../values/table';
 import { displayTypeName } from '../values/types';
 import type { Integer, LuaNumber, Result, Slot, Value } from '../values/value';
+import { callable } from './calls';
 
 function controlError(value: Value, what: string): null {
   if (!machine.state.dialect.hasCountedLoops) return raise(runtimeError(`'for' ${what} must be a number`));

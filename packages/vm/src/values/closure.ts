@@ -1,6 +1,5 @@
-import { interpret } from '../interpreter/entry';
-import type { Routine } from '../interpreter/routine';
-import { machine } from '../runtime/machine';
+import type { Routine } from '../code/routine';
+import { machine } from '../machine/machine';
 import { LuaFunction, MAX_SPREAD } from './function';
 import { Cell, NO_SLOTS, type Result, type Value } from './value';
 
@@ -65,7 +64,8 @@ export class Closure extends LuaFunction {
   }
 
   enterWith(values: Value[]): Result {
-    if (values.length > MAX_SPREAD || this.routine.unit === undefined) return interpret(this, values);
+    if (values.length > MAX_SPREAD || this.routine.unit === undefined)
+      return this.routine.engine.call(this, values);
     // Spreading goes through a slow built-in.
     if (values.length === 2) return this.enter(values[0], values[1]);
     if (values.length === 3) return this.enter(values[0], values[1], values[2]);

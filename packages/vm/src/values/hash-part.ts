@@ -1,8 +1,8 @@
-import { MAX_HASH_SIZE } from '../limits';
-import { allocate } from '../runtime/memory';
-import { requestPoll } from '../runtime/meter';
-import { SIZES } from '../runtime/sizes';
-import { sizeOf } from './bytes';
+import { MAX_HASH_SIZE } from '../machine/limits';
+import { allocate } from '../machine/memory';
+import { requestPoll } from '../machine/meter';
+import { SIZES } from '../machine/sizes';
+import { sizeOf } from '../text/bytes';
 import type { FieldCache } from './shape';
 import type { Value } from './value';
 

@@ -1,4 +1,4 @@
-import { machine } from '../runtime/machine';
+import { machine } from '../machine/machine';
 import { HashPart } from './hash-part';
 import { Table } from './table';
 import { Cell, Float } from './value';

@@ -1,7 +1,7 @@
 import { parseFloatNumeral, parseIntegerNumeral } from '@perilune/lexer/internal';
-import { machine } from '../runtime/machine';
-import { spend } from '../runtime/meter';
-import { formatGeneral } from './float-format';
+import { machine } from '../machine/machine';
+import { spend } from '../machine/meter';
+import { formatGeneral } from '../text/float-format';
 import { Float, type Integer, type LuaNumber, type Value } from './value';
 
 export const MAX_INTEGER = 9223372036854775807n;

@@ -1,12 +1,12 @@
 // A table has three parts: an array for small whole keys, slots for the constant string keys that its
 // shape lists, and a hash part for the rest. Any of them may hold nil, which means that the key is absent.
 
-import { MAX_ARRAY_SIZE, MAX_HASH_SIZE } from '../limits';
-import { runtimeError } from '../runtime/fault';
-import { machine } from '../runtime/machine';
-import { allocate } from '../runtime/memory';
-import { requestPoll } from '../runtime/meter';
-import { SIZES } from '../runtime/sizes';
+import { runtimeError } from '../machine/fault';
+import { MAX_ARRAY_SIZE, MAX_HASH_SIZE } from '../machine/limits';
+import { machine } from '../machine/machine';
+import { allocate } from '../machine/memory';
+import { requestPoll } from '../machine/meter';
+import { SIZES } from '../machine/sizes';
 import { HashPart } from './hash-part';
 import { exactInteger } from './numbers';
 import { EMPTY_SHAPE, type FieldCache, INLINE_SLOTS, type Shape, shapeWithKeys } from './shape';

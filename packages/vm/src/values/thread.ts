@@ -1,7 +1,7 @@
-import type { Frame } from '../runtime/frame';
+import type { Frame } from '../machine/frame';
+import { allocate } from '../machine/memory';
+import { SIZES } from '../machine/sizes';
 import type { Hook } from '../runtime/hooks';
-import { allocate } from '../runtime/memory';
-import { SIZES } from '../runtime/sizes';
 import type { Value } from './value';
 
 /** `failed` is dead of an error that nobody has closed yet. Its frames are still there to look at. */

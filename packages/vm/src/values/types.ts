@@ -1,4 +1,4 @@
-import { machine } from '../runtime/machine';
+import { machine } from '../machine/machine';
 import { LuaFunction } from './function';
 import { FieldCache } from './shape';
 import { Table } from './table';

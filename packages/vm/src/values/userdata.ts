@@ -1,5 +1,5 @@
-import { allocate } from '../runtime/memory';
-import { SIZES } from '../runtime/sizes';
+import { allocate } from '../machine/memory';
+import { SIZES } from '../machine/sizes';
 import type { Table } from './table';
 import type { Value } from './value';
 

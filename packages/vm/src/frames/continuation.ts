@@ -2,10 +2,11 @@
 // may be part of a suspended coroutine, a fork or a snapshot. Steps and tasks are easier to write, but
 // hold JavaScript closures, so they serve only where a yield may not pass.
 
+import type { Name } from '../debug/names';
+import { Frame, unwind, Within } from '../machine/frame';
+import { first, machine, many, stopped } from '../machine/machine';
+import { SIZES } from '../machine/sizes';
 import { NO_SLOTS, type Result, type Slot, type Value } from '../values/value';
-import { Frame, unwind, Within } from './frame';
-import { first, machine, many, stopped } from './machine';
-import { SIZES } from './sizes';
 
 export interface Continuation {
   /** Snapshots store it beside the saved values, so neither may change. */
@@ -20,6 +21,8 @@ export interface Continuation {
   closables?(saved: Value[]): readonly Value[];
   /** Bits of `Within`. */
   readonly within?: number;
+  /** What a traceback calls the function that it waits for. */
+  readonly calleeName?: Name;
 }
 
 const continuations = new Map<string, Required<Pick<Continuation, 'within'>> & Continuation>();
@@ -27,8 +30,8 @@ const continuations = new Map<string, Required<Pick<Continuation, 'within'>> & C
 export function defineContinuation(definition: Continuation): Continuation {
   if (continuations.has(definition.name)) throw new Error(`continuation ${definition.name} is defined twice`);
   // One layout for all, so that reading a member stays monomorphic.
-  const { name, resume, recover, handler, closables, within = 0 } = definition;
-  const continuation = { name, resume, recover, handler, closables, within };
+  const { name, resume, recover, handler, closables, within = 0, calleeName } = definition;
+  const continuation = { name, resume, recover, handler, closables, within, calleeName };
   continuations.set(name, continuation);
   return continuation;
 }

@@ -1,8 +1,8 @@
+import type { Run } from '../runtime/run';
 import type { State } from '../state';
 import type { Result, Value } from '../values/value';
 import type { Fault } from './fault';
 import type { Frame } from './frame';
-import type { Run } from './run';
 
 /** In `machine.count`: the call has not finished, and its callers must move themselves to the heap. */
 export const STOPPED = -1;

@@ -1,19 +1,16 @@
 import { type Constant, INSTRUCTION_WIDTH, Opcode, type Prototype } from '@perilune/compiler/bytecode';
 import type { Unit } from '../jit/exits';
 import type { Profile } from '../jit/profile';
-import { machine } from '../runtime/machine';
-import { allocate } from '../runtime/memory';
-import { SIZES } from '../runtime/sizes';
+import { machine } from '../machine/machine';
+import { allocate } from '../machine/memory';
+import { SIZES } from '../machine/sizes';
+import { detach, intern } from '../text/strings';
 import type { Entry } from '../values/function';
 import { float, integer } from '../values/numbers';
 import { FieldCache, MAX_SHAPE_KEY_LENGTH, type Shape, shapeWithKeys } from '../values/shape';
-import { detach, intern } from '../values/strings';
 import { NO_SLOTS, newSlots, type Value } from '../values/value';
-import { enterInterpreter } from './entry';
+import type { Engine } from './engine';
 import { Flow } from './flow';
-
-/** When Lua functions become JavaScript: once they are hot, never, or at once. */
-export type JitMode = 'auto' | 'off' | 'always';
 
 /** Instructions from `head` to `end` that get generated code of their own, which starts at `entry`. */
 export class Stretch {
@@ -45,7 +42,7 @@ export class Routine {
   /** Estimated bytes of a closure, with its cells. */
   readonly closureSize: number;
   /** How a new closure is entered. */
-  entry: Entry = enterInterpreter;
+  entry: Entry;
   /** The generated code for the whole function. */
   unit: Unit | undefined = undefined;
   profile: Profile | undefined = undefined;
@@ -81,15 +78,16 @@ export class Routine {
 
   constructor(
     readonly prototype: Prototype,
-    readonly mode: JitMode,
+    readonly engine: Engine,
     chunk: Routine | undefined,
   ) {
     this.chunk = chunk ?? this;
+    this.entry = engine.enter;
     this.closureSize = SIZES.closure + prototype.upvalues.length * SIZES.upvalue;
   }
 
   child(index: number): Routine {
-    this.children[index] ??= new Routine(this.prototype.children[index], this.mode, this.chunk);
+    this.children[index] ??= new Routine(this.prototype.children[index], this.engine, this.chunk);
     return this.children[index];
   }
 
@@ -227,18 +225,15 @@ function constantValue(constant: Constant, hasIntegers: boolean): Value {
   return typeof constant === 'number' && hasIntegers ? float(constant) : constant;
 }
 
-const routines: Record<JitMode, WeakMap<Prototype, Routine>> = {
-  auto: new WeakMap(),
-  off: new WeakMap(),
-  always: new WeakMap(),
-};
+const routines = new Map<Engine, WeakMap<Prototype, Routine>>();
 
 /** The one routine of a chunk. */
-export function routineFor(prototype: Prototype, mode: JitMode): Routine {
-  let routine = routines[mode].get(prototype);
+export function routineFor(prototype: Prototype, engine: Engine): Routine {
+  const known = routines.get(engine) ?? new WeakMap<Prototype, Routine>();
+  let routine = known.get(prototype);
   if (routine === undefined) {
-    routine = new Routine(prototype, mode, undefined);
-    routines[mode].set(prototype, routine);
+    routine = new Routine(prototype, engine, undefined);
+    routines.set(engine, known.set(prototype, routine));
   }
   return routine;
 }

@@ -1,14 +1,14 @@
 import { callError } from '../debug/errors';
-import { MAX_CALL_CHAIN, MAX_VALUES } from '../limits';
+import { NativeFunction, postpone } from '../frames/native';
+import { raise, runtimeError } from '../machine/fault';
+import { MAX_CALL_CHAIN, MAX_VALUES } from '../machine/limits';
+import { machine } from '../machine/machine';
+import { allocate } from '../machine/memory';
+import { SIZES } from '../machine/sizes';
 import { LuaFunction } from '../values/function';
 import { FieldCache } from '../values/shape';
 import { metafield } from '../values/types';
 import { joinLists, type Result, type Value } from '../values/value';
-import { raise, runtimeError } from './fault';
-import { machine } from './machine';
-import { allocate } from './memory';
-import { NativeFunction, postpone } from './native';
-import { SIZES } from './sizes';
 
 /**
  * The part of the JavaScript stack that Lua code may use before it moves to the heap, in units of about

@@ -1,9 +1,8 @@
-import { shortSourceOf } from '../debug/stack';
-import { resumeFrame } from '../interpreter/entry';
+import { shortSourceOf } from '../code/source';
+import { Frame } from '../machine/frame';
+import { SIZES } from '../machine/sizes';
 import type { Closure } from '../values/closure';
 import { Cell, type Result, type Slot, type Value } from '../values/value';
-import { Frame } from './frame';
-import { SIZES } from './sizes';
 
 /** Where in instruction `pc` a frame stands. The numbers are stored in snapshots. */
 export const enum Phase {
@@ -35,7 +34,7 @@ export class LuaFrame extends Frame {
   }
 
   resume(result: Result): Result {
-    return resumeFrame(this, result);
+    return this.callee.routine.engine.resume(this, result);
   }
 
   /** Registers above this count hold leftovers, which differ between the tiers. */

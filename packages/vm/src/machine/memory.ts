@@ -1,6 +1,6 @@
-import { MAX_STRING_LENGTH } from '../limits';
-import { sizeOf } from '../values/bytes';
+import { sizeOf } from '../text/bytes';
 import { valueError } from './fault';
+import { MAX_STRING_LENGTH } from './limits';
 import { machine } from './machine';
 import { Abort, requestPoll } from './meter';
 import { SIZES } from './sizes';

@@ -1,12 +1,12 @@
-import { MAX_VALUES } from '../limits';
+import { Fault, raise, runtimeError, valueError } from '../machine/fault';
+import { Frame, unwind, Within } from '../machine/frame';
+import { MAX_VALUES } from '../machine/limits';
+import { machine, STOPPED, stop } from '../machine/machine';
+import { allocate, RETRY_AFTER_COLLECTION } from '../machine/memory';
+import { Abort, poll, requestPoll } from '../machine/meter';
+import { SIZES } from '../machine/sizes';
 import { type Entry, LuaFunction } from '../values/function';
 import { NO_SLOTS, type Result, type Slot, type Value } from '../values/value';
-import { Fault, raise, runtimeError, valueError } from './fault';
-import { Frame, unwind, Within } from './frame';
-import { machine, STOPPED, stop } from './machine';
-import { allocate, RETRY_AFTER_COLLECTION } from './memory';
-import { Abort, poll, requestPoll } from './meter';
-import { SIZES } from './sizes';
 
 /** Takes up to five arguments; `machine.argumentCount` says how many there were. */
 export type FixedBody = (this: NativeFunction, a: Value, b: Value, c: Value, d: Value, e: Value) => Result;
