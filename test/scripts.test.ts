@@ -21,6 +21,11 @@ for (const script of SCRIPTS) {
       expect(output).toBe(expected);
     });
 
+    test.runIf(input === undefined)('what generated code infers is true', async () => {
+      const options = { version, jit: 'always', isChecked: true };
+      expect(await engineOutput([prelude, { name: path, source }], options)).toBe(expected);
+    });
+
     test('C Lua', ({ skip }) => {
       const missing = missingOracle(version, needs);
       if (missing) skip(missing);

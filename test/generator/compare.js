@@ -8,6 +8,8 @@ const HARNESS = readFileSync(new URL('harness.lua', import.meta.url), 'utf8');
 export const batchScript = (programs) =>
   HARNESS + programs.map((program) => `check [==[\n${program}\n]==]\n`).join('');
 
+const TIERS = [...JIT_MODES.map((jit) => ({ jit })), { jit: 'always', isChecked: true }];
+
 const byProgram = (output) => output.split('end of program\n');
 
 export function cLuaOutputs(programs, version) {
@@ -19,10 +21,10 @@ export function cLuaOutputs(programs, version) {
 /** The first program on which a tier differs from C Lua or, without it, from the dispatch loop. */
 export async function firstDisagreement(programs, version, hasCLua) {
   const chunks = [{ name: 'stdin', source: batchScript(programs) }];
-  const tierOutputs = async (jit) => byProgram(await engineOutput(chunks, { version, jit }));
-  const expected = hasCLua ? cLuaOutputs(programs, version) : await tierOutputs('off');
-  for (const jit of JIT_MODES) {
-    const actual = await tierOutputs(jit);
+  const tierOutputs = async (tier) => byProgram(await engineOutput(chunks, { version, ...tier }));
+  const expected = hasCLua ? cLuaOutputs(programs, version) : await tierOutputs({ jit: 'off' });
+  for (const { jit, isChecked } of TIERS) {
+    const actual = await tierOutputs({ jit, isChecked });
     const index = programs.findIndex((_, i) => actual[i] !== expected[i] || i === actual.length - 1);
     if (index < 0) continue;
     const [ours, theirs] = [actual, expected].map((outputs) => outputs[index].split('\n'));

@@ -69,6 +69,15 @@ describe.each(MODES)('jit %s', (jit) => {
     expect(run(source, { jit })).toEqual(['function']);
   });
 
+  test('the iterator of ipairs may pass 2^31', () => {
+    const source = `
+      local step = ipairs({})
+      local function last(list, start) local found for i in step, list, start do found = i | 0 end return found end
+      for _ = 1, 30000 do last({ 1, 2, 3 }, 0) end
+      return last({ [2147483648] = true }, 2147483647)`;
+    expect(run(source, { jit })).toEqual([2147483648]);
+  });
+
   test('frames that go on after a yield, inside loops and with an open list, meet new types', () => {
     const source = `
       local yield = coroutine.yield

@@ -2,24 +2,24 @@ import { Opcode } from '@perilune/compiler/bytecode';
 import { arithmetic, floatModulo, isBitwise, power } from '../semantics/arithmetic';
 import { eventOf } from '../values/events';
 import type { Builder } from './builder';
-import { receiveResults } from './calls';
-import { readStep } from './fields';
+import { emitCallResults } from './calls';
+import { emitRawRead } from './fields';
 import { Kind, only } from './kinds';
 import {
-  asDouble,
-  asFloat,
-  asInteger,
-  assignFloat,
-  assignInteger,
-  assignNumber,
+  emitAsDouble,
+  emitAsFloat,
+  emitAsInteger,
+  emitAssignFloat,
+  emitAssignInteger,
+  emitAssignNumber,
   type IntegerCode,
-  isFloat,
+  isFloatCode,
   possibleKinds,
 } from './numbers';
 import { Seen } from './profile';
-import { asTable } from './tables';
+import { emitAsTable } from './tables';
 import { integerType, MAX_SIGNED, MAX_UNSIGNED, MIN_SIGNED } from './types';
-import { translateBitwise, translateWide } from './wide';
+import { emitBitwise, emitWide } from './wide';
 
 /** The operands of an arithmetic instruction, with what each may be. A unary one has its operand twice. */
 export interface Operands {
@@ -41,12 +41,12 @@ export function operandsOf(builder: Builder, isUnary = false): Operands {
   };
 }
 
-/** Whether `asDouble` can deal with these kinds. */
+/** Whether `emitAsDouble` can deal with these kinds. */
 export function areNumbers(kinds: Kind): boolean {
   return only(kinds, Kind.Double) || only(kinds, Kind.Integer);
 }
 
-function floatExpression(builder: Builder, left: string, right: string): string {
+function floatCode(builder: Builder, left: string, right: string): string {
   const floor = builder.use(Math.floor);
   switch (builder.opcode) {
     case Opcode.Add:
@@ -69,28 +69,32 @@ function floatExpression(builder: Builder, left: string, right: string): string 
   }
 }
 
-function translateFloat(builder: Builder, { left, right, leftKinds, rightKinds }: Operands): void {
+function emitFloat(builder: Builder, { left, right, leftKinds, rightKinds }: Operands): void {
   const isAlwaysFloat =
     !builder.hasIntegers || builder.opcode === Opcode.Divide || builder.opcode === Opcode.Power;
   // One operand that is surely a float makes the result one, so the other need only be a number.
   if (!isAlwaysFloat && builder.type(left).form !== 'float' && builder.type(right).form !== 'float') {
-    asFloat(builder, leftKinds === Kind.Float ? left : right);
+    emitAsFloat(builder, leftKinds === Kind.Float ? left : right);
   }
-  const one = asDouble(builder, left, leftKinds);
-  assignFloat(builder, builder.a, floatExpression(builder, one, asDouble(builder, right, rightKinds)));
+  const one = emitAsDouble(builder, left, leftKinds);
+  emitAssignFloat(builder, builder.a, floatCode(builder, one, emitAsDouble(builder, right, rightKinds)));
 }
 
 /** Either operand may be an integer or a float. */
-function translateMixed(builder: Builder, { left, right, leftKinds, rightKinds }: Operands): void {
-  const one = asDouble(builder, left, leftKinds);
-  const other = asDouble(builder, right, rightKinds);
-  builder.emit(
-    `w=${isFloat(builder, left)}||${isFloat(builder, right)};v=${floatExpression(builder, one, other)};`,
-  );
+function emitMixed(builder: Builder, { left, right, leftKinds, rightKinds }: Operands): void {
+  const one = emitAsDouble(builder, left, leftKinds);
+  const other = emitAsDouble(builder, right, rightKinds);
+  const isFloat = builder.emitScratch(`${isFloatCode(builder, left)}||${isFloatCode(builder, right)}`);
+  const result = builder.emitScratch(floatCode(builder, one, other));
   // A zero divisor gives NaN or an infinity, which is not safe either.
-  builder.guard(`!w&&!${builder.use(Number.isSafeInteger)}(v)`);
+  builder.emitGuard(`!${isFloat}&&!${builder.use(Number.isSafeInteger)}(${result})`);
   const mayGiveNegativeZero = builder.opcode !== Opcode.Add && builder.opcode !== Opcode.Subtract;
-  assignNumber(builder, builder.a, mayGiveNegativeZero ? 'w?v:v+0' : 'v', 'w');
+  emitAssignNumber(
+    builder,
+    builder.a,
+    mayGiveNegativeZero ? `${isFloat}?${result}:${result}+0` : result,
+    isFloat,
+  );
 }
 
 function fits(operand: IntegerCode, min: number, max: number): boolean {
@@ -108,12 +112,14 @@ export function isPowerOfTwo({ min, max }: IntegerCode): boolean {
   return min === max && min > 0 && min <= 2 ** 32 && (min & (min - 1)) === 0;
 }
 
-function moduloExpression(builder: Builder, dividend: IntegerCode, divisor: IntegerCode): string {
+function moduloCode(builder: Builder, dividend: IntegerCode, divisor: IntegerCode): string {
   const [one, other] = [dividend.text, divisor.text];
   if (isPowerOfTwo(divisor)) return divisor.min > 2 ** 31 ? `${one}>>>0` : `${one}&${divisor.min - 1}`;
   if (fits(dividend, MIN_SIGNED, MAX_SIGNED) && divisor.max <= MAX_SIGNED) {
     const remainder = `(${one}|0)%(${other}|0)|0`;
-    return dividend.min >= 0 ? remainder : `(v=${remainder})<0?v+${other}:v`;
+    if (dividend.min >= 0) return remainder;
+    const signed = builder.scratch();
+    return `(${signed}=${remainder})<0?${signed}+${other}:${signed}`;
   }
   if (fits(dividend, 0, MAX_UNSIGNED) && divisor.max <= MAX_UNSIGNED)
     return `(${one}>>>0)%(${other}>>>0)>>>0`;
@@ -125,18 +131,18 @@ function moduloExpression(builder: Builder, dividend: IntegerCode, divisor: Inte
   return divisor.max <= 2 ** 31 ? `(${remainder})|0` : remainder;
 }
 
-function translateDivision(builder: Builder, { left, right, leftKinds, rightKinds }: Operands): void {
+function emitDivision(builder: Builder, { left, right, leftKinds, rightKinds }: Operands): void {
   const isModulo = builder.opcode === Opcode.Modulo;
-  const divisor = asInteger(builder, right, rightKinds);
+  const divisor = emitAsInteger(builder, right, rightKinds);
   const isTight = isModulo && !isPowerOfTwo(divisor);
-  const dividend = asInteger(builder, left, leftKinds & Kind.Tiny ? leftKinds | Kind.Small : leftKinds, {
+  const dividend = emitAsInteger(builder, left, leftKinds & Kind.Tiny ? leftKinds | Kind.Small : leftKinds, {
     isTight,
   });
-  if (divisor.min <= 0) builder.guard(`${divisor.text}<=0`);
+  if (divisor.min <= 0) builder.emitGuard(`${divisor.text}<=0`);
   if (isModulo) {
-    builder.assign(
+    builder.emitAssign(
       builder.a,
-      moduloExpression(builder, dividend, divisor),
+      moduloCode(builder, dividend, divisor),
       integerType(0, Math.max(divisor.max - 1, 0)),
     );
     return;
@@ -146,82 +152,81 @@ function translateDivision(builder: Builder, { left, right, leftKinds, rightKind
     isSigned && isPowerOfTwo(divisor) && divisor.min < 2 ** 31
       ? `${dividend.text}>>${31 - Math.clz32(divisor.min)}`
       : `${builder.use(Math.floor)}(${dividend.text}/${divisor.text})${isSigned ? '|0' : ''}`;
-  builder.assign(builder.a, quotient, integerType(Math.min(dividend.min, 0), Math.max(dividend.max, 0)));
+  builder.emitAssign(builder.a, quotient, integerType(Math.min(dividend.min, 0), Math.max(dividend.max, 0)));
 }
 
-function translateInteger(builder: Builder, operands: Operands): void {
+function emitInteger(builder: Builder, operands: Operands): void {
   const { opcode, a } = builder;
-  const one = asInteger(builder, operands.left, operands.leftKinds);
-  const other = asInteger(builder, operands.right, operands.rightKinds);
+  const one = emitAsInteger(builder, operands.left, operands.leftKinds);
+  const other = emitAsInteger(builder, operands.right, operands.rightKinds);
   if (opcode === Opcode.Add) {
-    assignInteger(builder, a, `${one.text}+${other.text}`, one.min + other.min, one.max + other.max);
+    emitAssignInteger(builder, a, `${one.text}+${other.text}`, one.min + other.min, one.max + other.max);
   } else if (opcode === Opcode.Subtract) {
-    assignInteger(builder, a, `${one.text}-${other.text}`, one.min - other.max, one.max - other.min);
+    emitAssignInteger(builder, a, `${one.text}-${other.text}`, one.min - other.max, one.max - other.min);
   } else if (opcode === Opcode.Negate) {
-    assignInteger(builder, a, `0-${one.text}`, 0 - one.max, 0 - one.min);
+    emitAssignInteger(builder, a, `0-${one.text}`, 0 - one.max, 0 - one.min);
   } else {
     const corners = [one.min * other.min, one.min * other.max, one.max * other.min, one.max * other.max];
     const mayGiveNegativeZero = (one.min < 0 || other.min < 0) && one.min <= 0 && other.min <= 0;
     const product = `${one.text}*${other.text}${mayGiveNegativeZero ? '+0' : ''}`;
-    assignInteger(builder, a, product, Math.min(...corners) + 0, Math.max(...corners) + 0);
+    emitAssignInteger(builder, a, product, Math.min(...corners) + 0, Math.max(...corners) + 0);
   }
 }
 
-function translateTyped(builder: Builder, operands: Operands): boolean {
+function emitTyped(builder: Builder, operands: Operands): boolean {
   const { opcode } = builder;
   const { leftKinds, rightKinds } = operands;
   const kinds = leftKinds | rightKinds;
   if (builder.site === undefined || !areNumbers(leftKinds) || !areNumbers(rightKinds)) return false;
-  if (isBitwise(opcode)) return only(kinds, Kind.Integer) && translateBitwise(builder, operands);
+  if (isBitwise(opcode)) return only(kinds, Kind.Integer) && emitBitwise(builder, operands);
   const isFloatOperator = opcode === Opcode.Divide || opcode === Opcode.Power;
   const isDivision = opcode === Opcode.Modulo || opcode === Opcode.FloorDivide;
   if (!builder.hasIntegers || isFloatOperator || leftKinds === Kind.Float || rightKinds === Kind.Float) {
-    translateFloat(builder, operands);
+    emitFloat(builder, operands);
   } else if ((kinds & Kind.Float) !== 0) {
     if ((kinds & Kind.Wide) !== 0 || builder.saw(Seen.Overflow)) return false;
     for (const operand of [operands.left, operands.right]) {
-      if (builder.type(operand).form === 'wide') asInteger(builder, operand, Kind.Safe);
+      if (builder.type(operand).form === 'wide') emitAsInteger(builder, operand, Kind.Safe);
     }
-    translateMixed(builder, operands);
+    emitMixed(builder, operands);
   } else if (isDivision && (rightKinds & (Kind.Negative | Kind.Wide)) !== 0) {
     return false;
   } else if ((kinds & Kind.Wide) !== 0 || builder.saw(Seen.Overflow)) {
-    return translateWide(builder, operands);
+    return emitWide(builder, operands);
   } else if (isDivision) {
-    translateDivision(builder, operands);
+    emitDivision(builder, operands);
   } else {
-    translateInteger(builder, operands);
+    emitInteger(builder, operands);
   }
   return true;
 }
 
 /** An operator that has always gone to a table's metamethod calls it directly, so that V8 can inline it. */
-function translateMetamethod(builder: Builder, { left, right, leftKinds, rightKinds }: Operands): boolean {
+function emitMetamethod(builder: Builder, { left, right, leftKinds, rightKinds }: Operands): boolean {
   const lookups = builder.site?.lookups[0];
   const isLeft = leftKinds === Kind.TableWithMetatable;
   const isRight = only(leftKinds, Kind.Double) && rightKinds === Kind.TableWithMetatable;
   if (lookups === undefined || builder.saw(Seen.Irregular) || !(isLeft || isRight)) return false;
   if (isRight) {
-    asDouble(builder, left, leftKinds);
-    builder.guard(`${builder.machine}.state.typeMetatables.number!==undefined`);
+    emitAsDouble(builder, left, leftKinds);
+    builder.emitGuard(`${builder.machine}.state.typeMetatables.number!==undefined`);
   }
-  builder.emit(`w=${asTable(builder, isLeft ? left : right)}.metatable;`);
-  readStep(builder, 'w', 'w', eventOf(builder.opcode), lookups);
-  builder.guard('w===undefined||w.enter===undefined');
-  receiveResults(builder, `w.enter(${builder.value(left)},${builder.value(right)})`, builder.a, 1);
+  const metatable = builder.emitScratch(`${emitAsTable(builder, isLeft ? left : right)}.metatable`);
+  const handler = builder.scratch();
+  emitRawRead(builder, metatable, handler, eventOf(builder.opcode), lookups);
+  builder.emitGuard(`${handler}===undefined||${handler}.enter===undefined`);
+  emitCallResults(
+    builder,
+    `${handler}.enter(${builder.emitValue(left)},${builder.emitValue(right)})`,
+    builder.a,
+    1,
+  );
   return true;
 }
 
-export function translateArithmetic(builder: Builder): void {
+export function emitArithmetic(builder: Builder): void {
   const operands = operandsOf(builder, builder.opcode >= Opcode.Negate);
-  if (translateTyped(builder, operands) || translateMetamethod(builder, operands)) return;
-  builder.emit(
-    builder.attempt(
-      arithmetic,
-      `${builder.opcode}`,
-      builder.value(operands.left),
-      builder.value(operands.right),
-    ),
-  );
-  builder.assign(builder.a, 'v');
+  if (emitTyped(builder, operands) || emitMetamethod(builder, operands)) return;
+  const values = [builder.emitValue(operands.left), builder.emitValue(operands.right)];
+  builder.emitAssign(builder.a, builder.emitAttempt(arithmetic, `${builder.opcode}`, ...values));
 }

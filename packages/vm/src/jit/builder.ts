@@ -1,6 +1,9 @@
 // The text of one unit as it is being written, and what is known at that point. No string of the script
 // enters the text: anything but a number is passed in from outside, under a name made here.
 //
+// A function whose name starts with `emit` adds to the text, and may also give an expression for what it made.
+// One whose name ends in `Code` adds nothing: it gives text for its caller to place.
+//
 // The text avoids `?.`, whose two paths join again and so hide from V8 what it had just checked.
 
 import { INSTRUCTION_WIDTH, type Opcode } from '@perilune/compiler/bytecode';
@@ -21,7 +24,7 @@ const MAX_BLAME = 2;
 export type OpenList =
   /** It has one value. */
   | { readonly place: 'register'; readonly register: number }
-  /** `v` holds what a call gave. */
+  /** The variable `result` holds what a call gave. */
   | { readonly place: 'result' }
   | { readonly place: 'array'; readonly array: 'varargs' | 'open' };
 
@@ -31,7 +34,12 @@ export function literal(value: number): string {
 }
 
 export class Builder {
-  text = '';
+  private text = '';
+  /** The text before each return. What a function does on its way out is known only at the end. */
+  private readonly beforeReturns: string[] = [];
+  /** The most scratch variables that one instruction has asked for. */
+  scratchCount = 0;
+  private scratchInUse = 0;
   /** The type of each register, or undefined where no path leads. */
   types: Type[] | undefined = [];
   open: OpenList | undefined = undefined;
@@ -61,6 +69,7 @@ export class Builder {
     const { code } = this.routine.prototype;
     const at = pc * INSTRUCTION_WIDTH;
     this.pc = pc;
+    this.scratchInUse = 0;
     this.opcode = code[at];
     this.a = code[at + 1];
     this.b = code[at + 2];
@@ -84,6 +93,29 @@ export class Builder {
 
   emit(text: string): void {
     this.text += text;
+  }
+
+  emitReturn(value: string): void {
+    this.beforeReturns.push(this.text);
+    this.text = `return ${value};`;
+  }
+
+  /** All that was emitted, with this before each return. */
+  bodyCode(epilogue: string): string {
+    return [...this.beforeReturns, this.text].join(epilogue);
+  }
+
+  /** A variable that is the caller's own until the instruction ends. */
+  scratch(): string {
+    this.scratchCount = Math.max(this.scratchCount, this.scratchInUse + 1);
+    return `t${this.scratchInUse++}`;
+  }
+
+  /** Puts a value in a scratch variable, and gives that. */
+  emitScratch(value: string): string {
+    const name = this.scratch();
+    this.emit(`${name}=${value};`);
+    return name;
   }
 
   /** The name by which the code refers to a value. */
@@ -125,7 +157,7 @@ export class Builder {
   }
 
   /** An expression for an operand as a Lua value. It changes no variable. */
-  peek(operand: number): string {
+  valueCode(operand: number): string {
     if (operand < 0) {
       const value = this.constant(operand);
       if (typeof value === 'number') return literal(value);
@@ -139,22 +171,22 @@ export class Builder {
   }
 
   /** A name or literal for an operand as a Lua value, which from here on other code may hold. */
-  value(operand: number): string {
+  emitValue(operand: number): string {
     const type = this.type(operand);
     if (!type.isBoxed) {
-      this.emit(`r${operand}=${this.peek(operand)};`);
+      this.emit(`r${operand}=${this.valueCode(operand)};`);
       this.setType(operand, { ...type, isBoxed: true });
     } else if (type.room >= 0) {
       this.setType(operand, { ...type, room: -1 });
     }
-    return this.peek(operand);
+    return this.valueCode(operand);
   }
 
-  values(start: number, count: number): string[] {
-    return Array.from({ length: count }, (_, index) => this.value(start + index));
+  emitValues(start: number, count: number): string[] {
+    return Array.from({ length: count }, (_, index) => this.emitValue(start + index));
   }
 
-  assign(register: number, expression: string, type = ANY): void {
+  emitAssign(register: number, expression: string, type = ANY): void {
     if (expression !== `r${register}`) this.emit(`r${register}=${expression};`);
     this.setType(register, type);
   }
@@ -165,7 +197,7 @@ export class Builder {
   }
 
   /** A statement that leaves the unit with the registers as they are now. */
-  exit(kind: ExitKind, pc = this.pc): string {
+  exitCode(kind: ExitKind, pc = this.pc): string {
     const flow = this.routine.flow();
     const isWaiting = kind === ExitKind.Waiting;
     let live = isWaiting ? flow.liveWhileWaiting(pc) : flow.live[pc];
@@ -179,29 +211,37 @@ export class Builder {
     const isRepeat = last?.pc === pc && last.kind === kind && last.unboxed.length + unboxed.length === 0;
     if (!isRepeat)
       this.exits.push(new Exit(kind, pc, live, this.profile?.sites[pc]?.knowledge() ?? 0, unboxed));
-    return `{${this.spillOpenList()}exit=${this.exits.length - 1};break X${live}}`;
+    return `{${this.spillOpenListCode()}exit=${this.exits.length - 1};break X${live}}`;
   }
 
   /** A condition that charges instructions, and holds if a poll then wants the stack stopped. */
-  mustStopAfter(cost: number): string {
+  chargeCode(cost: number): string {
     return `(${this.machine}.budget-=${cost})<0&&!${this.use(poll)}()`;
   }
 
   /** Leaves before the instruction if the condition holds. */
-  guard(condition: string, kind = ExitKind.Guard, pc = this.pc): void {
-    this.emit(`if(${condition})${this.exit(kind, pc)}`);
+  emitGuard(condition: string, kind = ExitKind.Guard, pc = this.pc): void {
+    this.emit(`if(${condition})${this.exitCode(kind, pc)}`);
   }
 
-  /** A statement that calls one of the vm's own functions into `v`, and leaves if that stopped. */
-  attempt(helper: unknown, ...values: string[]): string {
+  /** A statement that calls one of the vm's own functions into `target`, and leaves if that stopped. */
+  attemptCode(target: string | undefined, helper: unknown, ...values: string[]): string {
     this.forgetShapes();
-    return `if((v=${this.use(helper)}(${values.join(',')}))===null)${this.exit(ExitKind.Waiting)}`;
+    const call = `${this.use(helper)}(${values.join(',')})`;
+    return `if(${target === undefined ? call : `(${target}=${call})`}===null)${this.exitCode(ExitKind.Waiting)}`;
   }
 
-  private spillOpenList(): string {
+  /** As `attemptCode`, and gives the variable that holds the result. */
+  emitAttempt(helper: unknown, ...values: string[]): string {
+    const result = this.scratch();
+    this.emit(this.attemptCode(result, helper, ...values));
+    return result;
+  }
+
+  private spillOpenListCode(): string {
     const { open } = this;
     if (open === undefined) return '';
-    if (open.place === 'register') return `${this.use(spilled)}.open=[${this.peek(open.register)}];`;
-    return `${this.use(spilled)}.open=${open.place === 'array' ? open.array : `${this.use(collect)}(v)`};`;
+    if (open.place === 'register') return `${this.use(spilled)}.open=[${this.valueCode(open.register)}];`;
+    return `${this.use(spilled)}.open=${open.place === 'array' ? open.array : `${this.use(collect)}(result)`};`;
   }
 }

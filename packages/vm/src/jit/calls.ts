@@ -10,36 +10,37 @@ import { callable, callOpen } from '../semantics/calls';
 import { joinLists, NO_SLOTS, type Result } from '../values/value';
 import type { Builder } from './builder';
 import { ExitKind } from './exits';
-import { translateIntrinsic } from './intrinsics';
+import { emitIntrinsic } from './intrinsics';
 import { Seen } from './profile';
 
-/** Stands in the text for what a function does before it returns, which is known only at the end. */
-export const EPILOGUE = '/*epilogue*/';
-
-export function calleeOf(builder: Builder, register: number): string {
-  const name = builder.value(register);
+export function emitCallee(builder: Builder, register: number): string {
+  const name = builder.emitValue(register);
   return `(${name}!==undefined&&${name}.enter!==undefined?${name}:${builder.use(callable)}(${name}))`;
 }
 
 /** Emits a call, and puts `count` of its results in the registers from `start` on. */
-export function receiveResults(builder: Builder, call: string, start: number, count: number): void {
+export function emitCallResults(builder: Builder, call: string, start: number, count: number): void {
   builder.forgetShapes();
-  const waiting = builder.exit(ExitKind.Waiting);
+  const waiting = builder.exitCode(ExitKind.Waiting);
   const { machine } = builder;
   if (count === 0) {
     builder.emit(`if(${call}===null&&${machine}.count<0)${waiting}`);
     return;
   }
+  const value = builder.scratch();
   if (count === 1) {
-    builder.emit(`if((v=${call})===null&&(v=${builder.use(first)}(null))===null)${waiting}`);
-    builder.assign(start, 'v');
+    builder.emit(`if((${value}=${call})===null&&(${value}=${builder.use(first)}(null))===null)${waiting}`);
+    builder.emitAssign(start, value);
     return;
   }
-  builder.emit(`if((v=${call})!==null)w=1;else{if((w=${machine}.count)<0)${waiting}`);
-  builder.emit(`v=w>0?${machine}.results[0]:undefined}`);
-  builder.assign(start, 'v');
+  const available = builder.scratch();
+  builder.emit(
+    `if((${value}=${call})!==null)${available}=1;else{if((${available}=${machine}.count)<0)${waiting}`,
+  );
+  builder.emit(`${value}=${available}>0?${machine}.results[0]:undefined}`);
+  builder.emitAssign(start, value);
   for (let index = 1; index < count; index++) {
-    builder.assign(start + index, `w>${index}?${machine}.results[${index}]:undefined`);
+    builder.emitAssign(start + index, `${available}>${index}?${machine}.results[${index}]:undefined`);
   }
 }
 
@@ -53,10 +54,10 @@ export function takeOpenList(builder: Builder): string | undefined {
   const { open } = builder;
   builder.open = undefined;
   if (open === undefined || open.place === 'register') return undefined;
-  return open.place === 'array' ? open.array : `${builder.use(collect)}(v)`;
+  return open.place === 'array' ? open.array : `${builder.use(collect)}(result)`;
 }
 
-function joined(builder: Builder, values: string[], rest: string): string {
+function joinedCode(builder: Builder, values: string[], rest: string): string {
   return values.length === 0 ? rest : `${builder.use(joinLists)}([${values.join(',')}],${rest})`;
 }
 
@@ -69,15 +70,15 @@ function expectsOneResult(builder: Builder): boolean {
   return builder.a === a + b + (opcode === Opcode.ReturnOpen ? 0 : 1);
 }
 
-function plainCall(builder: Builder, register: number): string {
-  const values = builder.values(register + 1, fixedCount(builder) - (register - builder.a));
-  const callee = calleeOf(builder, register);
+function emitPlainCall(builder: Builder, register: number): string {
+  const values = builder.emitValues(register + 1, fixedCount(builder) - (register - builder.a));
+  const callee = emitCallee(builder, register);
   const isResult = builder.open?.place === 'result';
   const rest = takeOpenList(builder);
   const direct = (...more: string[]) => `${callee}.enter(${[...values, ...more].join(',')})`;
   if (rest === undefined) return direct();
-  const general = `${builder.use(callOpen)}(r${register},${joined(builder, values, rest)})`;
-  if (isResult) return `(v!==null?${direct('v')}:${general})`;
+  const general = `${builder.use(callOpen)}(r${register},${joinedCode(builder, values, rest)})`;
+  if (isResult) return `(result!==null?${direct('result')}:${general})`;
   // Passing `...` on is common, and its few values need no new array.
   const few = [direct(), direct(`${rest}[0]`), direct(`${rest}[0]`, `${rest}[1]`)];
   return `(${few.map((call, count) => `${rest}.length===${count}?${call}:`).join('')}${general})`;
@@ -89,73 +90,74 @@ function afterProtectedCall(pcall: NativeFunction, result: Result): Result {
   return stopped(outcome) ? unwind(new NativeFrame(pcall, NO_SLOTS)) : outcome;
 }
 
-function callExpression(builder: Builder): string {
+function emitCallExpression(builder: Builder): string {
   const { a, site } = builder;
   const isProtected = site?.callee?.definition.intrinsic === 'pcall' && !builder.saw(Seen.Irregular);
-  if (!isProtected || fixedCount(builder) === 0) return plainCall(builder, a);
+  if (!isProtected || fixedCount(builder) === 0) return emitPlainCall(builder, a);
   const pcall = builder.use(site.callee);
-  builder.guard(`${builder.value(a)}!==${pcall}`);
-  return `${builder.use(afterProtectedCall)}(${pcall},${plainCall(builder, a + 1)})`;
+  builder.emitGuard(`${builder.emitValue(a)}!==${pcall}`);
+  return `${builder.use(afterProtectedCall)}(${pcall},${emitPlainCall(builder, a + 1)})`;
 }
 
-export function translateCall(builder: Builder): void {
+export function emitCall(builder: Builder): void {
   const { a, c, pc } = builder;
   const isSingle = c === OPEN && expectsOneResult(builder);
-  if (translateIntrinsic(builder, isSingle ? 1 : c, isSingle)) {
+  if (emitIntrinsic(builder, isSingle ? 1 : c, isSingle)) {
     builder.open = isSingle ? { place: 'register', register: a } : undefined;
     return;
   }
-  const call = callExpression(builder);
+  const call = emitCallExpression(builder);
   if (c !== OPEN) {
-    receiveResults(builder, call, a, c);
+    emitCallResults(builder, call, a, c);
     return;
   }
   builder.forgetShapes();
-  builder.emit(`if((v=${call})===null){if(${builder.machine}.count<0)${builder.exit(ExitKind.Waiting)}`);
+  builder.emit(
+    `if((result=${call})===null){if(${builder.machine}.count<0)${builder.exitCode(ExitKind.Waiting)}`,
+  );
   builder.open = { place: 'result' };
-  builder.emit(`${isSingle ? builder.exit(ExitKind.Guard, pc + 1) : ''}}`);
+  builder.emit(`${isSingle ? builder.exitCode(ExitKind.Guard, pc + 1) : ''}}`);
   if (!isSingle) return;
-  builder.assign(a, 'v');
+  builder.emitAssign(a, 'result');
   builder.open = { place: 'register', register: a };
 }
 
-export function translateTailCall(builder: Builder): void {
-  if (translateIntrinsic(builder, 1, true)) {
-    builder.emit(`${EPILOGUE}return ${builder.peek(builder.a)};`);
+export function emitTailCall(builder: Builder): void {
+  if (emitIntrinsic(builder, 1, true)) {
+    builder.emitReturn(builder.valueCode(builder.a));
   } else {
     builder.emit(
-      `if((v=${callExpression(builder)})===null&&${builder.machine}.count<0&&!${builder.use(replacesCaller)}())`,
+      `if((result=${emitCallExpression(builder)})===null&&${builder.machine}.count<0&&!${builder.use(replacesCaller)}())`,
     );
-    builder.emit(`${builder.exit(ExitKind.Waiting)}${EPILOGUE}return v;`);
+    builder.emit(builder.exitCode(ExitKind.Waiting));
+    builder.emitReturn('result');
   }
   builder.open = undefined;
 }
 
-export function translateReturn(builder: Builder): void {
-  const values = builder.values(builder.a, fixedCount(builder));
+export function emitReturn(builder: Builder): void {
+  const values = builder.emitValues(builder.a, fixedCount(builder));
   const isResult = builder.open?.place === 'result';
   const rest = takeOpenList(builder);
   const { machine } = builder;
-  builder.emit(EPILOGUE);
   if (isResult && values.length === 0) {
-    builder.emit('return v;');
+    builder.emitReturn('result');
   } else if (rest !== undefined || values.length > LEAST_RESULTS) {
-    builder.emit(
-      `return ${builder.use(many)}(${rest === undefined ? `[${values.join(',')}]` : joined(builder, values, rest)});`,
-    );
+    const list = rest === undefined ? `[${values.join(',')}]` : joinedCode(builder, values, rest);
+    builder.emitReturn(`${builder.use(many)}(${list})`);
   } else if (values.length === 1) {
-    builder.emit(`return ${values[0]};`);
+    builder.emitReturn(values[0]);
   } else {
-    const stores = values.map((value, index) => `e[${index}]=${value};`).join('');
-    builder.emit(
-      `${stores === '' ? '' : `e=${machine}.results;${stores}`}${machine}.count=${values.length};return null;`,
-    );
+    const results = values.length === 0 ? '' : builder.emitScratch(`${machine}.results`);
+    for (const [index, value] of values.entries()) builder.emit(`${results}[${index}]=${value};`);
+    builder.emit(`${machine}.count=${values.length};`);
+    builder.emitReturn('null');
   }
 }
 
-export function translateVarargs(builder: Builder): void {
+export function emitVarargs(builder: Builder): void {
   const { a, c } = builder;
   if (c === OPEN) builder.open = { place: 'array', array: 'varargs' };
   for (let index = 0; index < c; index++)
-    builder.assign(a + index, `varargs.length>${index}?varargs[${index}]:undefined`);
+    builder.emitAssign(a + index, `varargs.length>${index}?varargs[${index}]:undefined`);
 }

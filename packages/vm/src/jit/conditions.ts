@@ -1,25 +1,23 @@
-// Each function gives a JavaScript condition, after emitting what must come before it.
-
 import { Opcode } from '@perilune/compiler/bytecode';
 import { atMost, equals, lessThan } from '../semantics/comparison';
 import { type Operands, operandsOf } from './arithmetic';
 import type { Builder } from './builder';
 import { Kind, only } from './kinds';
-import { asDouble, asHalves, unbox } from './numbers';
+import { emitAsDouble, emitAsHalves, unbox } from './numbers';
 import { STRING } from './types';
 
-export function truthiness(builder: Builder, operand: number): string {
+export function truthCode(builder: Builder, operand: number): string {
   const { form } = builder.type(operand);
-  if (form === 'boolean') return `${builder.peek(operand)}===true`;
+  if (form === 'boolean') return `${builder.valueCode(operand)}===true`;
   return form === 'any' ? `r${operand}!==undefined&&r${operand}!==false` : `${form !== 'nil'}`;
 }
 
-export function asString(builder: Builder, operand: number): string {
+export function emitAsString(builder: Builder, operand: number): string {
   if (builder.type(operand).form !== 'string') {
-    builder.guard(`typeof ${builder.value(operand)}!=="string"`);
+    builder.emitGuard(`typeof ${builder.emitValue(operand)}!=="string"`);
     builder.setType(operand, STRING);
   }
-  return builder.peek(operand);
+  return builder.valueCode(operand);
 }
 
 /** The code of `sizeOf`, which says why it looks so. */
@@ -31,7 +29,7 @@ export function byteCode(builder: Builder, text: string, offset: string): string
   return `${builder.use(String.prototype.charCodeAt)}.call(${text},${offset})`;
 }
 
-function compareNumbers(builder: Builder, operands: Operands, symbol: string): string | undefined {
+function emitNumberComparison(builder: Builder, operands: Operands, symbol: string): string | undefined {
   const { left, right, leftKinds, rightKinds } = operands;
   if (builder.site === undefined) return undefined;
   const kinds = leftKinds | rightKinds;
@@ -39,49 +37,50 @@ function compareNumbers(builder: Builder, operands: Operands, symbol: string): s
     (kinds & Kind.Wide) !== 0 || [left, right].some((operand) => builder.type(operand).form === 'wide');
   if (!isWide) {
     if (!only(kinds, Kind.Double)) return undefined;
-    return `${asDouble(builder, left, leftKinds)}${symbol}${asDouble(builder, right, rightKinds)}`;
+    return `${emitAsDouble(builder, left, leftKinds)}${symbol}${emitAsDouble(builder, right, rightKinds)}`;
   }
   if (!only(kinds, Kind.Integer)) return undefined;
-  const one = asHalves(builder, left, leftKinds);
-  const other = asHalves(builder, right, rightKinds);
+  const one = emitAsHalves(builder, left, leftKinds);
+  const other = emitAsHalves(builder, right, rightKinds);
   const lows = `${one.high}===${other.high}&&${one.low}>>>0${symbol}${other.low}>>>0`;
   return symbol === '===' ? lows : `${one.high}<${other.high}||${lows}`;
 }
 
-function equality(builder: Builder, operands: Operands): string {
+function emitEquality(builder: Builder, operands: Operands): string {
   const { left, right, leftKinds, rightKinds } = operands;
   const forms = [builder.type(left).form, builder.type(right).form];
-  const byIdentity = () => `${builder.value(left)}===${builder.value(right)}`;
+  const byIdentity = () => `${builder.emitValue(left)}===${builder.emitValue(right)}`;
   if (forms.some((form) => form === 'nil' || form === 'boolean' || form === 'string')) return byIdentity();
-  const numeric = compareNumbers(builder, operands, '===');
+  const numeric = emitNumberComparison(builder, operands, '===');
   if (numeric !== undefined) return numeric;
   if (forms.includes('integer')) {
     const [number, other] = forms[0] === 'integer' ? [left, right] : [right, left];
-    const value = builder.value(other);
-    const inBox = `typeof ${value}==="object"&&${builder.use(unbox)}(${value})===${builder.peek(number)}`;
+    const value = builder.emitValue(other);
+    const inBox = `typeof ${value}==="object"&&${builder.use(unbox)}(${value})===${builder.valueCode(number)}`;
     return builder.hasIntegers ? `${byIdentity()}||${inBox}` : byIdentity();
   }
   if (leftKinds === Kind.String || rightKinds === Kind.String) {
-    asString(builder, leftKinds === Kind.String ? left : right);
+    emitAsString(builder, leftKinds === Kind.String ? left : right);
     return byIdentity();
   }
-  const same = byIdentity();
-  builder.emit(`if(!(v=${same}))${builder.attempt(equals, builder.peek(left), builder.peek(right))}`);
-  return 'v===true';
+  const holds = builder.emitScratch(byIdentity());
+  builder.emit(
+    `if(!${holds})${builder.attemptCode(holds, equals, builder.valueCode(left), builder.valueCode(right))}`,
+  );
+  return `${holds}===true`;
 }
 
 /** The comparison of an instruction from `JumpIfEqual` to `JumpIfNotAtMost`, without its "not". */
-export function comparison(builder: Builder): string {
+export function emitComparison(builder: Builder): string {
   const operands = operandsOf(builder);
-  if (builder.opcode <= Opcode.JumpIfNotEqual) return equality(builder, operands);
+  if (builder.opcode <= Opcode.JumpIfNotEqual) return emitEquality(builder, operands);
   const { left, right, leftKinds, rightKinds } = operands;
   const isStrict = builder.opcode <= Opcode.JumpIfNotLess;
   const symbol = isStrict ? '<' : '<=';
   if (builder.site !== undefined && (leftKinds | rightKinds) === Kind.String) {
-    return `${asString(builder, left)}${symbol}${asString(builder, right)}`;
+    return `${emitAsString(builder, left)}${symbol}${emitAsString(builder, right)}`;
   }
-  const numeric = compareNumbers(builder, operands, symbol);
+  const numeric = emitNumberComparison(builder, operands, symbol);
   if (numeric !== undefined) return numeric;
-  builder.emit(builder.attempt(isStrict ? lessThan : atMost, builder.value(left), builder.value(right)));
-  return 'v===true';
+  return `${builder.emitAttempt(isStrict ? lessThan : atMost, builder.emitValue(left), builder.emitValue(right))}===true`;
 }

@@ -6,7 +6,7 @@ import { Loop } from '../code/routine';
 import type { Builder } from './builder';
 import { ExitKind, type Unit } from './exits';
 import { Kind, only } from './kinds';
-import { asDouble, asFloat, asHalves, asInteger, convert } from './numbers';
+import { conversionCode, emitAsDouble, emitAsFloat, emitAsHalves, emitAsInteger } from './numbers';
 import { isBinary } from './profile';
 import { Structure } from './structure';
 import { ANY, join, type Type } from './types';
@@ -64,16 +64,16 @@ export class Edges {
   ) {}
 
   /** Starts in the middle of the region. */
-  enterAt(pc: number): void {
-    this.flowInto(pc);
+  emitEntry(pc: number): void {
+    this.emitFlowInto(pc);
     this.builder.types = undefined;
   }
 
   /** Moves on to an instruction, joining the paths that lead to it. */
-  arrive(pc: number): void {
+  emitArrival(pc: number): void {
     const { builder, region } = this;
     if (region.structure.targets.has(pc)) {
-      if (builder.types !== undefined) this.flowInto(pc);
+      if (builder.types !== undefined) this.emitFlowInto(pc);
       // Only a jump further on may lead here.
       builder.types = region.arrivals.get(pc)?.slice();
       this.reached.add(pc);
@@ -81,44 +81,44 @@ export class Edges {
     builder.emit(region.structure.boundary(pc));
   }
 
-  jump(target: number): void {
+  emitJump(target: number): void {
     const { builder, region } = this;
     if (target < region.start || target >= region.end) {
-      builder.emit(builder.exit(ExitKind.Done, target));
+      builder.emit(builder.exitCode(ExitKind.Done, target));
     } else {
-      this.flowInto(target);
+      this.emitFlowInto(target);
       builder.emit(region.structure.jump(builder.pc, target));
     }
     builder.types = undefined;
   }
 
-  branch(condition: string, target: number): void {
-    this.conditionally(condition, () => this.jump(target));
+  emitBranch(condition: string, target: number): void {
+    this.emitConditional(condition, () => this.emitJump(target));
   }
 
   /** Charges a round of a loop, and starts the next. */
-  jumpBack(loop: Loop): void {
+  emitJumpBack(loop: Loop): void {
     const { builder } = this;
-    builder.guard(builder.mustStopAfter(loop.cost), ExitKind.Poll, loop.head);
-    this.spendPatience(loop.head);
-    this.jump(loop.head);
+    builder.emitGuard(builder.chargeCode(loop.cost), ExitKind.Poll, loop.head);
+    this.emitPatience(loop.head);
+    this.emitJump(loop.head);
   }
 
-  branchBack(condition: string, loop: Loop, prepare?: () => void): void {
-    this.conditionally(condition, () => {
+  emitBranchBack(condition: string, loop: Loop, prepare?: () => void): void {
+    this.emitConditional(condition, () => {
       prepare?.();
-      this.jumpBack(loop);
+      this.emitJumpBack(loop);
     });
   }
 
   /** Code without a profile leaves once it is hot. */
-  spendPatience(pc: number): void {
+  emitPatience(pc: number): void {
     const { builder } = this;
     if (builder.profile === undefined)
-      builder.guard(`--${builder.use(this.region.unit)}.patience<0`, ExitKind.Hot, pc);
+      builder.emitGuard(`--${builder.use(this.region.unit)}.patience<0`, ExitKind.Hot, pc);
   }
 
-  private conditionally(condition: string, body: () => void): void {
+  private emitConditional(condition: string, body: () => void): void {
     const { builder } = this;
     const types = builder.types?.slice();
     builder.emit(`if(${condition}){`);
@@ -128,23 +128,24 @@ export class Edges {
   }
 
   /** Guards at the head of a loop what it will compute with, so that the numbers stay unboxed inside. */
-  private speculate(head: number, live: number): void {
+  private emitSpeculation(head: number, live: number): void {
     const { builder } = this;
     const options = { exit: ExitKind.Unseen, pc: head };
     for (const register of this.region.computed.get(head) ?? []) {
       if (register < 0 || register >= live || builder.type(register).form !== 'any') continue;
       const kinds = builder.profile?.heads[head]?.kinds[register] ?? Kind.Any;
-      if (kinds === Kind.Float) asFloat(builder, register, options);
-      else if (only(kinds, Kind.Safe) && builder.hasIntegers) asInteger(builder, register, kinds, options);
-      else if (only(kinds, Kind.Double)) asDouble(builder, register, kinds, options);
-      else if (only(kinds, Kind.Integer)) asHalves(builder, register, kinds, options);
+      if (kinds === Kind.Float) emitAsFloat(builder, register, options);
+      else if (only(kinds, Kind.Safe) && builder.hasIntegers)
+        emitAsInteger(builder, register, kinds, options);
+      else if (only(kinds, Kind.Double)) emitAsDouble(builder, register, kinds, options);
+      else if (only(kinds, Kind.Integer)) emitAsHalves(builder, register, kinds, options);
     }
   }
 
-  private flowInto(target: number): void {
+  private emitFlowInto(target: number): void {
     const { builder, region } = this;
     const live = builder.routine.flow().live[target];
-    this.speculate(target, live);
+    this.emitSpeculation(target, live);
     const known = region.arrivals.get(target);
     const types: Type[] = [];
     for (let register = 0; register < live; register++) {
@@ -152,7 +153,7 @@ export class Edges {
       const type =
         known === undefined ? arriving : join(known[register] ?? ANY, arriving, builder.hasIntegers);
       types.push(type);
-      builder.emit(convert(builder, register, type));
+      builder.emit(conversionCode(builder, register, type));
       builder.setType(register, type);
       // Edges that came before converted to the old form, and code after a loop head relied on the old type.
       if (known === undefined || type === known[register]) continue;

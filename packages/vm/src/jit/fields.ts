@@ -6,61 +6,70 @@ import { getField, INDEX, setField } from '../semantics/indexing';
 import { type FieldCache, INLINE_SLOTS, type Shape } from '../values/shape';
 import { Table } from '../values/table';
 import type { Builder } from './builder';
-import { asString } from './conditions';
+import { emitAsString } from './conditions';
 import { ExitKind } from './exits';
 import { Kind, only } from './kinds';
 import { possibleKinds } from './numbers';
 import { type Lookups, MAX_SHAPES, Seen, type Site } from './profile';
 import { TABLE, tableType } from './types';
 
-/** The table of a field instruction: a register, or an upvalue already loaded into `o`. */
-export type Holder = number | 'o';
+/** The table of a field instruction: a register, or the variable that an upvalue was loaded into. */
+export type Holder = number | string;
 
 function slotIn(table: string, slot: number): string {
   return slot < INLINE_SLOTS ? `${table}.slot${slot}` : `${table}.moreSlots[${slot - INLINE_SLOTS}]`;
 }
 
-/** The condition that `table` has the key at the hash position where it was last; leaves the entries in `e`. */
-function isAtPosition(builder: Builder, table: string, cache: FieldCache, position: number): string {
-  return `(e=${table}.hash.entries)[${position}]===${builder.use(cache.key)}`;
+/** A condition that `table` has the key at the hash position where it was last, and then the place of its value. */
+function hashedCode(builder: Builder, table: string, cache: FieldCache, position: number): [string, string] {
+  const entries = builder.scratch();
+  const isThere = `(${entries}=${table}.hash.entries)[${position}]===${builder.use(cache.key)}`;
+  return [isThere, `${entries}[${position + 1}]`];
 }
 
-function rawRead(builder: Builder, table: string, shape: Shape, cache: FieldCache, lookups: Lookups): string {
+function rawReadCode(
+  builder: Builder,
+  table: string,
+  shape: Shape,
+  cache: FieldCache,
+  lookups: Lookups,
+): string {
   const slot = shape.slotOf(cache.key);
   if (slot >= 0) return slotIn(table, slot);
   if (!shape.isOpen) return 'undefined';
   const search = `${table}.getField(${builder.use(cache)})`;
   const { position } = lookups;
-  return position < 0
-    ? search
-    : `${isAtPosition(builder, table, cache, position)}?e[${position + 1}]:${search}`;
+  if (position < 0) return search;
+  const [isThere, place] = hashedCode(builder, table, cache, position);
+  return `${isThere}?${place}:${search}`;
 }
 
 /** Emits the statement for the shape that a value has, and leaves if it has none of them. */
-function switchOnShape(
+function emitShapeSwitch(
   builder: Builder,
   table: string,
   shapes: readonly Shape[],
   statement: (shape: Shape) => string,
 ): void {
   if (shapes.length === 1) {
-    builder.guard(`${table}===undefined||${table}.shape!==${builder.use(shapes[0])}`);
+    builder.emitGuard(`${table}===undefined||${table}.shape!==${builder.use(shapes[0])}`);
     builder.emit(statement(shapes[0]));
     return;
   }
+  const actual = builder.scratch();
   const tests = new Map<string, string[]>();
   for (const shape of shapes) {
     const text = statement(shape);
-    tests.set(text, [...(tests.get(text) ?? []), `s===${builder.use(shape)}`]);
+    tests.set(text, [...(tests.get(text) ?? []), `${actual}===${builder.use(shape)}`]);
   }
-  builder.guard(`${table}===undefined`);
-  builder.emit(`s=${table}.shape;`);
+  builder.emitGuard(`${table}===undefined`);
+  builder.emit(`${actual}=${table}.shape;`);
   for (const [text, conditions] of tests) builder.emit(`if(${conditions.join('||')}){${text}}else `);
-  builder.emit(builder.exit(ExitKind.Guard));
+  builder.emit(builder.exitCode(ExitKind.Guard));
 }
 
 /** Reads a raw field into `target`, and leaves if `table` is not as the lookups saw it. */
-export function readStep(
+export function emitRawRead(
   builder: Builder,
   table: string,
   target: string,
@@ -68,14 +77,14 @@ export function readStep(
   lookups: Lookups,
 ): void {
   if (lookups.shapes.length > MAX_SHAPES) {
-    builder.guard(`!(${table} instanceof ${builder.use(Table)})`);
+    builder.emitGuard(`!(${table} instanceof ${builder.use(Table)})`);
     builder.emit(`${target}=${table}.getField(${builder.use(cache)});`);
   } else {
-    switchOnShape(
+    emitShapeSwitch(
       builder,
       table,
       lookups.shapes,
-      (shape) => `${target}=${rawRead(builder, table, shape, cache, lookups)};`,
+      (shape) => `${target}=${rawReadCode(builder, table, shape, cache, lookups)};`,
     );
   }
 }
@@ -84,90 +93,95 @@ function wasUsed(lookups: Lookups | undefined): lookups is Lookups {
   return lookups !== undefined && lookups.shapes.length > 0;
 }
 
-/** `v` is nil so far: goes on in the metatable, where the profile has been. `step` is the metatable's. */
-function inherit(builder: Builder, site: Site, metatable: string, step: number, cache: FieldCache): void {
+/** `target` is nil so far: goes on in the metatable, where the profile has been. `step` is the metatable's. */
+function emitInherited(
+  builder: Builder,
+  site: Site,
+  metatable: string,
+  step: number,
+  cache: FieldCache,
+  target: string,
+): void {
   const [metatables, holders] = [site.lookups[step], site.lookups[step + 1]];
   const mayMiss = builder.saw(Seen.Miss) && only(builder.kinds(0), Kind.Table);
   if (!wasUsed(metatables)) {
-    builder.guard(mayMiss ? `${metatable}!==undefined` : 'true');
+    builder.emitGuard(mayMiss ? `${metatable}!==undefined` : 'true');
     return;
   }
-  builder.emit(mayMiss ? `if((w=${metatable})!==undefined){` : `w=${metatable};`);
-  readStep(builder, 'w', 'w', INDEX, metatables);
+  const link = builder.emitScratch(metatable);
+  if (mayMiss) builder.emit(`if(${link}!==undefined){`);
+  emitRawRead(builder, link, link, INDEX, metatables);
   if (wasUsed(holders)) {
-    builder.emit(mayMiss ? 'if(w!==undefined){' : '{');
-    readStep(builder, 'w', 'v', cache, holders);
-    builder.emit('if(v===undefined){');
-    inherit(builder, site, 'w.metatable', step + 2, cache);
+    builder.emit(mayMiss ? `if(${link}!==undefined){` : '{');
+    emitRawRead(builder, link, target, cache, holders);
+    builder.emit(`if(${target}===undefined){`);
+    emitInherited(builder, site, `${link}.metatable`, step + 2, cache, target);
     builder.emit('}}');
   } else {
-    builder.guard('w!==undefined');
+    builder.emitGuard(`${link}!==undefined`);
   }
   if (mayMiss) builder.emit('}');
 }
 
 function kindsOf(builder: Builder, holder: Holder): Kind {
-  return holder === 'o' ? builder.kinds(0) : possibleKinds(builder, holder, builder.kinds(0));
+  return typeof holder === 'string' ? builder.kinds(0) : possibleKinds(builder, holder, builder.kinds(0));
 }
 
 function knownShape(builder: Builder, holder: Holder): Shape | undefined {
-  return holder === 'o' ? undefined : builder.type(holder).shape;
+  return typeof holder === 'string' ? undefined : builder.type(holder).shape;
 }
 
 function learnShape(builder: Builder, holder: Holder, shapes: readonly Shape[]): void {
-  if (holder !== 'o') builder.setType(holder, shapes.length === 1 ? tableType(shapes[0]) : TABLE);
+  if (typeof holder === 'number') builder.setType(holder, shapes.length === 1 ? tableType(shapes[0]) : TABLE);
 }
 
-/** Reads a field into `v`. */
-export function translateFieldRead(builder: Builder, holder: Holder, cache: FieldCache): void {
+/** Gives the variable that holds the field. */
+export function emitFieldRead(builder: Builder, holder: Holder, cache: FieldCache): string {
   const { site } = builder;
-  const object = holder === 'o' ? holder : builder.value(holder);
+  const target = builder.scratch();
+  const object = typeof holder === 'string' ? holder : builder.emitValue(holder);
   const kinds = kindsOf(builder, holder);
   const isRegular = site !== undefined && !builder.saw(Seen.Irregular);
-  if (isRegular && kinds === Kind.String && holder !== 'o' && !builder.saw(Seen.Miss)) {
-    asString(builder, holder);
-    inherit(builder, site, `${builder.machine}.state.typeMetatables.string`, 1, cache);
+  if (isRegular && kinds === Kind.String && typeof holder === 'number' && !builder.saw(Seen.Miss)) {
+    emitAsString(builder, holder);
+    emitInherited(builder, site, `${builder.machine}.state.typeMetatables.string`, 1, cache, target);
   } else if (isRegular && only(kinds, Kind.Table) && wasUsed(site.lookups[0])) {
     const shape = knownShape(builder, holder);
     if (shape === undefined) {
-      readStep(builder, object, 'v', cache, site.lookups[0]);
+      emitRawRead(builder, object, target, cache, site.lookups[0]);
       learnShape(builder, holder, site.lookups[0].shapes);
     } else {
-      builder.emit(`v=${rawRead(builder, object, shape, cache, site.lookups[0])};`);
+      builder.emit(`${target}=${rawReadCode(builder, object, shape, cache, site.lookups[0])};`);
     }
-    builder.emit('if(v===undefined){');
-    inherit(builder, site, `${object}.metatable`, 1, cache);
+    builder.emit(`if(${target}===undefined){`);
+    emitInherited(builder, site, `${object}.metatable`, 1, cache, target);
     builder.emit('}');
   } else {
-    builder.emit(builder.attempt(getField, object, builder.use(cache)));
+    builder.emit(builder.attemptCode(target, getField, object, builder.use(cache)));
   }
+  return target;
 }
 
 /** A condition for whether an absent key may go to a `__newindex` metamethod. */
-export function mayIntercept(table: string): string {
+export function mayInterceptCode(table: string): string {
   return `(${table}.metatable!==undefined&&${table}.metatable.shape.mayHaveNewIndex===true)`;
 }
 
 /** A condition for whether a table has a metamethod. */
-export function hasMetamethod(builder: Builder, table: string, event: FieldCache): string {
+export function hasMetamethodCode(builder: Builder, table: string, event: FieldCache): string {
   return `${table}.metatable!==undefined&&${table}.metatable.getField(${builder.use(event)})!==undefined`;
 }
 
-export function translateFieldWrite(
-  builder: Builder,
-  holder: Holder,
-  cache: FieldCache,
-  operand: number,
-): void {
-  const value = builder.value(operand);
+export function emitFieldWrite(builder: Builder, holder: Holder, cache: FieldCache, operand: number): void {
+  const value = builder.emitValue(operand);
   const known = knownShape(builder, holder);
   const knownSlot = known?.slotOf(cache.key) ?? -1;
-  if (holder !== 'o' && builder.type(holder).room >= 0 && knownSlot >= 0) {
+  if (typeof holder === 'number' && builder.type(holder).room >= 0 && knownSlot >= 0) {
     builder.emit(`${slotIn(`r${holder}`, knownSlot)}=${value};`);
     return;
   }
-  const object = holder === 'o' ? holder : builder.value(holder);
-  const general = () => builder.attempt(setField, object, builder.use(cache), value);
+  const object = typeof holder === 'string' ? holder : builder.emitValue(holder);
+  const general = () => builder.attemptCode(undefined, setField, object, builder.use(cache), value);
   const lookups = builder.site?.lookups[0];
   // The collector must hear of a new `__mode`.
   const isRegular =
@@ -183,17 +197,17 @@ export function translateFieldWrite(
     if (next === undefined) {
       const { position } = lookups;
       if (!shape.isOpen || position < 0) return general();
-      const isThere = `${isAtPosition(builder, object, cache, position)}&&e[${position + 1}]!==undefined`;
-      return `if(${isThere})e[${position + 1}]=${value};else ${general()}`;
+      const [isThere, place] = hashedCode(builder, object, cache, position);
+      return `if(${isThere}&&${place}!==undefined)${place}=${value};else ${general()}`;
     }
     const slot = next.slotOf(cache.key);
     const place = slotIn(object, slot);
     const isAbsent = next === shape ? `${place}===undefined&&` : '';
     const name = builder.use(next);
     const extend = slot < INLINE_SLOTS ? `${object}.shape=${name};` : `${object}.extend(${name});`;
-    return `if(${isAbsent}${mayIntercept(object)})${builder.exit(ExitKind.Guard)}${next === shape ? '' : extend}${place}=${value};`;
+    return `if(${isAbsent}${mayInterceptCode(object)})${builder.exitCode(ExitKind.Guard)}${next === shape ? '' : extend}${place}=${value};`;
   };
-  if (known === undefined) switchOnShape(builder, object, shapes, statement);
+  if (known === undefined) emitShapeSwitch(builder, object, shapes, statement);
   else builder.emit(statement(known));
   // Another register may hold the same table.
   if (after.some((shape, index) => shape !== shapes[index])) builder.forgetShapes();

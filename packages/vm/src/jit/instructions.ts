@@ -5,28 +5,21 @@ import { jumpsWhenTrue } from '../interpreter/entry';
 import { callCloser, checkClosable } from '../semantics/closing';
 import { Closure, INLINE_UPVALUES, NO_CELL, NO_CELLS } from '../values/closure';
 import { Cell } from '../values/value';
-import { translateArithmetic } from './arithmetic';
+import { emitArithmetic } from './arithmetic';
 import type { Builder } from './builder';
-import {
-  fixedCount,
-  takeOpenList,
-  translateCall,
-  translateReturn,
-  translateTailCall,
-  translateVarargs,
-} from './calls';
-import { comparison, truthiness } from './conditions';
+import { emitCall, emitReturn, emitTailCall, emitVarargs, fixedCount, takeOpenList } from './calls';
+import { emitComparison, truthCode } from './conditions';
 import type { Edges } from './edges';
-import { translateFieldRead, translateFieldWrite } from './fields';
-import { translateForInNext, translateForInPrepare, translateForLoop, translateForPrepare } from './loops';
-import { move } from './numbers';
+import { emitFieldRead, emitFieldWrite } from './fields';
+import { emitForInNext, emitForInPrepare, emitForLoop, emitForPrepare } from './loops';
+import { emitMove } from './numbers';
 import {
-  translateConcatenation,
-  translateIndexRead,
-  translateIndexWrite,
-  translateLength,
-  translateNewTable,
-  translateSetList,
+  emitConcatenation,
+  emitIndexRead,
+  emitIndexWrite,
+  emitLength,
+  emitNewTable,
+  emitSetList,
 } from './tables';
 import { BOOLEAN, NIL, TABLE } from './types';
 
@@ -34,7 +27,7 @@ function upvalue(index: number): string {
   return index < INLINE_UPVALUES ? `closure.cell${index}` : `closure.moreCells[${index - INLINE_UPVALUES}]`;
 }
 
-function translateClosure(builder: Builder): void {
+function emitClosure(builder: Builder): void {
   const child = builder.routine.child(builder.b);
   const cells = child.prototype.upvalues.map(({ inRegister, index }) =>
     inRegister ? `r${index}` : upvalue(index),
@@ -42,13 +35,13 @@ function translateClosure(builder: Builder): void {
   while (cells.length < INLINE_UPVALUES) cells.push(builder.use(NO_CELL));
   const more = cells.splice(INLINE_UPVALUES);
   const moreCells = more.length === 0 ? builder.use(NO_CELLS) : `[${more.join(',')}]`;
-  builder.assign(
+  builder.emitAssign(
     builder.a,
     `new ${builder.use(Closure)}(${builder.use(child)},${cells.join(',')},${moreCells})`,
   );
 }
 
-function translateClosing(builder: Builder): void {
+function emitClosing(builder: Builder): void {
   const { a, b, opcode } = builder;
   if (builder.type(a).form === 'nil') return;
   // The closing method would overwrite the results that are about to be returned.
@@ -56,130 +49,131 @@ function translateClosing(builder: Builder): void {
     builder.emit(`open=${takeOpenList(builder)};`);
     builder.open = { place: 'array', array: 'open' };
   }
-  const value = builder.value(a);
+  const value = builder.emitValue(a);
   const call =
     opcode === Opcode.Close
-      ? builder.attempt(callCloser, value, 'undefined')
-      : builder.attempt(checkClosable, value, builder.peek(~b));
+      ? builder.attemptCode(undefined, callCloser, value, 'undefined')
+      : builder.attemptCode(undefined, checkClosable, value, builder.valueCode(~b));
   builder.emit(`if(${value}!==undefined)${call}`);
 }
 
-function translateConditionalJump(builder: Builder, edges: Edges): void {
+function emitConditionalJump(builder: Builder, edges: Edges): void {
   const { opcode, a, b } = builder;
-  const condition = opcode <= Opcode.JumpIfFalse ? truthiness(builder, b) : comparison(builder);
-  edges.branch(jumpsWhenTrue(opcode) ? condition : `!(${condition})`, a);
+  const condition = opcode <= Opcode.JumpIfFalse ? truthCode(builder, b) : emitComparison(builder);
+  edges.emitBranch(jumpsWhenTrue(opcode) ? condition : `!(${condition})`, a);
 }
 
 /** Writes the code of the builder's current instruction. */
-export function translateInstruction(builder: Builder, edges: Edges): void {
+export function emitInstruction(builder: Builder, edges: Edges): void {
   const { opcode, a, b, c, routine } = builder;
   switch (opcode) {
     case Opcode.Move:
-      move(builder, a, b);
+      emitMove(builder, a, b);
       break;
     case Opcode.LoadNil:
-      for (let index = 0; index < b; index++) builder.assign(a + index, 'undefined', NIL);
+      for (let index = 0; index < b; index++) builder.emitAssign(a + index, 'undefined', NIL);
       break;
     case Opcode.NewCell:
-      builder.assign(a, `new ${builder.use(Cell)}(${builder.value(b)})`);
+      builder.emitAssign(a, `new ${builder.use(Cell)}(${builder.emitValue(b)})`);
       break;
     case Opcode.GetCell:
-      builder.assign(a, `r${b}.value`);
+      builder.emitAssign(a, `r${b}.value`);
       break;
     case Opcode.SetCell:
-      builder.emit(`r${a}.value=${builder.value(b)};`);
+      builder.emit(`r${a}.value=${builder.emitValue(b)};`);
       break;
     case Opcode.GetUpvalue:
-      builder.assign(a, `${upvalue(b)}.value`);
+      builder.emitAssign(a, `${upvalue(b)}.value`);
       break;
     case Opcode.SetUpvalue:
-      builder.emit(`${upvalue(a)}.value=${builder.value(b)};`);
+      builder.emit(`${upvalue(a)}.value=${builder.emitValue(b)};`);
       break;
     case Opcode.GetUpvalueField:
-      builder.emit(`o=${upvalue(b)}.value;`);
-      translateFieldRead(builder, 'o', routine.caches[c]);
-      builder.assign(a, 'v');
+      builder.emitAssign(
+        a,
+        emitFieldRead(builder, builder.emitScratch(`${upvalue(b)}.value`), routine.caches[c]),
+      );
       break;
     case Opcode.SetUpvalueField:
-      builder.emit(`o=${upvalue(a)}.value;`);
-      translateFieldWrite(builder, 'o', routine.caches[b], c);
+      emitFieldWrite(builder, builder.emitScratch(`${upvalue(a)}.value`), routine.caches[b], c);
       break;
     case Opcode.GetField:
-    case Opcode.GetMethod:
-      translateFieldRead(builder, b, routine.caches[c]);
-      if (opcode === Opcode.GetMethod) move(builder, a + 1, b);
-      builder.assign(a, 'v');
+    case Opcode.GetMethod: {
+      const field = emitFieldRead(builder, b, routine.caches[c]);
+      if (opcode === Opcode.GetMethod) emitMove(builder, a + 1, b);
+      builder.emitAssign(a, field);
       break;
+    }
     case Opcode.SetField:
-      translateFieldWrite(builder, a, routine.caches[b], c);
+      emitFieldWrite(builder, a, routine.caches[b], c);
       break;
     case Opcode.GetIndex:
-      translateIndexRead(builder);
+      emitIndexRead(builder);
       break;
     case Opcode.SetIndex:
-      translateIndexWrite(builder);
+      emitIndexWrite(builder);
       break;
     case Opcode.NewTable:
-      translateNewTable(builder);
+      emitNewTable(builder);
       break;
     case Opcode.SetList:
     case Opcode.SetListOpen:
-      translateSetList(builder, fixedCount(builder), takeOpenList(builder));
+      emitSetList(builder, fixedCount(builder), takeOpenList(builder));
       break;
     case Opcode.Not:
-      builder.assign(a, `!(${truthiness(builder, b)})`, BOOLEAN);
+      builder.emitAssign(a, `!(${truthCode(builder, b)})`, BOOLEAN);
       break;
     case Opcode.Length:
-      translateLength(builder);
+      emitLength(builder);
       break;
     case Opcode.Concatenate:
-      translateConcatenation(builder);
+      emitConcatenation(builder);
       break;
     case Opcode.Jump:
-      edges.jump(a);
+      edges.emitJump(a);
       break;
     case Opcode.Loop:
-      edges.jumpBack(routine.sites[builder.pc] as Loop);
+      edges.emitJumpBack(routine.sites[builder.pc] as Loop);
       break;
     case Opcode.Call:
     case Opcode.CallOpen:
-      translateCall(builder);
+      emitCall(builder);
       break;
     case Opcode.TailCall:
     case Opcode.TailCallOpen:
-      translateTailCall(builder);
+      emitTailCall(builder);
       break;
     case Opcode.Return:
     case Opcode.ReturnOpen:
-      translateReturn(builder);
+      emitReturn(builder);
       break;
     case Opcode.Varargs:
-      translateVarargs(builder);
+      emitVarargs(builder);
       break;
     case Opcode.PackVarargs:
-      builder.assign(a, `${builder.use(pack)}(varargs)`, TABLE);
+      builder.emitAssign(a, `${builder.use(pack)}(varargs)`, TABLE);
       break;
     case Opcode.Closure:
-      translateClosure(builder);
+      emitClosure(builder);
       break;
     case Opcode.ForPrepare:
-      translateForPrepare(builder, edges);
+      emitForPrepare(builder, edges);
       break;
     case Opcode.ForLoop:
-      translateForLoop(builder, edges);
+      emitForLoop(builder, edges);
       break;
     case Opcode.ForInPrepare:
-      translateForInPrepare(builder);
+      emitForInPrepare(builder);
       break;
     case Opcode.ForInNext:
-      translateForInNext(builder, edges);
+      emitForInNext(builder, edges);
       break;
     case Opcode.MarkClosable:
     case Opcode.Close:
-      translateClosing(builder);
+      emitClosing(builder);
       break;
     default:
-      if (opcode <= Opcode.BitNot) translateArithmetic(builder);
-      else translateConditionalJump(builder, edges);
+      if (opcode <= Opcode.BitNot) emitArithmetic(builder);
+      else emitConditionalJump(builder, edges);
   }
 }

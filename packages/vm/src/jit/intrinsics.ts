@@ -6,22 +6,22 @@ import { setItem } from '../semantics/indexing';
 import { ipairsEvent, pairsEvent } from '../values/events';
 import { typeName } from '../values/types';
 import type { Builder } from './builder';
-import { fixedCount, receiveResults } from './calls';
-import { asString, byteCode, sizeCode, truthiness } from './conditions';
-import { hasMetamethod } from './fields';
+import { emitCallResults, fixedCount } from './calls';
+import { byteCode, emitAsString, sizeCode, truthCode } from './conditions';
+import { hasMetamethodCode } from './fields';
 import { Kind, only } from './kinds';
 import {
-  asDouble,
-  asFloat,
-  asInteger,
-  assignFloat,
-  assignNumber,
-  isFloat,
-  move,
+  emitAsDouble,
+  emitAsFloat,
+  emitAsInteger,
+  emitAssignFloat,
+  emitAssignNumber,
+  emitMove,
+  isFloatCode,
   possibleKinds,
 } from './numbers';
 import { Seen } from './profile';
-import { asTable, LENGTH_TYPE } from './tables';
+import { emitAsTable, LENGTH_TYPE } from './tables';
 import { integerType, isNumeric, MAX_SAFE, MAX_SIGNED, MIN_SIGNED, NIL, STRING } from './types';
 
 /** With this much blame, a call is made like any other. */
@@ -35,14 +35,18 @@ interface Intrinsic {
   /** In some cases it gives fewer. */
   readonly isCountUncertain?: boolean;
   /** Puts the results from register A on. The arguments are from A + 1 on. */
-  translate(builder: Builder, kinds: Kind[]): void;
+  emit(builder: Builder, kinds: Kind[]): void;
 }
 
 function floatFunction(compute: (value: number) => number): Intrinsic {
   return {
     signatures: [[Kind.Double]],
-    translate(builder, [kinds]) {
-      assignFloat(builder, builder.a, `${builder.use(compute)}(${asDouble(builder, builder.a + 1, kinds)})`);
+    emit(builder, [kinds]) {
+      emitAssignFloat(
+        builder,
+        builder.a,
+        `${builder.use(compute)}(${emitAsDouble(builder, builder.a + 1, kinds)})`,
+      );
     },
   };
 }
@@ -50,51 +54,52 @@ function floatFunction(compute: (value: number) => number): Intrinsic {
 function rounding(round: (value: number) => number): Intrinsic {
   return {
     signatures: [[Kind.Double]],
-    translate(builder, [kinds]) {
+    emit(builder, [kinds]) {
       const { a } = builder;
-      const rounded = `${builder.use(round)}(${asExactDouble(builder, a + 1, kinds)})`;
+      const rounded = `${builder.use(round)}(${emitAsExactDouble(builder, a + 1, kinds)})`;
       if (builder.type(a + 1).form === 'integer') {
-        move(builder, a, a + 1);
+        emitMove(builder, a, a + 1);
       } else if (builder.hasIntegers) {
-        builder.guard(`!${builder.use(Number.isSafeInteger)}(v=${rounded})`);
-        builder.assign(a, 'v+0', integerType(-MAX_SAFE, MAX_SAFE));
+        const whole = builder.emitScratch(rounded);
+        builder.emitGuard(`!${builder.use(Number.isSafeInteger)}(${whole})`);
+        builder.emitAssign(a, `${whole}+0`, integerType(-MAX_SAFE, MAX_SAFE));
       } else {
-        assignFloat(builder, a, rounded);
+        emitAssignFloat(builder, a, rounded);
       }
     },
   };
 }
 
-/** As `asDouble`, but leaves rather than round a wide integer. */
-function asExactDouble(builder: Builder, register: number, kinds: Kind): string {
-  if (builder.hasIntegers && only(kinds, Kind.Safe)) return asInteger(builder, register, kinds).text;
-  return kinds === Kind.Float ? asFloat(builder, register) : asDouble(builder, register, kinds);
+/** As `emitAsDouble`, but leaves rather than round a wide integer. */
+function emitAsExactDouble(builder: Builder, register: number, kinds: Kind): string {
+  if (builder.hasIntegers && only(kinds, Kind.Safe)) return emitAsInteger(builder, register, kinds).text;
+  return kinds === Kind.Float ? emitAsFloat(builder, register) : emitAsDouble(builder, register, kinds);
 }
 
 function extreme(isMaximum: boolean): Intrinsic {
   return {
     signatures: [[Kind.Double, Kind.Double]],
-    translate(builder, kinds) {
+    emit(builder, kinds) {
       const { a } = builder;
-      const [one, other] = kinds.map((kind, index) => asExactDouble(builder, a + 1 + index, kind));
+      const [one, other] = kinds.map((kind, index) => emitAsExactDouble(builder, a + 1 + index, kind));
       const [oneType, otherType] = [builder.type(a + 1), builder.type(a + 2)];
       const isSecond = isMaximum ? `${one}<${other}` : `${other}<${one}`;
       const chosen = `${isSecond}?${other}:${one}`;
       if (oneType.form === 'integer' && otherType.form === 'integer') {
         const pick = isMaximum ? Math.max : Math.min;
-        builder.assign(
+        builder.emitAssign(
           a,
           chosen,
           integerType(pick(oneType.min, otherType.min), pick(oneType.max, otherType.max)),
         );
       } else if (!builder.hasIntegers || (oneType.form === 'float' && otherType.form === 'float')) {
-        assignFloat(builder, a, chosen);
+        emitAssignFloat(builder, a, chosen);
       } else {
-        assignNumber(
+        emitAssignNumber(
           builder,
           a,
           chosen,
-          `(${isSecond}?${isFloat(builder, a + 2)}:${isFloat(builder, a + 1)})`,
+          `(${isSecond}?${isFloatCode(builder, a + 2)}:${isFloatCode(builder, a + 1)})`,
         );
       }
     },
@@ -105,21 +110,22 @@ function extreme(isMaximum: boolean): Intrinsic {
 function bitFunction(count: number, expression: (operands: string[]) => string): Intrinsic {
   return {
     signatures: [new Array<Kind>(count).fill(Kind.Safe)],
-    translate(builder, kinds) {
+    emit(builder, kinds) {
       const operands = kinds.map((kind, index) => {
-        const { text, min, max } = asInteger(builder, builder.a + 1 + index, kind);
+        const { text, min, max } = emitAsInteger(builder, builder.a + 1 + index, kind);
         // Further out the library's rounding trick no longer gives the low bits.
-        if (max >= 2 ** 51 || min <= -(2 ** 51)) builder.guard(`${text}>=${2 ** 51}||${text}<=${-(2 ** 51)}`);
+        if (max >= 2 ** 51 || min <= -(2 ** 51))
+          builder.emitGuard(`${text}>=${2 ** 51}||${text}<=${-(2 ** 51)}`);
         return text;
       });
-      builder.assign(builder.a, expression(operands), integerType(MIN_SIGNED, MAX_SIGNED));
+      builder.emitAssign(builder.a, expression(operands), integerType(MIN_SIGNED, MAX_SIGNED));
     },
   };
 }
 
-function asPlainTable(builder: Builder, register: number): string {
-  const table = asTable(builder, register);
-  builder.guard(`${table}.metatable!==undefined`);
+function emitAsPlainTable(builder: Builder, register: number): string {
+  const table = emitAsTable(builder, register);
+  builder.emitGuard(`${table}.metatable!==undefined`);
   return table;
 }
 
@@ -128,14 +134,14 @@ function iteration(iterator: string, control: 0 | undefined, eventIn: typeof pai
   return {
     signatures: [[Kind.Table]],
     results: 3,
-    translate(builder) {
+    emit(builder) {
       const { a } = builder;
-      const table = asTable(builder, a + 1);
+      const table = emitAsTable(builder, a + 1);
       const event = eventIn(builder.routine.prototype.version);
-      if (event !== undefined) builder.guard(hasMetamethod(builder, table, event));
-      builder.assign(a, builder.use(findIntrinsic(iterator)));
-      builder.assign(a + 1, table, builder.type(a + 1));
-      builder.assign(a + 2, `${control}`, control === undefined ? NIL : integerType(0, 0));
+      if (event !== undefined) builder.emitGuard(hasMetamethodCode(builder, table, event));
+      builder.emitAssign(a, builder.use(findIntrinsic(iterator)));
+      builder.emitAssign(a + 1, table, builder.type(a + 1));
+      builder.emitAssign(a + 2, `${control}`, control === undefined ? NIL : integerType(0, 0));
     },
   };
 }
@@ -152,21 +158,21 @@ const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
   max: extreme(true),
   abs: {
     signatures: [[Kind.Double]],
-    translate(builder, [kinds]) {
+    emit(builder, [kinds]) {
       const { a } = builder;
-      const magnitude = `${builder.use(Math.abs)}(${asExactDouble(builder, a + 1, kinds)})`;
+      const magnitude = `${builder.use(Math.abs)}(${emitAsExactDouble(builder, a + 1, kinds)})`;
       const { form, min, max } = builder.type(a + 1);
-      if (form === 'integer') builder.assign(a, magnitude, integerType(0, Math.max(0 - min, max)));
-      else if (form === 'float') assignFloat(builder, a, magnitude);
-      else assignNumber(builder, a, magnitude, isFloat(builder, a + 1));
+      if (form === 'integer') builder.emitAssign(a, magnitude, integerType(0, Math.max(0 - min, max)));
+      else if (form === 'float') emitAssignFloat(builder, a, magnitude);
+      else emitAssignNumber(builder, a, magnitude, isFloatCode(builder, a + 1));
     },
   },
   mathType: {
     signatures: [[Kind.Double]],
-    translate(builder, [kinds]) {
+    emit(builder, [kinds]) {
       const { a } = builder;
-      asDouble(builder, a + 1, kinds);
-      builder.assign(a, `${isFloat(builder, a + 1)}?"float":"integer"`, STRING);
+      emitAsDouble(builder, a + 1, kinds);
+      builder.emitAssign(a, `${isFloatCode(builder, a + 1)}?"float":"integer"`, STRING);
     },
   },
   'bit.band': bitFunction(2, ([one, other]) => `${one}&${other}`),
@@ -179,47 +185,47 @@ const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
   'bit.tobit': bitFunction(1, ([one]) => `${one}|0`),
   type: {
     signatures: [[Kind.Any]],
-    translate(builder) {
+    emit(builder) {
       const { a } = builder;
       const name = isNumeric(builder.type(a + 1))
         ? '"number"'
-        : `${builder.use(typeName)}(${builder.value(a + 1)})`;
-      builder.assign(a, name, STRING);
+        : `${builder.use(typeName)}(${builder.emitValue(a + 1)})`;
+      builder.emitAssign(a, name, STRING);
     },
   },
   len: {
     signatures: [[Kind.String]],
-    translate: (builder) =>
-      builder.assign(builder.a, sizeCode(asString(builder, builder.a + 1)), LENGTH_TYPE),
+    emit: (builder) =>
+      builder.emitAssign(builder.a, sizeCode(emitAsString(builder, builder.a + 1)), LENGTH_TYPE),
   },
   byte: {
     signatures: [[Kind.String], [Kind.String, Kind.Tiny | Kind.Small]],
-    translate(builder, kinds) {
+    emit(builder, kinds) {
       const { a } = builder;
-      const text = asString(builder, a + 1);
-      const position = kinds.length > 1 ? asInteger(builder, a + 2, kinds[1]).text : '1';
-      builder.guard(`${position}<1||${position}>${sizeCode(text)}`);
-      builder.assign(a, byteCode(builder, text, `${position}-1`), integerType(0, 255));
+      const text = emitAsString(builder, a + 1);
+      const position = kinds.length > 1 ? emitAsInteger(builder, a + 2, kinds[1]).text : '1';
+      builder.emitGuard(`${position}<1||${position}>${sizeCode(text)}`);
+      builder.emitAssign(a, byteCode(builder, text, `${position}-1`), integerType(0, 255));
     },
   },
   char: {
     signatures: [[Kind.Tiny | Kind.Small]],
-    translate(builder, [kinds]) {
-      const code = asInteger(builder, builder.a + 1, kinds).text;
-      builder.guard(`${code}<0||${code}>255`);
-      builder.assign(builder.a, `${builder.use(String.fromCharCode)}(${code})`, STRING);
+    emit(builder, [kinds]) {
+      const code = emitAsInteger(builder, builder.a + 1, kinds).text;
+      builder.emitGuard(`${code}<0||${code}>255`);
+      builder.emitAssign(builder.a, `${builder.use(String.fromCharCode)}(${code})`, STRING);
     },
   },
   sub: {
     signatures: [[Kind.String, Kind.Signed32, Kind.Signed32]],
-    translate(builder, kinds) {
+    emit(builder, kinds) {
       const { a } = builder;
-      const text = asString(builder, a + 1);
-      const start = asInteger(builder, a + 2, kinds[1]).text;
-      const end = asInteger(builder, a + 3, kinds[2]).text;
+      const text = emitAsString(builder, a + 1);
+      const start = emitAsInteger(builder, a + 2, kinds[1]).text;
+      const end = emitAsInteger(builder, a + 3, kinds[2]).text;
       builder.open = undefined;
       const isOneCharacter = `${start}===${end}&&${start}>0&&${start}<=${sizeCode(text)}`;
-      receiveResults(
+      emitCallResults(
         builder,
         `${isOneCharacter}?${builder.use(String.fromCharCode)}(${byteCode(builder, text, `${start}-1`)}):r${a}.enter(${text},${start},${end})`,
         a,
@@ -231,36 +237,40 @@ const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
   insert: {
     signatures: [[Kind.PlainTable, Kind.Any]],
     results: 0,
-    translate(builder) {
-      const table = asPlainTable(builder, builder.a + 1);
-      const value = builder.value(builder.a + 2);
+    emit(builder) {
+      const table = emitAsPlainTable(builder, builder.a + 1);
+      const value = builder.emitValue(builder.a + 2);
       builder.open = undefined;
-      builder.emit(`w=${table}.length()+1;e=${table}.array;if(w<e.length)e[w]=${value};else `);
-      builder.emit(builder.attempt(setItem, table, 'w', value));
+      const index = builder.emitScratch(`${table}.length()+1`);
+      const array = builder.emitScratch(`${table}.array`);
+      builder.emit(`if(${index}<${array}.length)${array}[${index}]=${value};else `);
+      builder.emit(builder.attemptCode(undefined, setItem, table, index, value));
     },
   },
   remove: {
     signatures: [[Kind.PlainTable]],
     isCountUncertain: true,
-    translate(builder) {
-      const table = asPlainTable(builder, builder.a + 1);
+    emit(builder) {
+      const table = emitAsPlainTable(builder, builder.a + 1);
       builder.open = undefined;
-      builder.emit(`w=${table}.length();e=${table}.array;`);
-      builder.emit(`if(w>0&&w<e.length){r${builder.a}=e[w];e[w]=undefined;${table}.border=w-1}else{`);
-      receiveResults(builder, `r${builder.a}.enter(${table})`, builder.a, 1);
+      const index = builder.emitScratch(`${table}.length()`);
+      const array = builder.emitScratch(`${table}.array`);
+      builder.emit(`if(${index}>0&&${index}<${array}.length){r${builder.a}=${array}[${index}];`);
+      builder.emit(`${array}[${index}]=undefined;${table}.border=${index}-1}else{`);
+      emitCallResults(builder, `r${builder.a}.enter(${table})`, builder.a, 1);
       builder.emit('}');
     },
   },
   setmetatable: {
     signatures: [[Kind.PlainTable, Kind.Table]],
-    translate(builder) {
+    emit(builder) {
       const { a } = builder;
       const isNew = builder.type(a + 1).room >= 0;
-      const table = isNew ? builder.value(a + 1) : asPlainTable(builder, a + 1);
-      const metatable = asTable(builder, a + 2);
+      const table = isNew ? builder.emitValue(a + 1) : emitAsPlainTable(builder, a + 1);
+      const metatable = emitAsTable(builder, a + 2);
       builder.emit(`${table}.metatable=${metatable};if(${metatable}.shape.mayConcernCollector)`);
       builder.emit(`${builder.machine}.state.heap.noteMetatable(${table},${metatable});`);
-      move(builder, a, a + 1);
+      emitMove(builder, a, a + 1);
     },
   },
   pairs: iteration('next', undefined, pairsEvent),
@@ -268,20 +278,20 @@ const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
 };
 
 /** `select(selector, ...)` for one result. */
-function translateSelect(builder: Builder, isExact: boolean): (() => void) | undefined {
+function emitSelect(builder: Builder, isExact: boolean): (() => void) | undefined {
   const { a } = builder;
   const kinds = possibleKinds(builder, a + 1, builder.kinds(0));
   if (kinds === Kind.String) {
     return () => {
-      builder.guard(`${builder.value(a + 1)}!=="#"`);
-      builder.assign(a, 'varargs.length', LENGTH_TYPE);
+      builder.emitGuard(`${builder.emitValue(a + 1)}!=="#"`);
+      builder.emitAssign(a, 'varargs.length', LENGTH_TYPE);
     };
   }
   if (!only(kinds, Kind.Tiny | Kind.Small) || isExact) return undefined;
   return () => {
-    const index = asInteger(builder, a + 1, kinds).text;
-    builder.guard(`${index}<1`);
-    builder.assign(a, `${index}<=varargs.length?varargs[${index}-1]:undefined`);
+    const index = emitAsInteger(builder, a + 1, kinds).text;
+    builder.emitGuard(`${index}<1`);
+    builder.emitAssign(a, `${index}<=varargs.length?varargs[${index}-1]:undefined`);
   };
 }
 
@@ -297,15 +307,16 @@ function choose(
   if (open !== undefined && open.place !== 'register') {
     const isSelect =
       name === 'select' && count === 1 && wanted === 1 && open.place === 'array' && open.array === 'varargs';
-    const translate = isSelect ? translateSelect(builder, isExact) : undefined;
-    return translate === undefined ? undefined : [translate, 1];
+    const emit = isSelect ? emitSelect(builder, isExact) : undefined;
+    return emit === undefined ? undefined : [emit, 1];
   }
   if (name === 'assert' && count > 0) {
-    const translate = () => {
-      builder.guard(`!(${truthiness(builder, a + 1)})`);
-      for (let index = 0; index < Math.min(count, wanted); index++) move(builder, a + index, a + 1 + index);
+    const emit = () => {
+      builder.emitGuard(`!(${truthCode(builder, a + 1)})`);
+      for (let index = 0; index < Math.min(count, wanted); index++)
+        emitMove(builder, a + index, a + 1 + index);
     };
-    return [translate, count];
+    return [emit, count];
   }
   const intrinsic = INTRINSICS[name];
   const kinds = Array.from({ length: count }, (_, index) =>
@@ -321,22 +332,22 @@ function choose(
     return undefined;
   // The registers of results that are not wanted may not exist.
   if ((intrinsic.results ?? 1) > Math.max(wanted, 1)) return undefined;
-  return [() => intrinsic.translate(builder, kinds), intrinsic.results ?? 1];
+  return [() => intrinsic.emit(builder, kinds), intrinsic.results ?? 1];
 }
 
 /**
  * Translates a call for `wanted` results, if its callee has always been one intrinsic. `isExact` means that
  * there must be just that many.
  */
-export function translateIntrinsic(builder: Builder, wanted: number, isExact: boolean): boolean {
+export function emitIntrinsic(builder: Builder, wanted: number, isExact: boolean): boolean {
   const { site, a } = builder;
   if (site?.callee === undefined || site.blame >= MAX_BLAME || builder.saw(Seen.Irregular) || wanted < 0)
     return false;
   const choice = choose(builder, site.callee.definition.intrinsic as string, wanted, isExact);
   if (choice === undefined || (isExact && choice[1] !== wanted)) return false;
-  const [translate, results] = choice;
-  builder.guard(`${builder.value(a)}!==${builder.use(site.callee)}`);
-  translate();
-  for (let index = results; index < wanted; index++) builder.assign(a + index, 'undefined', NIL);
+  const [emit, results] = choice;
+  builder.emitGuard(`${builder.emitValue(a)}!==${builder.use(site.callee)}`);
+  emit();
+  for (let index = results; index < wanted; index++) builder.emitAssign(a + index, 'undefined', NIL);
   return true;
 }

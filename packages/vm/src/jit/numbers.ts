@@ -59,7 +59,7 @@ function rangeOf(kinds: Kind, watchesSign: boolean): Type {
   return only(kinds, Kind.Signed32) ? integerType(MIN_SIGNED, MAX_SIGNED) : integerType(-MAX_SAFE, MAX_SAFE);
 }
 
-function outside(builder: Builder, name: string, { min, max }: Type): string {
+function outsideCode(builder: Builder, name: string, { min, max }: Type): string {
   if (max === MAX_SAFE)
     return `!${builder.use(Number.isSafeInteger)}(${name})${min === 0 ? `||${name}<0` : ''}`;
   if (max === MAX_UNSIGNED) return `${name}>>>0!==${name}`;
@@ -70,11 +70,12 @@ function outside(builder: Builder, name: string, { min, max }: Type): string {
  * A condition that an unknown value is not an integer in the range. Asking `typeof` of it would cost V8 more
  * than the operation that follows. But `~` accepts every value, and compiles to one test where it has only met
  * small integers; `typeof` of its result is then free, and comparing that rules out all that was converted.
+ * A 32-bit result is left in `small`.
  */
-function notInteger(builder: Builder, name: string, range: Type): string {
-  if (range.max === MAX_SAFE) return outside(builder, name, range);
-  if (range.max > MAX_SIGNED) return `typeof ${name}!=="number"||${outside(builder, name, range)}`;
-  return `typeof(t=~~${name})!=="number"||${range.min < 0 ? 't' : `(t&${range.max})`}!==${name}`;
+function notIntegerCode(builder: Builder, name: string, range: Type, small: string): string {
+  if (range.max === MAX_SAFE) return outsideCode(builder, name, range);
+  if (range.max > MAX_SIGNED) return `typeof ${name}!=="number"||${outsideCode(builder, name, range)}`;
+  return `typeof(${small}=~~${name})!=="number"||${range.min < 0 ? small : `(${small}&${range.max})`}!==${name}`;
 }
 
 export interface Speculation {
@@ -86,7 +87,7 @@ export interface Speculation {
 }
 
 /** An operand whose kinds are only safe integers. */
-export function asInteger(
+export function emitAsInteger(
   builder: Builder,
   operand: number,
   kinds: Kind,
@@ -94,25 +95,26 @@ export function asInteger(
 ): IntegerCode {
   const { isTight = false, exit = ExitKind.Guard, pc = builder.pc } = options;
   let type = builder.type(operand);
-  const name = builder.peek(operand);
+  const name = builder.valueCode(operand);
   if (operand < 0) return { text: name, min: type.min, max: type.max };
   const range = rangeOf(kinds, isTight);
   const register = `r${operand}`;
   if (type.form === 'wide' || type.form === 'number') {
     const isWide = type.form === 'wide';
-    builder.guard(isWide ? `x${operand}+0x1fffff>>>0>0x3ffffe` : isFloat(builder, operand), exit, pc);
+    builder.emitGuard(isWide ? `x${operand}+0x1fffff>>>0>0x3ffffe` : isFloatCode(builder, operand), exit, pc);
     const text = isWide ? `x${operand}*4294967296+(n${operand}>>>0)` : `n${operand}`;
-    builder.assign(operand, type.isBoxed ? register : text, integerType(-MAX_SAFE, MAX_SAFE));
+    builder.emitAssign(operand, type.isBoxed ? register : text, integerType(-MAX_SAFE, MAX_SAFE));
     type = builder.type(operand);
   }
   if (type.form !== 'integer') {
     const isKnownNumber = type.form === 'float';
-    builder.guard(
-      isKnownNumber ? outside(builder, register, range) : notInteger(builder, register, range),
+    const small = builder.scratch();
+    builder.emitGuard(
+      isKnownNumber ? outsideCode(builder, register, range) : notIntegerCode(builder, register, range, small),
       exit,
       pc,
     );
-    if (builder.hasIntegers && range.max <= MAX_SIGNED) builder.emit(`${register}=t;`);
+    if (builder.hasIntegers && range.max <= MAX_SIGNED) builder.emit(`${register}=${small};`);
     // In Lua 5.1 the value may be -0, which passes for 0 here but must stay what it is.
     if (!builder.hasIntegers) {
       builder.setType(operand, typeOf('float'));
@@ -120,56 +122,61 @@ export function asInteger(
     }
     type = range;
   } else if (isTight && (type.min < range.min || type.max > Math.max(range.max, range.max === 31 ? 63 : 0))) {
-    builder.guard(outside(builder, register, range), exit, pc);
+    builder.emitGuard(outsideCode(builder, register, range), exit, pc);
     type = integerType(Math.max(type.min, range.min), Math.min(type.max, range.max));
   }
   builder.setType(operand, type);
   return { text: register, min: type.min, max: type.max };
 }
 
-function notInBox(builder: Builder, register: number): string {
+function notInBoxCode(builder: Builder, register: number): string {
   return `(n${register}=+${builder.use(unbox)}(r${register}))!==n${register}`;
 }
 
 /** An operand whose kinds are only numbers, as a JavaScript number. Wide integers round. */
-export function asDouble(builder: Builder, operand: number, kinds: Kind, options: Speculation = {}): string {
+export function emitAsDouble(
+  builder: Builder,
+  operand: number,
+  kinds: Kind,
+  options: Speculation = {},
+): string {
   if (operand < 0) return literal(toDouble(builder.constant(operand) as LuaNumber));
   const { exit = ExitKind.Guard, pc = builder.pc } = options;
   const { form } = builder.type(operand);
   const [register, number] = [`r${operand}`, `n${operand}`];
   if (form === 'integer') return register;
   if (!builder.hasIntegers) {
-    if (form === 'any') builder.guard(`typeof ${register}!=="number"`, exit, pc);
+    if (form === 'any') builder.emitGuard(`typeof ${register}!=="number"`, exit, pc);
     builder.setType(operand, typeOf('float'));
     return register;
   }
   if (form === 'float' || form === 'number') return number;
   if (form === 'wide' || (kinds & Kind.Wide) !== 0) {
-    const { high, low } = asHalves(builder, operand, kinds, options);
+    const { high, low } = emitAsHalves(builder, operand, kinds, options);
     return `(${high}*4294967296+(${low}>>>0))`;
   }
-  if (only(kinds, Kind.Safe)) return asInteger(builder, operand, kinds, options).text;
+  if (only(kinds, Kind.Safe)) return emitAsInteger(builder, operand, kinds, options).text;
   builder.emit(`if(typeof ${register}==="number")${number}=+${register};else `);
-  builder.guard(notInBox(builder, operand), exit, pc);
+  builder.emitGuard(notInBoxCode(builder, operand), exit, pc);
   builder.setType(operand, typeOf('number'));
   return number;
 }
 
 /** An operand whose kind is only float. */
-export function asFloat(builder: Builder, operand: number, options: Speculation = {}): string {
+export function emitAsFloat(builder: Builder, operand: number, options: Speculation = {}): string {
   const { exit = ExitKind.Guard, pc = builder.pc } = options;
   const { form, isBoxed } = builder.type(operand);
-  if (!builder.hasIntegers || form === 'float') return asDouble(builder, operand, Kind.Float, options);
+  if (!builder.hasIntegers || form === 'float') return emitAsDouble(builder, operand, Kind.Float, options);
   const [register, number] = [`r${operand}`, `n${operand}`];
   const isInteger = `${builder.use(Number.isSafeInteger)}(${number}=+${register})`;
-  const notFloat = `typeof ${register}==="number"?${isInteger}:${notInBox(builder, operand)}`;
-  builder.guard(form === 'number' ? `!${isFloat(builder, operand)}` : notFloat, exit, pc);
+  const notFloat = `typeof ${register}==="number"?${isInteger}:${notInBoxCode(builder, operand)}`;
+  builder.emitGuard(form === 'number' ? `!${isFloatCode(builder, operand)}` : notFloat, exit, pc);
   builder.setType(operand, typeOf('float', isBoxed));
   return number;
 }
 
-/** A condition for whether an operand, which `asDouble` has seen to, is a float. */
-export function isFloat(builder: Builder, operand: number): string {
+/** A condition for whether an operand, which `emitAsDouble` has seen to, is a float. */
+export function isFloatCode(builder: Builder, operand: number): string {
   const { form, isBoxed } = builder.type(operand);
   if (form !== 'number') return `${form === 'float'}`;
   return isBoxed ? `(!${builder.use(Number.isSafeInteger)}(r${operand}))` : `(x${operand}===1)`;
@@ -183,7 +190,12 @@ function halvesOfInteger(builder: Builder, { text, min, max }: IntegerCode): Hal
 }
 
 /** An operand whose kinds are only integers. */
-export function asHalves(builder: Builder, operand: number, kinds: Kind, options: Speculation = {}): Halves {
+export function emitAsHalves(
+  builder: Builder,
+  operand: number,
+  kinds: Kind,
+  options: Speculation = {},
+): Halves {
   const { exit = ExitKind.Guard, pc = builder.pc } = options;
   const { form } = builder.type(operand);
   if (form === 'wide' && operand < 0) {
@@ -194,14 +206,14 @@ export function asHalves(builder: Builder, operand: number, kinds: Kind, options
     if (form !== 'any' || only(kinds, Kind.Safe)) {
       return halvesOfInteger(
         builder,
-        asInteger(builder, operand, kinds, { ...options, isTight: !only(kinds, Kind.Tiny) }),
+        emitAsInteger(builder, operand, kinds, { ...options, isTight: !only(kinds, Kind.Tiny) }),
       );
     }
     const register = `r${operand}`;
     const halves = builder.use(HALVES);
     builder.emit(`if(typeof ${register}==="bigint"){${builder.use(WHOLE)}[0]=${register};`);
     builder.emit(`n${operand}=${halves}[${LOW}];x${operand}=${halves}[${HIGH}]}else{`);
-    builder.guard(`!${builder.use(Number.isSafeInteger)}(${register})`, exit, pc);
+    builder.emitGuard(`!${builder.use(Number.isSafeInteger)}(${register})`, exit, pc);
     const { high, low } = halvesOfInteger(builder, { text: register, min: -MAX_SAFE, max: MAX_SAFE });
     builder.emit(`n${operand}=${low}|0;x${operand}=${high}}`);
     builder.setType(operand, typeOf('wide'));
@@ -209,68 +221,64 @@ export function asHalves(builder: Builder, operand: number, kinds: Kind, options
   return { high: `x${operand}`, low: `n${operand}` };
 }
 
-export function assignFloat(builder: Builder, register: number, text: string): void {
+export function emitAssignFloat(builder: Builder, register: number, text: string): void {
   builder.emit(`${builder.hasIntegers ? 'n' : 'r'}${register}=${text};`);
   builder.setType(register, typeOf('float', !builder.hasIntegers));
 }
 
 /** Stores a number that is a float if the condition holds, and otherwise a safe integer. */
-export function assignNumber(builder: Builder, register: number, text: string, condition: string): void {
+export function emitAssignNumber(builder: Builder, register: number, text: string, condition: string): void {
   builder.emit(`x${register}=${condition}?1:0;n${register}=${text};`);
   builder.setType(register, typeOf('number', false));
 }
 
-export function assignHalves(builder: Builder, register: number, { high, low }: Halves): void {
+export function emitAssignHalves(builder: Builder, register: number, { high, low }: Halves): void {
   if (high === '0') {
-    builder.assign(register, `(${low})>>>0`, integerType(0, MAX_UNSIGNED));
+    builder.emitAssign(register, `(${low})>>>0`, integerType(0, MAX_UNSIGNED));
     return;
   }
-  builder.emit(`w=(${low})|0;x${register}=(${high})|0;n${register}=w;`);
+  // Either half may be made from the register's old halves.
+  const newLow = builder.emitScratch(`(${low})|0`);
+  builder.emit(`x${register}=(${high})|0;n${register}=${newLow};`);
   builder.setType(register, typeOf('wide', false));
 }
 
 /** Stores a whole number that is exact, leaving first if it is not safe. */
-export function assignInteger(
+export function emitAssignInteger(
   builder: Builder,
   register: number,
   text: string,
   min: number,
   max: number,
 ): void {
-  const tests = [max > MAX_SAFE ? `v>${MAX_SAFE}` : '', min < -MAX_SAFE ? `v<${-MAX_SAFE}` : ''].filter(
-    Boolean,
-  );
-  if (tests.length > 0) {
-    builder.emit(`v=${text};`);
-    builder.guard(tests.join('||'));
-  }
-  builder.assign(
-    register,
-    tests.length > 0 ? 'v' : text,
-    integerType(Math.max(min, -MAX_SAFE), Math.min(max, MAX_SAFE)),
-  );
+  const exact = max > MAX_SAFE || min < -MAX_SAFE ? builder.emitScratch(text) : text;
+  const tests = [];
+  if (max > MAX_SAFE) tests.push(`${exact}>${MAX_SAFE}`);
+  if (min < -MAX_SAFE) tests.push(`${exact}<${-MAX_SAFE}`);
+  if (tests.length > 0) builder.emitGuard(tests.join('||'));
+  builder.emitAssign(register, exact, integerType(Math.max(min, -MAX_SAFE), Math.min(max, MAX_SAFE)));
 }
 
 /** Copies an operand to a register, in the form that it has. */
-export function move(builder: Builder, register: number, operand: number): void {
+export function emitMove(builder: Builder, register: number, operand: number): void {
   if (operand === register) return;
   const type = builder.type(operand);
   const isApart = builder.hasIntegers && isNumeric(type) && type.form !== 'integer';
   if (isApart && type.form === 'wide') {
-    const { high, low } = asHalves(builder, operand, Kind.Integer);
+    const { high, low } = emitAsHalves(builder, operand, Kind.Integer);
     builder.emit(`n${register}=${low};x${register}=${high};`);
   } else if (isApart) {
-    builder.emit(`n${register}=${asDouble(builder, operand, Kind.Double)};`);
+    builder.emit(`n${register}=${emitAsDouble(builder, operand, Kind.Double)};`);
     if (type.form === 'number' && !type.isBoxed) builder.emit(`x${register}=x${operand};`);
   }
-  if (type.isBoxed) builder.emit(`r${register}=${builder.value(operand)};`);
+  if (type.isBoxed) builder.emit(`r${register}=${builder.emitValue(operand)};`);
   builder.setType(register, builder.type(operand));
 }
 
 /** The statements that give a register the form of a type that covers its own. */
-export function convert(builder: Builder, register: number, to: Type): string {
+export function conversionCode(builder: Builder, register: number, to: Type): string {
   const from = builder.type(register);
-  if (to.form === 'any') return from.isBoxed ? '' : `r${register}=${builder.peek(register)};`;
+  if (to.form === 'any') return from.isBoxed ? '' : `r${register}=${builder.valueCode(register)};`;
   if (to.form === 'wide' && from.form === 'integer') {
     const { high, low } = halvesOfInteger(builder, { text: `r${register}`, min: from.min, max: from.max });
     return `n${register}=${low}|0;x${register}=${high};`;
@@ -278,5 +286,5 @@ export function convert(builder: Builder, register: number, to: Type): string {
   if (to.form !== 'number') return '';
   const number = from.form === 'integer' ? `n${register}=r${register};` : '';
   if (to.isBoxed || (from.form === 'number' && !from.isBoxed)) return number;
-  return `${number}x${register}=${isFloat(builder, register)}?1:0;`;
+  return `${number}x${register}=${isFloatCode(builder, register)}?1:0;`;
 }

@@ -9,20 +9,20 @@ import { Table } from '../values/table';
 import { NO_SLOTS, newSlots } from '../values/value';
 import { areNumbers } from './arithmetic';
 import type { Builder } from './builder';
-import { asString, sizeCode } from './conditions';
-import { hasMetamethod, mayIntercept } from './fields';
+import { emitAsString, sizeCode } from './conditions';
+import { hasMetamethodCode, mayInterceptCode } from './fields';
 import { Kind, only } from './kinds';
-import { asDouble, asInteger, possibleKinds } from './numbers';
+import { emitAsDouble, emitAsInteger, type IntegerCode, possibleKinds } from './numbers';
 import { Seen } from './profile';
 import { integerType, MAX_SIGNED, STRING, TABLE, tableType } from './types';
 
 export const LENGTH_TYPE = integerType(0, MAX_SIGNED);
 
-export function asTable(builder: Builder, register: number): string {
-  const name = builder.value(register);
+export function emitAsTable(builder: Builder, register: number): string {
+  const name = builder.emitValue(register);
   if (builder.type(register).form !== 'table') {
     // A load costs V8 one test of the hidden class, which later loads reuse; `instanceof` walks a chain.
-    builder.guard(`${name}===undefined||${name}.array===undefined`);
+    builder.emitGuard(`${name}===undefined||${name}.array===undefined`);
     builder.setType(register, TABLE);
   }
   return name;
@@ -33,67 +33,75 @@ function isTableSite(builder: Builder, register: number): boolean {
 }
 
 /** A key that has only been a 32-bit integer, as a safe integer; otherwise undefined. */
-function integerKey(builder: Builder, operand: number): { text: string; isInArray: string } | undefined {
+function emitIntegerKey(builder: Builder, operand: number): IntegerCode | undefined {
   const kinds = possibleKinds(builder, operand, builder.kinds(1));
-  if (!only(kinds, Kind.Signed32)) return undefined;
-  const { text, min } = asInteger(builder, operand, kinds);
-  return { text, isInArray: `${min < 0 ? `${text}>=0&&` : ''}${text}<e.length` };
+  return only(kinds, Kind.Signed32) ? emitAsInteger(builder, operand, kinds) : undefined;
 }
 
-export function translateIndexRead(builder: Builder): void {
+function isInArrayCode({ text, min }: IntegerCode, array: string): string {
+  return `${min < 0 ? `${text}>=0&&` : ''}${text}<${array}.length`;
+}
+
+export function emitIndexRead(builder: Builder): void {
   const { a, b, c } = builder;
   if (!isTableSite(builder, b)) {
-    builder.emit(builder.attempt(getIndex, builder.value(b), builder.value(c)));
-    builder.assign(a, 'v');
+    builder.emitAssign(a, builder.emitAttempt(getIndex, builder.emitValue(b), builder.emitValue(c)));
     return;
   }
-  const table = asTable(builder, b);
-  const index = integerKey(builder, c);
+  const table = emitAsTable(builder, b);
+  const index = emitIntegerKey(builder, c);
+  const value = builder.scratch();
   if (index !== undefined && !builder.saw(Seen.Miss)) {
-    builder.guard(`(v=${table}.array[${index.text}])===undefined`);
+    builder.emitGuard(`(${value}=${table}.array[${index.text}])===undefined`);
   } else {
-    const key = builder.value(c);
-    if (index !== undefined)
-      builder.emit(`e=${table}.array;v=${index.isInArray}?e[${key}]:${table}.get(${key});`);
-    else if (builder.kinds(1) === Kind.String) builder.emit(`v=${table}.getString(${asString(builder, c)});`);
-    else builder.emit(`v=${table}.get(${key});`);
-    const mayInherit = `v===undefined&&${table}.metatable!==undefined`;
-    if (builder.kinds(0) === Kind.PlainTable) builder.guard(mayInherit);
-    else builder.emit(`if(${mayInherit})${builder.attempt(getIndex, table, key)}`);
+    const key = builder.emitValue(c);
+    if (index !== undefined) {
+      const array = builder.emitScratch(`${table}.array`);
+      builder.emit(`${value}=${isInArrayCode(index, array)}?${array}[${key}]:${table}.get(${key});`);
+    } else if (builder.kinds(1) === Kind.String) {
+      builder.emit(`${value}=${table}.getString(${emitAsString(builder, c)});`);
+    } else {
+      builder.emit(`${value}=${table}.get(${key});`);
+    }
+    const mayInherit = `${value}===undefined&&${table}.metatable!==undefined`;
+    if (builder.kinds(0) === Kind.PlainTable) builder.emitGuard(mayInherit);
+    else builder.emit(`if(${mayInherit})${builder.attemptCode(value, getIndex, table, key)}`);
   }
-  builder.assign(a, 'v');
+  builder.emitAssign(a, value);
 }
 
-export function translateIndexWrite(builder: Builder): void {
+export function emitIndexWrite(builder: Builder): void {
   const { a, b, c } = builder;
   const isTable = isTableSite(builder, a);
-  const table = isTable ? asTable(builder, a) : builder.value(a);
-  const index = isTable ? integerKey(builder, b) : undefined;
-  const key = builder.value(b);
-  const value = builder.value(c);
+  const table = isTable ? emitAsTable(builder, a) : builder.emitValue(a);
+  const index = isTable ? emitIntegerKey(builder, b) : undefined;
+  const key = builder.emitValue(b);
+  const value = builder.emitValue(c);
   if (index !== undefined) {
-    const isRaw = `(!${mayIntercept(table)}||e[${key}]!==undefined)`;
-    builder.emit(`e=${table}.array;if(${index.isInArray}&&${isRaw})e[${key}]=${value};else `);
+    const array = builder.emitScratch(`${table}.array`);
+    const isRaw = `(!${mayInterceptCode(table)}||${array}[${key}]!==undefined)`;
+    builder.emit(`if(${isInArrayCode(index, array)}&&${isRaw})${array}[${key}]=${value};else `);
   }
-  builder.emit(builder.attempt(index === undefined ? setIndex : setItem, table, key, value));
+  builder.emit(builder.attemptCode(undefined, index === undefined ? setIndex : setItem, table, key, value));
 }
 
 /** Up to here V8 allocates an array in line. */
 const MAX_INLINE_ARRAY = 16;
 
-function newArray(builder: Builder, variable: string, size: number): string {
+function emitNewArray(builder: Builder, size: number): string {
   if (size <= 0) return builder.use(NO_SLOTS);
   if (size > MAX_INLINE_ARRAY) return `${builder.use(newSlots)}(${size})`;
-  builder.emit(`(${variable}=new ${builder.use(Array)}(${size}))[0]=undefined;`);
-  return variable;
+  const array = builder.emitScratch(`new ${builder.use(Array)}(${size})`);
+  builder.emit(`${array}[0]=undefined;`);
+  return array;
 }
 
-export function translateNewTable(builder: Builder): void {
+export function emitNewTable(builder: Builder): void {
   const { a, b, pc } = builder;
   const shape = builder.routine.sites[pc] as Shape;
-  const array = newArray(builder, 'e', b === 0 ? 0 : b + 1);
-  const moreSlots = newArray(builder, 'w', shape.keys.length - INLINE_SLOTS);
-  builder.assign(
+  const array = emitNewArray(builder, b === 0 ? 0 : b + 1);
+  const moreSlots = emitNewArray(builder, shape.keys.length - INLINE_SLOTS);
+  builder.emitAssign(
     a,
     `new ${builder.use(Table)}(${builder.use(shape)},${array},${moreSlots})`,
     tableType(shape, b),
@@ -101,62 +109,62 @@ export function translateNewTable(builder: Builder): void {
 }
 
 /** Stores list items, and then those of an array. */
-export function translateSetList(builder: Builder, count: number, rest?: string): void {
+export function emitSetList(builder: Builder, count: number, rest?: string): void {
   const { a, c } = builder;
-  const values = builder.values(a + 1, count);
+  const values = builder.emitValues(a + 1, count);
   const { form, room } = builder.type(a);
   builder.emit(form === 'table' ? '{' : `if(r${a} instanceof ${builder.use(Table)}){`);
   if (count > 0 && c + count <= room) {
-    const stores = values.map((value, index) => `e[${c + index + 1}]=${value};`).join('');
-    builder.emit(`e=r${a}.array;${stores}r${a}.border=${c + count};`);
+    const array = builder.emitScratch(`r${a}.array`);
+    const stores = values.map((value, index) => `${array}[${c + index + 1}]=${value};`).join('');
+    builder.emit(`${stores}r${a}.border=${c + count};`);
   } else if (count > 0) {
     builder.emit(`r${a}.setList(${c},[${values.join(',')}]);`);
   }
   builder.emit(rest === undefined ? '}' : `r${a}.setList(${c + count},${rest})}`);
 }
 
-export function translateLength(builder: Builder): void {
+export function emitLength(builder: Builder): void {
   const { a, b } = builder;
   const kinds = builder.site === undefined ? Kind.Any : possibleKinds(builder, b, builder.kinds(0));
   if (kinds === Kind.String) {
-    builder.assign(a, sizeCode(asString(builder, b)), LENGTH_TYPE);
+    builder.emitAssign(a, sizeCode(emitAsString(builder, b)), LENGTH_TYPE);
   } else if (only(kinds, Kind.Table) && !builder.saw(Seen.Irregular)) {
-    const table = asTable(builder, b);
-    builder.guard(hasMetamethod(builder, table, LENGTH));
-    builder.assign(a, `${table}.length()`, LENGTH_TYPE);
+    const table = emitAsTable(builder, b);
+    builder.emitGuard(hasMetamethodCode(builder, table, LENGTH));
+    builder.emitAssign(a, `${table}.length()`, LENGTH_TYPE);
   } else {
-    builder.emit(builder.attempt(lengthOf, builder.value(b)));
-    builder.assign(a, 'v');
+    builder.emitAssign(a, builder.emitAttempt(lengthOf, builder.emitValue(b)));
   }
 }
 
-export function translateConcatenation(builder: Builder): void {
+export function emitConcatenation(builder: Builder): void {
   const { a, b, c } = builder;
   const registers = Array.from({ length: c - b + 1 }, (_, index) => b + index);
   const kinds = registers.map((register) => possibleKinds(builder, register, builder.kinds(register - b)));
   const general = (values: string[]) => `[${values.join(',')}],0,${c - b}`;
   if (builder.site === undefined || !kinds.every((kind) => kind === Kind.String || areNumbers(kind))) {
-    builder.emit(builder.attempt(concatenate, general(builder.values(b, registers.length))));
-    builder.assign(a, 'v');
+    builder.emitAssign(a, builder.emitAttempt(concatenate, general(builder.emitValues(b, registers.length))));
     return;
   }
   const lengths = ['0'];
   const pieces = registers.map((register, index) => {
     if (kinds[index] === Kind.String) {
-      lengths.push(sizeCode(asString(builder, register)));
+      lengths.push(sizeCode(emitAsString(builder, register)));
       return `r${register}`;
     }
     if (builder.hasIntegers && only(kinds[index], Kind.Safe)) {
-      return asInteger(builder, register, kinds[index]).text;
+      return emitAsInteger(builder, register, kinds[index]).text;
     }
-    asDouble(builder, register, kinds[index]);
-    return `${builder.use(numberToString)}(${builder.value(register)})`;
+    emitAsDouble(builder, register, kinds[index]);
+    return `${builder.use(numberToString)}(${builder.emitValue(register)})`;
   });
-  const values = builder.values(b, registers.length);
+  const values = builder.emitValues(b, registers.length);
   const start = kinds[0] === Kind.String || kinds[1] === Kind.String ? '' : '""+';
-  builder.emit(`if(${lengths.join('+')}<=${SHORT_CONCATENATION}){v=${start}${pieces.join('+')};`);
+  const text = builder.scratch();
+  builder.emit(`if(${lengths.join('+')}<=${SHORT_CONCATENATION}){${text}=${start}${pieces.join('+')};`);
   builder.emit(
-    `${builder.machine}.debt+=${SIZES.string}+${sizeCode('v')}}else ${builder.attempt(concatenate, general(values))}`,
+    `${builder.machine}.debt+=${SIZES.string}+${sizeCode(text)}}else ${builder.attemptCode(text, concatenate, general(values))}`,
   );
-  builder.assign(a, 'v', STRING);
+  builder.emitAssign(a, text, STRING);
 }

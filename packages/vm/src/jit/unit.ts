@@ -5,10 +5,10 @@ import { Loop, type Routine, type Stretch } from '../code/routine';
 import { SIZES } from '../machine/sizes';
 import { NO_SLOTS } from '../values/value';
 import { Builder } from './builder';
-import { EPILOGUE } from './calls';
+import { emitChecks } from './checking';
 import { Edges, Region } from './edges';
 import { ExitKind, leaveCall, leaveFunction, spilled, Unit } from './exits';
-import { translateInstruction } from './instructions';
+import { emitInstruction } from './instructions';
 import type { Profile } from './profile';
 
 /** V8 would not optimise more than this, and generating it takes time that no limit interrupts. */
@@ -18,35 +18,33 @@ export function canTranslate(routine: Routine, stretch: Stretch | undefined): bo
   return (stretch === undefined ? routine.sites.length : stretch.end - stretch.head) <= MAX_UNIT_INSTRUCTIONS;
 }
 
-function writeBody(builder: Builder, region: Region): Edges {
+function emitBody(builder: Builder, region: Region): Edges {
   const { routine, stretch } = region.unit;
   const edges = new Edges(builder, region);
-  if (stretch === undefined) {
-    const { machine } = builder;
-    builder.guard(`${builder.mustStopAfter(routine.cost)}||${machine}.room<0`, ExitKind.Entry);
-  }
+  if (stretch === undefined) builder.emitGuard(`${builder.chargeCode(routine.cost)}||room<0`, ExitKind.Entry);
   if (routine.isListOpenAt(region.entry)) builder.open = { place: 'array', array: 'open' };
-  if (!(stretch instanceof Loop)) edges.spendPatience(region.entry);
-  if (region.entry !== region.start) edges.enterAt(region.entry);
+  if (!(stretch instanceof Loop)) edges.emitPatience(region.entry);
+  if (region.entry !== region.start) edges.emitEntry(region.entry);
   for (let pc = region.start; pc < region.end; pc++) {
-    edges.arrive(pc);
+    edges.emitArrival(pc);
     if (builder.types === undefined) continue;
     builder.moveTo(pc);
+    emitChecks(builder);
     const { opcode } = builder;
     const isReturn = opcode >= Opcode.TailCall && opcode <= Opcode.ReturnOpen;
     // Jumps and returns need no profile.
     const isUnseen =
       builder.profile !== undefined && builder.profile.sites[pc] === undefined && !needsNoProfile(opcode);
     const leaves = isUnseen || (isReturn && stretch instanceof Loop);
-    if (leaves) builder.emit(builder.exit(isUnseen ? ExitKind.Unseen : ExitKind.Done));
-    else translateInstruction(builder, edges);
+    if (leaves) builder.emit(builder.exitCode(isUnseen ? ExitKind.Unseen : ExitKind.Done));
+    else emitInstruction(builder, edges);
     if (leaves || !fallsThrough(opcode)) {
       builder.types = undefined;
       builder.open = undefined;
     }
     builder.emit('\n');
   }
-  if (builder.types !== undefined) edges.jump(region.end);
+  if (builder.types !== undefined) edges.emitJump(region.end);
   builder.emit(region.structure.boundary(region.end));
   return edges;
 }
@@ -60,10 +58,15 @@ function needsNoProfile(opcode: Opcode): boolean {
  * Wraps the body in one labelled block for each number of live registers. An exit breaks out of its block,
  * and falls through the stores of ever fewer registers, so all exits share one list of stores.
  */
-function withSpills(builder: Builder, target: string, isStored: (register: number) => boolean): string {
+function withSpills(
+  builder: Builder,
+  body: string,
+  target: string,
+  isStored: (register: number) => boolean,
+): string {
   const levels = [...new Set(builder.exits.map(({ live }) => live))].sort((one, other) => other - one);
   const unboxed = builder.exits.flatMap((exit) => exit.unboxed);
-  let text = builder.text;
+  let text = body;
   levels.forEach((level, index) => {
     text = `X${level}:{${text}}`;
     for (let register = level - 1; register >= (levels[index + 1] ?? 0); register--) {
@@ -78,7 +81,8 @@ function withSpills(builder: Builder, target: string, isStored: (register: numbe
 }
 
 function declarations(builder: Builder, registers: readonly string[]): string {
-  const variables = ['t', 'v', 'w', 'o', 'e', 's', 'open', 'exit', ...registers];
+  const variables = ['result', 'open', 'exit', ...registers];
+  for (let index = 0; index < builder.scratchCount; index++) variables.push(`t${index}`);
   for (const register of builder.takenApart) variables.push(`n${register}=0`, `x${register}=0`);
   return `var ${variables.join(',')};`;
 }
@@ -87,15 +91,14 @@ function functionSource(builder: Builder, unit: Unit): string {
   const { parameterCount, registerCount, isVararg } = unit.routine.prototype;
   const names = Array.from({ length: registerCount }, (_, register) => `r${register}`);
   const { machine } = builder;
-  let head = declarations(builder, ['closure=this', ...names.slice(parameterCount)]);
+  let head = declarations(builder, ['closure=this', `room=${machine}.room`, ...names.slice(parameterCount)]);
   let epilogue = '';
   // A function that calls nothing takes no room from anyone.
   if (builder.exits.some(({ kind }) => kind === ExitKind.Waiting)) {
-    head += `var room=${machine}.room;${machine}.room=room-${unit.weight};`;
-    builder.text = builder.text.replace(`${machine}.room<0`, 'room<0');
+    head += `${machine}.room=room-${unit.weight};`;
     epilogue = `${machine}.room=room;`;
   }
-  const body = withSpills(builder, builder.use(spilled.registers), () => true).replaceAll(EPILOGUE, epilogue);
+  const body = withSpills(builder, builder.bodyCode(epilogue), builder.use(spilled.registers), () => true);
   const parameters = [...names.slice(0, parameterCount), ...(isVararg ? ['...varargs'] : [])];
   const varargs = isVararg ? 'varargs' : builder.use(NO_SLOTS);
   const leave = `${epilogue}return ${builder.use(leaveFunction)}(${builder.use(unit)},this,exit,${varargs})`;
@@ -117,7 +120,7 @@ function stretchSource(builder: Builder, { start, end, entry, unit }: Region): s
       ? `r${register}=registers[${register}]`
       : `r${register}`,
   );
-  const body = withSpills(builder, 'registers', (register) => written.has(register));
+  const body = withSpills(builder, builder.bodyCode(''), 'registers', (register) => written.has(register));
   const result =
     unit.stretch instanceof Loop
       ? 'exit'
@@ -137,7 +140,7 @@ export function translate(
   const region = new Region(unit);
   let builder: Builder;
   do builder = new Builder(routine, profile);
-  while (writeBody(builder, region).isOutdated);
+  while (emitBody(builder, region).isOutdated);
   unit.exits = builder.exits;
   const source = stretch === undefined ? functionSource(builder, unit) : stretchSource(builder, region);
   // V8 shares compiled code and its type feedback between equal texts, so each gets its own name.

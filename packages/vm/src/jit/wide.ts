@@ -6,7 +6,7 @@ import { shiftedHigh, shiftedLow } from '../semantics/bitwise';
 import { isPowerOfTwo, type Operands, safeModulo } from './arithmetic';
 import type { Builder } from './builder';
 import { Kind, only } from './kinds';
-import { asHalves, asInteger, assignHalves, type Halves } from './numbers';
+import { emitAsHalves, emitAsInteger, emitAssignHalves, type Halves } from './numbers';
 import { integerType, MAX_SIGNED, MAX_UNSIGNED, MIN_SIGNED, type Type } from './types';
 
 /** Up to here a remainder times 2^16 stays safe. */
@@ -22,45 +22,45 @@ function subtract(one: Halves, other: Halves): Halves {
   return { high: `${one.high}-${other.high}-${borrow}`, low: `(${one.low}|0)-(${other.low}|0)` };
 }
 
-function multiply(builder: Builder, one: Halves, other: Halves): Halves {
+function emitProduct(builder: Builder, one: Halves, other: Halves): Halves {
   const imul = builder.use(Math.imul);
-  builder.emit(`v=${imul}(${one.low},${other.low});`);
+  const low = builder.emitScratch(`${imul}(${one.low},${other.low})`);
   // The product of the low halves is off by less than 2^11, so rounding gives its exact upper part.
-  let high = `(((${one.low}>>>0)*(${other.low}>>>0)-(v>>>0))/4294967296+.5|0)`;
+  let high = `(((${one.low}>>>0)*(${other.low}>>>0)-(${low}>>>0))/4294967296+.5|0)`;
   if (one.high !== '0') high += `+${imul}(${one.high},${other.low})`;
   if (other.high !== '0') high += `+${imul}(${one.low},${other.high})`;
-  return { high, low: 'v' };
+  return { high, low };
 }
 
-function translateModulo(builder: Builder, { left, right, leftKinds, rightKinds }: Operands): void {
-  const divisor = asInteger(builder, right, rightKinds);
-  const { high, low } = asHalves(builder, left, leftKinds);
+function emitModulo(builder: Builder, { left, right, leftKinds, rightKinds }: Operands): void {
+  const divisor = emitAsInteger(builder, right, rightKinds);
+  const { high, low } = emitAsHalves(builder, left, leftKinds);
   if (divisor.min <= 0 || divisor.max > MAX_WIDE_DIVISOR) {
-    builder.guard(`${divisor.text}<=0||${divisor.text}>${MAX_WIDE_DIVISOR}`);
+    builder.emitGuard(`${divisor.text}<=0||${divisor.text}>${MAX_WIDE_DIVISOR}`);
   }
   const remainder = isPowerOfTwo(divisor)
     ? `(${low}&${divisor.min - 1})>>>0`
     : `${builder.use(wideModulo)}(${high},${low}|0,${divisor.text})`;
-  builder.assign(builder.a, remainder, integerType(0, Math.max(divisor.max - 1, 0)));
+  builder.emitAssign(builder.a, remainder, integerType(0, Math.max(divisor.max - 1, 0)));
 }
 
 /** Integer arithmetic that has left the safe range. False if it has no code of its own. */
-export function translateWide(builder: Builder, operands: Operands): boolean {
+export function emitWide(builder: Builder, operands: Operands): boolean {
   const { opcode, a } = builder;
   if (opcode === Opcode.FloorDivide) return false;
   if (opcode === Opcode.Modulo) {
-    translateModulo(builder, operands);
+    emitModulo(builder, operands);
     return true;
   }
-  const one = asHalves(builder, operands.left, operands.leftKinds);
-  const other = asHalves(builder, operands.right, operands.rightKinds);
+  const one = emitAsHalves(builder, operands.left, operands.leftKinds);
+  const other = emitAsHalves(builder, operands.right, operands.rightKinds);
   if (opcode === Opcode.Add) {
-    builder.emit(`v=(${one.low}|0)+(${other.low}|0)|0;`);
-    assignHalves(builder, a, { high: `${one.high}+${other.high}+(v>>>0<${one.low}>>>0?1:0)`, low: 'v' });
+    const low = builder.emitScratch(`(${one.low}|0)+(${other.low}|0)|0`);
+    emitAssignHalves(builder, a, { high: `${one.high}+${other.high}+(${low}>>>0<${one.low}>>>0?1:0)`, low });
   } else if (opcode === Opcode.Multiply) {
-    assignHalves(builder, a, multiply(builder, one, other));
+    emitAssignHalves(builder, a, emitProduct(builder, one, other));
   } else {
-    assignHalves(builder, a, subtract(opcode === Opcode.Negate ? { high: '0', low: '0' } : one, other));
+    emitAssignHalves(builder, a, subtract(opcode === Opcode.Negate ? { high: '0', low: '0' } : one, other));
   }
   return true;
 }
@@ -76,29 +76,29 @@ function shiftByConstant({ high, low }: Halves, count: number): Halves {
   return { high: `${high}>>>${-count}`, low: `${low}>>>${-count}|${high}<<${32 + count}` };
 }
 
-function translateShift(builder: Builder, { left, right, leftKinds, rightKinds }: Operands): boolean {
+function emitShift(builder: Builder, { left, right, leftKinds, rightKinds }: Operands): boolean {
   if (!only(rightKinds, Kind.Safe)) return false;
   const isLeft = builder.opcode === Opcode.ShiftLeft;
-  const count = asInteger(builder, right, rightKinds, { isTight: true });
-  const halves = asHalves(builder, left, leftKinds);
+  const count = emitAsInteger(builder, right, rightKinds, { isTight: true });
+  const halves = emitAsHalves(builder, left, leftKinds);
   const { high, low } = halves;
   const { form, min, max } = builder.type(left);
   const isNatural = form === 'integer' && min >= 0 && count.min >= 0 && count.max < 32;
   if (isNatural && isLeft && max * 2 ** count.max <= MAX_SIGNED) {
-    builder.assign(builder.a, `${low}<<${count.text}`, integerType(0, max * 2 ** count.max));
+    builder.emitAssign(builder.a, `${low}<<${count.text}`, integerType(0, max * 2 ** count.max));
   } else if (isNatural && !isLeft && max <= MAX_UNSIGNED) {
-    builder.assign(builder.a, `${low}>>>${count.text}`, integerType(0, Math.floor(max / 2 ** count.min)));
+    builder.emitAssign(builder.a, `${low}>>>${count.text}`, integerType(0, Math.floor(max / 2 ** count.min)));
   } else if (count.min === count.max) {
-    assignHalves(builder, builder.a, shiftByConstant(halves, isLeft ? count.min : -count.min));
+    emitAssignHalves(builder, builder.a, shiftByConstant(halves, isLeft ? count.min : -count.min));
   } else if (isLeft && count.min >= 0 && count.max < 32) {
     const carried = `${low}>>>1>>>31-${count.text}`;
-    assignHalves(builder, builder.a, {
+    emitAssignHalves(builder, builder.a, {
       high: `${high}<<${count.text}|${carried}`,
       low: `${low}<<${count.text}`,
     });
   } else {
     const values = `(${high},${low}|0,${isLeft ? '' : '0-'}${count.text})`;
-    assignHalves(builder, builder.a, {
+    emitAssignHalves(builder, builder.a, {
       high: builder.use(shiftedHigh) + values,
       low: builder.use(shiftedLow) + values,
     });
@@ -117,17 +117,17 @@ const SYMBOLS: Partial<Record<Opcode, string>> = {
 };
 
 /** A bitwise operator on integers. False if it has no code of its own. */
-export function translateBitwise(builder: Builder, operands: Operands): boolean {
+export function emitBitwise(builder: Builder, operands: Operands): boolean {
   const { opcode, a } = builder;
-  if (opcode === Opcode.ShiftLeft || opcode === Opcode.ShiftRight) return translateShift(builder, operands);
+  if (opcode === Opcode.ShiftLeft || opcode === Opcode.ShiftRight) return emitShift(builder, operands);
   const { left, right } = operands;
   // A mask of 32 bits reads only the low half, so the other operand needs no narrowing.
   const isMasked = (mask: number) =>
     opcode === Opcode.BitAnd && isWithin(builder.type(mask), 0, MAX_UNSIGNED);
   const halvesOf = (operand: number, kinds: Kind, mask: number) =>
     isMasked(mask) && builder.type(operand).form === 'integer'
-      ? { high: '0', low: builder.peek(operand) }
-      : asHalves(builder, operand, kinds);
+      ? { high: '0', low: builder.valueCode(operand) }
+      : emitAsHalves(builder, operand, kinds);
   const one = halvesOf(left, operands.leftKinds, right);
   const other = halvesOf(right, operands.rightKinds, left);
   const types = [builder.type(left), builder.type(right)];
@@ -137,11 +137,11 @@ export function translateBitwise(builder: Builder, operands: Operands): boolean 
   if (naturals.length > 0 && (opcode === Opcode.BitAnd || (symbol !== undefined && naturals.length === 2))) {
     const max =
       opcode === Opcode.BitAnd ? Math.min(...naturals) : 2 ** (32 - Math.clz32(Math.max(...naturals))) - 1;
-    builder.assign(a, max > MAX_SIGNED ? `(${low})>>>0` : low, integerType(0, max));
+    builder.emitAssign(a, max > MAX_SIGNED ? `(${low})>>>0` : low, integerType(0, max));
   } else if (types.every((type) => isWithin(type, MIN_SIGNED, MAX_SIGNED))) {
-    builder.assign(a, low, integerType(MIN_SIGNED, MAX_SIGNED));
+    builder.emitAssign(a, low, integerType(MIN_SIGNED, MAX_SIGNED));
   } else {
-    assignHalves(builder, a, {
+    emitAssignHalves(builder, a, {
       high: symbol === undefined ? `~${one.high}` : `${one.high}${symbol}${other.high}`,
       low,
     });
