@@ -1,13 +1,15 @@
-import { meanRatio } from './programs.js';
+import { inGroup, meanRatio } from './programs.js';
 import { figure } from './report.js';
 
 const WIDTH = 720;
 const BARS_LEFT = 170;
-const BARS_TOP = 78;
-const LONGEST_BAR = 470;
+const PANELS_TOP = 72;
+const HEADING_HEIGHT = 34;
+const LONGEST_BAR = 400;
 const ROW_HEIGHT = 32;
 /** The scale is linear, so a far slower engine is drawn cut short, lest it flatten the rest. */
 const LARGEST_RATIO_DRAWN = 6;
+const PANELS = { 'large programs': 'Large programs', kernels: 'Kernels' };
 
 // The chart has its own background: a page's theme need not be the one that the browser reports.
 const STYLE = `
@@ -17,6 +19,7 @@ const STYLE = `
     }
     text { font: 14px system-ui, sans-serif; fill: var(--ink, #1f2328) }
     .title { font-size: 17px; font-weight: 600 }
+    .heading { font-weight: 600 }
     .note { font-size: 13px; fill: var(--faint, #59636e) }
     .card { fill: var(--paper, #fff); stroke: var(--edge, #d0d7de) }
     .peer rect { fill: var(--peer, #afb8c1) }
@@ -24,37 +27,61 @@ const STYLE = `
     .ours text { font-weight: 600 }
     .cut { stroke: var(--paper, #fff); stroke-width: 4 }`;
 
-function drawBar({ label, ours, ratio }, index, largest) {
-  const y = BARS_TOP + index * ROW_HEIGHT;
+function drawBar({ label, ours, ratio, cpuRatio }, y, largest) {
   const width = Math.round((Math.min(ratio, largest) / largest) * LONGEST_BAR);
   const end = BARS_LEFT + width;
   const cut = ratio > largest ? `<path class="cut" d="M${end - 24} ${y - 2}l-8 26m18 -26l-8 26"/>` : '';
+  const cpu = cpuRatio ? `<tspan class="note" dx="8">CPU ${figure(cpuRatio)}×</tspan>` : '';
   return `  <g class="${ours ? 'ours' : 'peer'}">
     <text x="${BARS_LEFT - 12}" y="${y + 16}" text-anchor="end">${label}</text>
     <rect x="${BARS_LEFT}" y="${y}" width="${width}" height="22" rx="3"/>${cut}
-    <text x="${end + 8}" y="${y + 16}">${figure(ratio)}×</text>
+    <text x="${end + 8}" y="${y + 16}">${figure(ratio)}×${cpu}</text>
   </g>`;
 }
 
-/** An SVG bar chart of each engine's geometric mean, over the programs that all of them ran. */
-export function drawChart(rows, engines) {
-  const drawn = engines.filter(({ id }) => id !== 'lua' && id !== 'limits');
-  const shared = rows.filter((row) => !row.library && drawn.every(({ id }) => row.ratios[id]));
-  if (shared.length === 0) throw new Error('No chart: there is no program that every engine ran.');
-  const bars = drawn.map((engine) => ({ ...engine, ratio: meanRatio(shared, engine.id) }));
+/** The bars of the engines that ran a group, over the programs that all of those ran. */
+function panelOf(title, rows, engines) {
+  const drawn = engines.filter(({ id }) => id !== 'limits' && rows.some(({ results }) => results[id]));
+  const shared = rows.filter(({ results }) => drawn.every(({ id }) => results[id]));
+  if (drawn.length === 0 || shared.length === 0)
+    throw new Error(`No chart: of the ${title.toLowerCase()}, there is none that every engine ran.`);
+  const bars = drawn.map((engine) => ({
+    ...engine,
+    ratio: meanRatio(shared, engine.id),
+    cpuRatio: meanRatio(shared, engine.id, { measure: 'cpuMs' }),
+  }));
   bars.push({ label: 'C Lua 5.4', ratio: 1 });
-  bars.sort((a, b) => a.ratio - b.ratio);
+  return { title, count: shared.length, bars: bars.sort((a, b) => a.ratio - b.ratio) };
+}
 
-  const largest = Math.min(bars.at(-1).ratio, LARGEST_RATIO_DRAWN);
-  const height = BARS_TOP + bars.length * ROW_HEIGHT + 14;
+const heightOf = (panels) =>
+  panels.reduce((sum, { bars }) => sum + HEADING_HEIGHT + bars.length * ROW_HEIGHT, 0);
+
+function drawPanel({ title, count, bars }, top, largest) {
+  return [
+    `  <text class="heading" x="24" y="${top + 20}">${title} (${count})</text>`,
+    ...bars.map((bar, index) => drawBar(bar, top + HEADING_HEIGHT + index * ROW_HEIGHT, largest)),
+  ].join('\n');
+}
+
+const describe = ({ title, bars }) =>
+  `${title}: ${bars.map(({ label, ratio }) => `${label} ${figure(ratio)}`).join('; ')}.`;
+
+/** An SVG bar chart of each engine's geometric mean, for large programs and for kernels, on one scale. */
+export function drawChart(rows, engines) {
+  const panels = Object.entries(PANELS).map(([group, title]) =>
+    panelOf(title, inGroup(rows, group), engines),
+  );
+  const largest = Math.min(Math.max(...panels.map(({ bars }) => bars.at(-1).ratio)), LARGEST_RATIO_DRAWN);
+  const height = PANELS_TOP + heightOf(panels) + 14;
   return `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${height}" viewBox="0 0 ${WIDTH} ${height}" role="img">
-  <title>Run time relative to C Lua 5.4: ${bars.map(({ label, ratio }) => `${label} ${figure(ratio)}`).join('; ')}</title>
+  <title>Run time relative to C Lua 5.4. ${panels.map(describe).join(' ')}</title>
   <style>${STYLE}
   </style>
   <rect class="card" x="0.5" y="0.5" width="${WIDTH - 1}" height="${height - 1}" rx="8"/>
   <text class="title" x="24" y="34">Run time relative to C Lua 5.4</text>
-  <text class="note" x="24" y="56">Geometric mean of the ${shared.length} programs that all can run, start-up included. Shorter is faster.</text>
-${bars.map((bar, index) => drawBar(bar, index, largest)).join('\n')}
+  <text class="note" x="24" y="56">Wall time: geometric mean of the programs that all can run, start-up included. Shorter is faster.</text>
+${panels.map((panel, index) => drawPanel(panel, PANELS_TOP + heightOf(panels.slice(0, index)), largest)).join('\n')}
 </svg>
 `;
 }

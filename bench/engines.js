@@ -38,3 +38,17 @@ export const ENGINES = [
   { id: 'wasmoon', label: 'wasmoon', command: hosted('wasmoon'), isInstalled: hasPackage },
   { id: 'fengari', label: 'fengari', command: hosted('fengari'), isInstalled: hasPackage, scale: 0.1 },
 ];
+
+/** The Node at a path, with its version. */
+export function findNode(path) {
+  const { failure, output } = run([path, '--print', 'process.versions.node']);
+  if (failure) throw new Error(`--node cannot run '${path}': ${failure}`);
+  return { path, label: `Node ${output}` };
+}
+
+/** An engine's command on the given Node. That of a native engine stays as it is. */
+export const commandOn = (node, { command }) =>
+  command[0] === process.execPath ? [node.path, ...command.slice(1)] : command;
+
+/** Perilune's first run on a version of Node writes a code cache, which its users pay for only once. */
+export const writeCodeCache = (node) => run([...commandOn(node, { command: PERILUNE }), '-e', '']);

@@ -3,12 +3,15 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { drawChart } from './chart.js';
-import { ENGINES } from './engines.js';
+import { ENGINES, findNode, writeCodeCache } from './engines.js';
 import { local } from './process.js';
-import { PROGRAMS, programTable } from './programs.js';
+import { measurePrograms } from './programs.js';
 import { fault } from './report.js';
+import { SUITES } from './suites.js';
+import { printProgramTables } from './tables.js';
 import {
   embeddingTargets,
+  largeTargets,
   memoryTargets,
   printTargets,
   programTargets,
@@ -17,6 +20,7 @@ import {
 } from './targets.js';
 
 const LAYERS = ['lexer', 'parser', 'compiler', 'vm', 'stdlib', 'api', 'cli'];
+const SUITE_TARGETS = { programs: programTargets, large: largeTargets };
 const PROBES = {
   embedding: embeddingTargets,
   startup: startupTargets,
@@ -24,18 +28,20 @@ const PROBES = {
   scaling: scalingTargets,
 };
 const CHOICES = {
-  sections: ['layers', 'programs', ...Object.keys(PROBES)],
+  sections: ['layers', ...Object.keys(SUITES), ...Object.keys(PROBES)],
   engines: ENGINES.map(({ id }) => id),
-  programs: PROGRAMS,
+  programs: Object.values(SUITES).flatMap(({ programs }) => programs.map(({ name }) => name)),
 };
 
 const USAGE = `Usage: pnpm bench [options]
 
   --sections A,B  ${CHOICES.sections.join(', ')}
   --engines A,B   ${CHOICES.engines.join(', ')} (lua, the reference, always runs)
-  --programs A,B  names of files in bench/programs; alone, it implies --sections programs
-  --repeats N     report the median of N runs (default 1)
-  --scale X       multiply each program's work by X (default 1)
+  --programs A,B  names of files in bench/programs or bench/large; alone, it implies their sections
+  --fennel DIR    a copy of Fennel's repository, after \`make fennel.lua\`, for the large section
+  --node A,B      paths of other Nodes, on which programs and large also run; may be repeated
+  --repeats N     report the median of N runs, for which the engines take turns (default 1)
+  --scale X       multiply the work in the programs section by X (default 1)
   --chart         draw docs/benchmark.svg`;
 
 function readOptions() {
@@ -46,13 +52,15 @@ function readOptions() {
       sections: text,
       engines: text,
       programs: text,
+      fennel: text,
+      node: { ...text, multiple: true },
       repeats: text,
       scale: text,
       chart: flag,
       help: flag,
     },
   });
-  if (values.programs) values.sections ??= 'programs';
+  if (values.programs) values.sections ??= Object.keys(SUITES).join();
   const options = { ...values, repeats: Number(values.repeats ?? 1), scale: Number(values.scale ?? 1) };
   for (const [name, known] of Object.entries(CHOICES)) {
     options[name] = values[name]?.split(',') ?? known;
@@ -61,8 +69,12 @@ function readOptions() {
   }
   if (!Number.isInteger(options.repeats) || options.repeats < 1) throw new Error('--repeats takes a count.');
   if (!(options.scale > 0)) throw new Error('--scale takes a positive number.');
-  if (options.chart && !options.sections.includes('programs'))
-    throw new Error('--chart needs the programs section.');
+  if (options.chart && !Object.keys(SUITES).every((section) => options.sections.includes(section)))
+    throw new Error('--chart needs the programs and large sections.');
+  if (options.fennel !== undefined && !existsSync(`${options.fennel}/fennel.lua`))
+    throw new Error(`--fennel finds no fennel.lua in '${options.fennel}': run \`make fennel.lua\` there.`);
+  const otherNodes = (values.node ?? []).flatMap((paths) => paths.split(','));
+  options.nodes = [process.execPath, ...otherNodes].map(findNode);
   return options;
 }
 
@@ -86,15 +98,31 @@ function runLayers() {
   }
 }
 
-function runPrograms(options) {
-  console.log('## Programs\n');
+/** Measures and prints a suite. Gives its rows and targets on each Node. */
+function runSuite(section, options) {
+  const { title, programs, measures, engineIds = CHOICES.engines } = SUITES[section];
+  const chosen = programs.filter(({ name }) => options.programs.includes(name));
+  if (chosen.length === 0) return [];
+  console.log(`## ${title}\n`);
   if (!options.engines.some(({ id }) => id === 'lua')) {
     console.log('Left out: times and results are compared with those of `lua5.4`.\n');
     return [];
   }
-  const rows = programTable(options);
-  if (options.chart) writeFileSync(local('../docs/benchmark.svg'), drawChart(rows, options.engines));
-  return programTargets(rows);
+  const supplied = chosen.filter(({ name, needs }) => {
+    if (!needs || options[needs]) return true;
+    console.log(`${name} is left out: it needs --${needs}.\n`);
+    return false;
+  });
+  const engines = options.engines.filter(({ id }) => id !== 'lua' && engineIds.includes(id));
+  return measurePrograms(supplied, { ...options, engines }).map((rows, index) => {
+    const node = options.nodes[index];
+    const hasOthers = options.nodes.length > 1;
+    if (hasOthers) console.log(`### ${node.label}\n`);
+    printProgramTables(rows, measures, engines);
+    const prefix = hasOthers ? `${node.label}: ` : '';
+    const targets = SUITE_TARGETS[section](rows).map((row) => ({ ...row, measure: prefix + row.measure }));
+    return { node, rows, targets };
+  });
 }
 
 function main(chosen) {
@@ -103,7 +131,14 @@ function main(chosen) {
   );
   const options = { ...chosen, engines: installedEngines(chosen.engines) };
   if (options.sections.includes('layers')) runLayers();
-  const targets = options.sections.includes('programs') ? runPrograms(options) : [];
+  const suites = Object.keys(SUITES).filter((section) => options.sections.includes(section));
+  if (suites.length > 0) options.nodes.forEach(writeCodeCache);
+  const reports = suites.flatMap((section) => runSuite(section, options));
+  if (options.chart) {
+    const rows = reports.filter(({ node }) => node === options.nodes[0]).flatMap((report) => report.rows);
+    writeFileSync(local('../docs/benchmark.svg'), drawChart(rows, options.engines));
+  }
+  const targets = reports.flatMap((report) => report.targets);
   for (const [section, measure] of Object.entries(PROBES)) {
     if (options.sections.includes(section)) targets.push(...measure(options));
   }

@@ -1,70 +1,67 @@
-import { readdirSync } from 'node:fs';
-import { C_LUA } from './engines.js';
-import { local, medianRun } from './process.js';
-import { fault, figure, geometricMean, printTable, progress } from './report.js';
+// Measures programs. A row is `{ name, group, reference, results, notes }`, with a result for each engine that
+// printed what C Lua printed. A result has its figures, and in `baseline` those of C Lua for the same work.
+import { C_LUA, commandOn } from './engines.js';
+import { canMeter, medianRuns, run, runMetered } from './process.js';
+import { fault, geometricMean, progress } from './report.js';
 
-export const PROGRAMS = readdirSync(local('programs'))
-  .map((file) => file.replace(/\.lua$/, ''))
-  .sort((a, b) => isLibrary(a) - isLibrary(b) || a.localeCompare(b));
+/** One row for each Node. Native engines run once for all of them. */
+function measureProgram({ name, group, script }, options, runOne) {
+  const { engines, nodes, repeats, scale } = options;
+  const commands = new Map();
+  function plan(command, share = 1) {
+    const whole = [...command, ...script({ ...options, scale: scale * share })];
+    const key = JSON.stringify(whole);
+    commands.set(key, whole);
+    return key;
+  }
+  const referenceKey = plan(C_LUA);
+  const plans = nodes.map((node) =>
+    engines.map((engine) => [engine, plan(C_LUA, engine.scale), plan(commandOn(node, engine), engine.scale)]),
+  );
 
-function isLibrary(name) {
-  return name.startsWith('lib-');
-}
+  progress(name);
+  const runs = medianRuns([...commands.values()], repeats, runOne);
+  const outcomes = new Map([...commands.keys()].map((key, index) => [key, runs[index]]));
+  const reference = outcomes.get(referenceKey);
 
-/** One row: each engine's time as a ratio to C Lua's, where it prints what C Lua prints. */
-function measureProgram(name, { engines, repeats, scale }) {
-  const time = (command, size) => medianRun([...command, local(`programs/${name}.lua`), `${size}`], repeats);
-  const reference = time(C_LUA, scale);
-  const row = { name, library: isLibrary(name), ms: reference.ms, ratios: {}, notes: [] };
-  if (reference.failure) return { ...row, notes: [`C Lua cannot run ${name}: ${reference.failure}`] };
-
-  for (const engine of engines) {
-    progress(`${name} on ${engine.label}`);
-    const size = scale * (engine.scale ?? 1);
-    const expected = size === scale ? reference : time(C_LUA, size);
-    const actual = time(engine.command, size);
-    if (!actual.failure && actual.output === expected.output) {
-      row.ratios[engine.id] = actual.ms / expected.ms;
-      continue;
+  return plans.map((comparisons) => {
+    const row = { name, group, reference, results: {}, notes: [] };
+    if (reference.failure) return { ...row, notes: [`C Lua cannot run ${name}: ${reference.failure}`] };
+    for (const [engine, baselineKey, key] of comparisons) {
+      const [baseline, actual] = [outcomes.get(baselineKey), outcomes.get(key)];
+      if (!actual.failure && actual.output === baseline.output) {
+        row.results[engine.id] = { ...actual, baseline };
+        continue;
+      }
+      const reason = actual.failure ?? `it prints "${actual.output}", not "${baseline.output}"`;
+      row.notes.push(`${engine.label} cannot run ${name}: ${reason}`);
+      if (engine.ours) fault(row.notes.at(-1));
     }
-    const reason = actual.failure ?? `it prints "${actual.output}", not "${expected.output}"`;
-    row.notes.push(`${engine.label} cannot run ${name}: ${reason}`);
-    if (engine.ours) fault(row.notes.at(-1));
-  }
-  return row;
+    return row;
+  });
 }
 
-/** The geometric mean of one engine's time over another's (or C Lua's), on the rows that both ran. */
-export function meanRatio(rows, id, otherId) {
-  const ratios = rows.map((row) => row.ratios[id] / (otherId ? row.ratios[otherId] : 1));
-  const shared = ratios.filter(Number.isFinite);
-  return shared.length > 0 ? geometricMean(shared) : undefined;
-}
-
-/** Measures and prints the table, and gives its rows. */
-export function programTable(options) {
-  const engines = options.engines.filter(({ id }) => id !== 'lua');
-  const rows = options.programs.map((name) => measureProgram(name, { ...options, engines }));
+/** For each Node, the rows of all the programs. */
+export function measurePrograms(programs, options) {
+  const runOne = canMeter() ? runMetered : run;
+  if (runOne === run) console.log('CPU time and memory are left out: they need GNU `time` and `timeout`.\n');
+  const measured = programs.map((program) => measureProgram(program, options, runOne));
   progress();
-
-  const cell = (value) => (value === undefined ? 'n/a' : figure(value));
-  const lines = [];
-  for (const library of [false, true]) {
-    const group = rows.filter((row) => row.library === library);
-    if (group.length === 0) continue;
-    for (const row of group)
-      lines.push([row.name, cell(row.ms), ...engines.map(({ id }) => cell(row.ratios[id]))]);
-    const title = `**${library ? 'libraries' : 'programs'}, geometric mean**`;
-    lines.push([title, '', ...engines.map(({ id }) => `**${cell(meanRatio(group, id))}**`)]);
-  }
-  console.log("Wall time of a fresh process, as a multiple of C Lua 5.4's. Lower is faster.\n");
-  printTable(['Program', 'C Lua (ms)', ...engines.map(({ label }) => label)], lines);
-
-  for (const { label, scale } of engines) {
-    if (scale)
-      console.log(`- ${label} does ${scale} of the work, and is compared with C Lua doing the same.`);
-  }
-  for (const note of rows.flatMap((row) => row.notes)) console.log(`- ${note}`);
-  console.log('- A mean covers the programs that the engine can run.\n');
-  return rows;
+  return options.nodes.map((_, index) => measured.map((rows) => rows[index]));
 }
+
+/** One engine's figure over another's (or C Lua's). It is NaN when either is missing. */
+export function ratio({ results }, id, { over, measure = 'ms' } = {}) {
+  const overC = (result) => result?.[measure] / result?.baseline[measure];
+  return overC(results[id]) / (over ? overC(results[over]) : 1);
+}
+
+/** The geometric mean of the figures that there are. */
+export function meanOf(figures) {
+  const known = figures.filter(Number.isFinite);
+  return known.length > 0 ? geometricMean(known) : Number.NaN;
+}
+
+export const meanRatio = (rows, id, comparison) => meanOf(rows.map((row) => ratio(row, id, comparison)));
+
+export const inGroup = (rows, group) => rows.filter((row) => row.group === group);

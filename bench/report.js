@@ -1,6 +1,8 @@
 /** Three significant digits, without an exponent. */
 export const figure = (value) => (value >= 100 ? value.toFixed(0) : value.toPrecision(3));
 
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
 export const geometricMean = (values) =>
   Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 

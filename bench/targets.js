@@ -1,10 +1,11 @@
 // Each function gives rows `{ measure, detail, value, unit, atMost | atLeast }` for `printTargets`.
 import { C_LUA, PERILUNE } from './engines.js';
-import { local, medianRun, run } from './process.js';
-import { meanRatio } from './programs.js';
-import { fault, figure, printTable, progress } from './report.js';
+import { local, medianRuns, run } from './process.js';
+import { inGroup, meanRatio, ratio } from './programs.js';
+import { fault, figure, median, printTable, progress } from './report.js';
 
 const STARTUP_RUNS = 21;
+const TIMES = { ms: 'wall time', cpuMs: 'CPU time' };
 
 /** The median of the numbers that a command prints, or NaN when it fails. */
 function printedFigure(label, command, repeats) {
@@ -18,7 +19,7 @@ function printedFigure(label, command, repeats) {
     }
     figures.push(Number(output));
   }
-  return figures.sort((a, b) => a - b)[repeats >> 1];
+  return median(figures);
 }
 
 const isChosen = ({ engines }, id) => engines.some((engine) => engine.id === id);
@@ -35,28 +36,57 @@ const listFigures = (figures, unit) =>
     .map(([name, value]) => `${name} ${figure(value)} ${unit}`)
     .join(', ');
 
+function worst(measure, rows, comparison, unit, atMost) {
+  const figures = rows.map((row) => ({ detail: row.name, value: ratio(row, 'perilune', comparison) }));
+  const [highest] = figures.filter(({ value }) => Number.isFinite(value)).sort((a, b) => b.value - a.value);
+  return { measure, ...highest, unit, atMost };
+}
+
+const autoOverOff = (title, rows) =>
+  worst(`${title}, the most that \`auto\` loses`, rows, { over: 'off' }, '× the time of `--jit off`', 1.1);
+
+const meanOverC = (title, rows, measure, atMost) => ({
+  measure: `${title}, geometric mean`,
+  value: meanRatio(rows, 'perilune', { measure }),
+  unit: `× C Lua's ${TIMES[measure]}`,
+  atMost,
+});
+
+const lead = (title, rows, id, peer, { measure = 'ms', atLeast = 1 } = {}) => ({
+  measure: `${title}, ${TIMES[measure]} beside ${peer}`,
+  value: meanRatio(rows, peer, { over: id, measure }),
+  unit: `× as fast as ${peer}`,
+  atLeast,
+});
+
 export function programTargets(rows) {
-  const programs = rows.filter((row) => !row.library);
-  const libraries = rows.filter((row) => row.library);
-  const slowest = (measure, group, atMost) => {
-    const ran = group.filter((row) => row.ratios.perilune);
-    const [row] = ran.sort((a, b) => b.ratios.perilune - a.ratios.perilune);
-    return { measure, detail: row?.name, value: row?.ratios.perilune, unit: "× C Lua's time", atMost };
-  };
-  const mean = (measure, id, otherId, unit, target) => ({
-    measure,
-    value: meanRatio(programs, id, otherId),
-    unit,
-    ...target,
-  });
+  const kernels = inGroup(rows, 'kernels');
   return [
-    mean('programs, geometric mean', 'perilune', undefined, "× C Lua's time", { atMost: 0.7 }),
-    slowest('the slowest program', programs, 2),
-    slowest('the slowest library workload', libraries, 1.5),
-    mean('programs', 'wasmoon', 'perilune', '× as fast as wasmoon', { atLeast: 1 }),
-    mean('programs, `--jit off`', 'fengari', 'off', '× as fast as fengari', { atLeast: 4 }),
-    mean('programs, `--jit off` (an aim)', 'wasmoon', 'off', '× as fast as wasmoon', { atLeast: 1 }),
-    mean('programs, all limits set', 'limits', 'perilune', '× the time without', { atMost: 1.15 }),
+    meanOverC('kernels', kernels, 'ms', 0.7),
+    worst('the slowest kernel', kernels, {}, "× C Lua's wall time", 1.5),
+    worst('the slowest library workload', inGroup(rows, 'libraries'), {}, "× C Lua's wall time", 1.5),
+    autoOverOff('kernels and libraries', rows),
+    lead('kernels', kernels, 'perilune', 'wasmoon'),
+    lead('kernels, `--jit off`', kernels, 'off', 'wasmoon'),
+    lead('kernels, `--jit off`', kernels, 'off', 'fengari', { atLeast: 4 }),
+    {
+      measure: 'kernels, all limits set',
+      value: meanRatio(kernels, 'limits', { over: 'perilune' }),
+      unit: '× the time without',
+      atMost: 1.15,
+    },
+  ];
+}
+
+export function largeTargets(rows) {
+  const title = 'large programs';
+  return [
+    meanOverC(title, rows, 'ms', 1.3),
+    meanOverC(title, rows, 'cpuMs', 2),
+    autoOverOff(title, rows),
+    lead(title, rows, 'perilune', 'wasmoon'),
+    lead(title, rows, 'perilune', 'wasmoon', { measure: 'cpuMs' }),
+    lead(`${title}, \`--jit off\``, rows, 'off', 'wasmoon'),
   ];
 }
 
@@ -80,7 +110,7 @@ export function startupTargets(options) {
   const commands = { perilune: PERILUNE, node: [process.execPath] };
   const times = {};
   for (const [name, command] of Object.entries(commands)) {
-    const { failure, ms } = medianRun([...command, '-e', ''], STARTUP_RUNS * options.repeats);
+    const [{ failure, ms }] = medianRuns([[...command, '-e', '']], STARTUP_RUNS * options.repeats);
     if (failure) fault(`starting ${name}: ${failure}`);
     times[name] = ms;
   }
