@@ -2,7 +2,13 @@ import type { Options } from 'tsup';
 import { packageBuild } from '../../tsup.base.ts';
 
 export default {
-  ...packageBuild(['src/index.ts', 'src/node.ts', 'src/port.ts', 'src/port/worker.ts']),
+  ...packageBuild([]),
+  entry: {
+    index: 'src/index.ts',
+    node: 'src/node.ts',
+    port: 'src/port.ts',
+    'port/worker': 'src/port/worker/main.ts',
+  },
   // A port finds its worker with `createRequire`, which takes a path as well as a URL.
   esbuildOptions(options, { format }) {
     if (format === 'cjs') options.define = { ...options.define, 'import.meta.url': '__filename' };

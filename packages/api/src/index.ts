@@ -9,31 +9,7 @@ export {
   type OpenMode,
 } from '@perilune/stdlib';
 export type { JitMode, LuaVersion } from '@perilune/vm';
-export { Chunk, type Code, type CompileOptions, compile, lua } from './chunk';
-export type { TraceEvent } from './debugging';
-export {
-  formatError,
-  LuaCopyError,
-  LuaError,
-  type LuaErrorOptions,
-  LuaExitError,
-  LuaLimitError,
-  LuaSyntaxError,
-  type StackFrame,
-} from './errors';
-export { undecoded, withState } from './host-function';
-export { type Callee, type Encoded, type EvalResult, Lua } from './lua';
-export {
-  defineModule,
-  type InstallContext,
-  type Module,
-  type ModuleDefinition,
-  type UseOptions,
-} from './modules';
-export type { EvalOptions, LoadOptions, LuaOptions, ModuleResolver, ModuleSource } from './options';
-export type { CallOptions, Limits } from './settings';
-export type { ForkOptions } from './states/fork';
-export type { RestoreOptions } from './states/restore';
+export { Chunk, type Code, type CompileOptions, compile, lua } from './calls/chunk';
 export {
   isFunction,
   isTable,
@@ -43,7 +19,31 @@ export {
   LuaTable,
   LuaThread,
   LuaUserdata,
-} from './values/handles';
+} from './calls/handles';
+export { undecoded, withState } from './calls/host-function';
+export type { CallOptions, Limits } from './calls/settings';
+export {
+  defineModule,
+  type InstallContext,
+  type Module,
+  type ModuleDefinition,
+  type UseOptions,
+} from './modules/module';
+export type { TraceEvent } from './states/debugging';
+export type { ForkOptions } from './states/fork';
+export { type Callee, type Encoded, type EvalResult, Lua } from './states/lua';
+export type { EvalOptions, LoadOptions, LuaOptions, ModuleResolver, ModuleSource } from './states/options';
+export type { RestoreOptions } from './states/restore';
+export {
+  formatError,
+  LuaCopyError,
+  LuaError,
+  type LuaErrorOptions,
+  LuaExitError,
+  LuaLimitError,
+  LuaSyntaxError,
+  type StackFrame,
+} from './support/errors';
 export type { HostFunction, HostValue, Key, LuaValue, Path, UndecodedValue } from './values/types';
 export {
   defineUserdata,

@@ -1,4 +1,4 @@
-import { drawings, LuaError, LuaExitError, LuaLimitError, LuaSyntaxError } from '../errors';
+import { drawings, LuaError, LuaExitError, LuaLimitError, LuaSyntaxError } from '../support/errors';
 import { unpack } from './packet';
 import type { ErrorRecord } from './protocol';
 

@@ -1,9 +1,9 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { checkFunction, checkKeys, checkOptional, checkRecord, mismatch } from '../check';
-import { checkOptions, type EvalOptions, type LuaOptions } from '../options';
-import { DEFAULT_SETTINGS, refine } from '../settings';
+import { DEFAULT_SETTINGS, refine } from '../calls/settings';
+import { checkOptions, type EvalOptions, type LuaOptions } from '../states/options';
+import { checkFunction, checkKeys, checkOptional, checkRecord, mismatch } from '../support/check';
 import type { HostFunction, HostValue } from '../values/types';
 import { type Packet, packHostValues } from './packet';
 import type { StateOptions } from './protocol';

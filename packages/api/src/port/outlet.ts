@@ -1,7 +1,7 @@
-import { isPromise } from '../check';
-import { formatError } from '../errors';
-import { messageOf } from '../failure';
-import { ConsoleLines } from '../output';
+import { messageOf } from '../calls/failure';
+import { ConsoleLines } from '../states/output';
+import { isPromise } from '../support/check';
+import { formatError } from '../support/errors';
 import type { PortSettings } from './options';
 import type { StreamName } from './protocol';
 

@@ -2,8 +2,8 @@
 // chain, so values are first laid out flat: each table is a row, and a reference is the number of a row.
 
 import { MAX_ARRAY_SIZE } from '@perilune/vm/internal';
-import { isBytes, isMap, isPlainObject, isPromise } from '../check';
-import { LuaError } from '../errors';
+import { isBytes, isMap, isPlainObject, isPromise } from '../support/check';
+import { LuaError } from '../support/errors';
 import { setProperty } from '../values/decode';
 import { placeText } from '../values/preview';
 import { referenceOf } from '../values/reference';

@@ -1,5 +1,5 @@
-import { checkKeys, checkOptional, isBytes, mismatch } from '../check';
-import { isPath } from '../paths';
+import { isPath } from '../calls/paths';
+import { checkKeys, checkOptional, isBytes, mismatch } from '../support/check';
 import type { HostValue, LuaValue, Path } from '../values/types';
 import { PortError } from './errors';
 import { type Letter, Link } from './link';

@@ -1,7 +1,7 @@
 // What the host and a worker say to each other.
 
-import type { StackFrame } from '../errors';
-import type { LuaOptions } from '../options';
+import type { LuaOptions } from '../states/options';
+import type { StackFrame } from '../support/errors';
 import type { Packet } from './packet';
 
 export type StateOptions = Pick<LuaOptions, 'version' | 'sandbox' | 'allow' | 'deny' | 'limits' | 'jit'>;

@@ -7,21 +7,14 @@ import {
   type Table,
   Userdata,
 } from '@perilune/vm/internal';
-import { checkKeys, checkRecord } from '../check';
-import { hostFunctionOf } from '../host-function';
-import type { LuaOptions } from '../options';
-import type { Realm } from '../realm';
+import { checkKeys, checkRecord } from '../support/check';
+import { hostFunctionOf } from '../values/functions';
 import type { HostFunction } from '../values/types';
 import { UserdataValue } from '../values/wrappers';
-import {
-  applyRules,
-  checkAtRest,
-  closedStream,
-  connectModules,
-  explaining,
-  isClosedFile,
-  Origin,
-} from './origin';
+import { applyRules, checkAtRest, closedStream, explaining, isClosedFile } from './copying';
+import type { LuaOptions } from './options';
+import { connectModules, Origin } from './origin';
+import type { Realm } from './realm';
 
 /** Options of `fork`. Each replaces that of the original, and `limits` does so limit by limit. */
 export type ForkOptions = Pick<

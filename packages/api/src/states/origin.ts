@@ -1,14 +1,20 @@
-// What a fork, a snapshot and a restore have in common.
+// What a `Lua` is made from.
 
-import { readableText } from '@perilune/lexer/internal';
-import { addSearcher, applySandbox, Stream } from '@perilune/stdlib/internal';
-import { pathTo, Refusal, type State, type Userdata } from '@perilune/vm/internal';
-import { LuaCopyError } from '../errors';
-import { moduleSearcher } from '../modules';
-import type { LuaOptions } from '../options';
-import type { Realm } from '../realm';
+import { addSearcher, openSandbox } from '@perilune/stdlib/internal';
+import type { Settings } from '../calls/settings';
+import { moduleSearcher } from '../modules/searcher';
+import type { LuaOptions } from './options';
+import type { Realm } from './realm';
 
-/** Takes the place of options when a new state gets its values from elsewhere, and opens no library. */
+/** A state that exists, and the settings for calls through one more `Lua` of it. */
+export class View {
+  constructor(
+    readonly realm: Realm,
+    readonly settings: Settings,
+  ) {}
+}
+
+/** The options of a new state, and how it gets its first values: from the libraries, a fork or a snapshot. */
 export class Origin {
   constructor(
     readonly options: LuaOptions,
@@ -16,54 +22,17 @@ export class Origin {
   ) {}
 }
 
-/** Gives a new state the host and the rules of its own options. */
-export function applyRules({ state, output, options }: Realm): ReturnType<typeof applySandbox> {
-  const { sandbox, allow, deny } = options;
-  return applySandbox(state, { host: output.host, sandbox, allow, deny });
+export function freshOrigin(options: LuaOptions): Origin {
+  return new Origin(options, openStandardLibraries);
 }
 
-/** Lets `require` ask the `modules` option of a copy whose original had none. */
-export function connectModules({ state, options }: Realm): void {
-  if (options.modules !== undefined) addSearcher(state, moduleSearcher);
+function openStandardLibraries(realm: Realm): void {
+  const { sandbox, allow, deny } = realm.options;
+  openSandbox(realm.state, { host: realm.output.host, sandbox, allow, deny });
+  connectModules(realm);
 }
 
-/** Runs an action, and turns its refusal into an error with the path in `source` to what was refused. */
-export function explaining<Returned>(
-  verb: string,
-  source: State | undefined,
-  action: () => Returned,
-): Returned {
-  try {
-    return action();
-  } catch (thrown) {
-    if (!(thrown instanceof Refusal)) throw thrown;
-    const path = source && thrown.culprit && pathTo(source, thrown.culprit);
-    throw new LuaCopyError(
-      `cannot ${verb} the state: ${readableText(thrown.problem)}`,
-      path && readableText(path),
-      thrown.details,
-    );
-  }
-}
-
-/** A call under way is partly in JavaScript, which cannot be copied. */
-export function checkAtRest(realm: Realm): void {
-  realm.checkOpen();
-  const { runs, activeRun } = realm.state;
-  if (runs.length === 0) return;
-  const { thread } = activeRun ?? runs[0];
-  const problem = activeRun === undefined ? 'an asynchronous call is pending' : 'a call is running';
-  throw new Refusal(problem, thread.isCoroutine ? thread : undefined);
-}
-
-/** Whether a userdata is a file that a script has opened and closed. One that is still open is refused. */
-export function isClosedFile(file: Userdata): boolean {
-  if (!(file.payload instanceof Stream)) return false;
-  if (!file.payload.isClosed) throw new Refusal('it holds an open file', file);
-  return true;
-}
-
-/** The payload of a closed file of the state that is on the machine. */
-export function closedStream(): Stream {
-  return Object.assign(new Stream({}, 'r'), { isClosed: true });
+/** Lets `require` ask the `modules` option, in a state where it does not yet. */
+export function connectModules(realm: Realm): void {
+  if (realm.options.modules !== undefined) realm.within(() => addSearcher(realm.state, moduleSearcher));
 }

@@ -11,19 +11,20 @@ import {
   Table,
   Userdata,
 } from '@perilune/vm/internal';
-import { checkRecord, isBytes, isPlainObject, mismatch } from '../check';
-import { wrapFunction } from '../host-function';
-import { moduleSearcher } from '../modules';
-import { checkOptions, type LuaOptions } from '../options';
-import type { Realm } from '../realm';
+import { findHostValue, hostValuesIn, noteHostPaths } from '../modules/host-paths';
+import { moduleSearcher } from '../modules/searcher';
+import { checkRecord, isBytes, isPlainObject, mismatch } from '../support/check';
+import { type ClassDetails, classDetails } from '../values/classes';
+import { wrapFunction } from '../values/functions';
 import { indexText } from '../values/preview';
 import type { HostFunction } from '../values/types';
 import { type Class, classOf, describeClass, type UserdataDefinition, wrapObject } from '../values/userdata';
 import { UserdataValue } from '../values/wrappers';
-import { type ClassDetails, classDetails } from './classes';
-import { findHostValue, hostValuesIn, noteHostPaths } from './host-paths';
+import { applyRules, closedStream, explaining } from './copying';
 import { checkUpvalues, rebind } from './library';
-import { applyRules, closedStream, connectModules, explaining, Origin } from './origin';
+import { checkOptions, type LuaOptions } from './options';
+import { connectModules, Origin } from './origin';
+import type { Realm } from './realm';
 
 /** Options of `Lua.restore`. `globals` is only where host values are found again, and `preload` does not run. */
 export interface RestoreOptions extends LuaOptions {

@@ -8,15 +8,15 @@ import {
   saveState,
   Userdata,
 } from '@perilune/vm/internal';
-import { isBytes } from '../check';
-import { hostFunctionOf } from '../host-function';
-import type { Realm } from '../realm';
+import { labelOfPath } from '../modules/host-paths';
+import { isBytes } from '../support/check';
+import { type ClassDetails, classDetails, memberships } from '../values/classes';
+import { hostFunctionOf } from '../values/functions';
 import { classOf } from '../values/userdata';
 import { UserdataValue } from '../values/wrappers';
-import { type ClassDetails, classDetails, memberships } from './classes';
-import { labelOfPath } from './host-paths';
+import { checkAtRest, explaining, isClosedFile } from './copying';
 import { isStorable } from './library';
-import { checkAtRest, explaining, isClosedFile } from './origin';
+import type { Realm } from './realm';
 
 function prototypeOf(object: unknown): object {
   return Object.getPrototypeOf(object ?? {}) ?? Object.prototype;

@@ -2,10 +2,10 @@
 
 import { byteStringToArray, decodeUtf8, isAscii } from '@perilune/lexer/internal';
 import { Abort, charge, Float, SIZES, Table, Userdata, type Value } from '@perilune/vm/internal';
-import { type HostCall, hostFunctionOf } from '../host-function';
-import type { Realm } from '../realm';
+import type { HostCall } from '../calls/host-function';
+import type { Realm } from '../states/realm';
 import { BYTES_PER_INSTRUCTION, HANDLE_COST, HANDLE_SIZE, TABLE_COST } from './costs';
-import { handleFor } from './handles';
+import { hostFunctionOf } from './functions';
 import type { LuaValue } from './types';
 import { LIST_TAG, UserdataValue } from './wrappers';
 
@@ -72,7 +72,7 @@ export class Decoder {
     const { roots } = this.realm;
     const known = roots.find(value);
     if (known === undefined) this.spend(HANDLE_SIZE);
-    return roots.add(known ?? handleFor(this.realm, value), this.origin);
+    return roots.add(known ?? this.realm.newHandle(value), this.origin);
   }
 
   private spend(bytes: number): void {

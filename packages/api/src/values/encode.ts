@@ -14,11 +14,11 @@ import {
   Table,
   type Value,
 } from '@perilune/vm/internal';
-import { isBytes, isMap, isPlainObject, isPromise } from '../check';
-import { LuaError } from '../errors';
-import { wrapFunction } from '../host-function';
-import type { Realm } from '../realm';
+import type { Realm } from '../states/realm';
+import { isBytes, isMap, isPlainObject, isPromise } from '../support/check';
+import { LuaError } from '../support/errors';
 import { BYTES_PER_INSTRUCTION, TABLE_COST } from './costs';
+import { wrapFunction } from './functions';
 import { placeText } from './preview';
 import { referenceOf } from './reference';
 import type { HostFunction } from './types';

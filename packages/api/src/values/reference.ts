@@ -1,8 +1,8 @@
 import type { LuaFunction, Table, Thread, Userdata } from '@perilune/vm/internal';
-import type { Call } from '../call';
-import type { HostCall } from '../host-function';
-import type { Realm } from '../realm';
-import type { Settings } from '../settings';
+import type { Call } from '../calls/call';
+import type { HostCall } from '../calls/host-function';
+import type { Settings } from '../calls/settings';
+import type { Realm } from '../states/realm';
 
 /** A Lua value with an identity. */
 export type Referent = Table | LuaFunction | Userdata | Thread;

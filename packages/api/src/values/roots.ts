@@ -4,9 +4,9 @@
 // value is a root, and recent handles are let go before they pile up. Using a handle makes it a root again.
 
 import type { HostMarker } from '@perilune/vm/internal';
-import { nextTurn } from '../event-loop';
-import type { HostCall } from '../host-function';
-import type { Realm } from '../realm';
+import type { HostCall } from '../calls/host-function';
+import type { Realm } from '../states/realm';
+import { nextTurn } from '../support/event-loop';
 import { HANDLE_SIZE } from './costs';
 import { type Reference, type Referent, referenceOf } from './reference';
 

@@ -1,4 +1,4 @@
-import type { LuaFunction, LuaTable, LuaThread, LuaUserdata } from './handles';
+import type { LuaFunction, LuaTable, LuaThread, LuaUserdata } from '../calls/handles';
 
 /** What can go to Lua: anything but a symbol. */
 export type HostValue = undefined | null | boolean | number | bigint | string | object;

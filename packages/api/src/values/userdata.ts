@@ -2,10 +2,10 @@
 // host functions that look members up by name in a definition, so no script ever picks a JavaScript property.
 
 import { Table, Userdata } from '@perilune/vm/internal';
-import { checkFunction, checkKeys, checkOptional, checkRecord, mismatch } from '../check';
-import { LuaError } from '../errors';
-import type { Realm } from '../realm';
-import { noteClass } from '../states/classes';
+import type { Realm } from '../states/realm';
+import { checkFunction, checkKeys, checkOptional, checkRecord, mismatch } from '../support/check';
+import { LuaError } from '../support/errors';
+import { noteClass } from './classes';
 import { encode } from './encode';
 import type { HostFunction } from './types';
 import { UserdataValue } from './wrappers';

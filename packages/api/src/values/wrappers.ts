@@ -1,4 +1,4 @@
-import { mismatch } from '../check';
+import { mismatch } from '../support/check';
 import type { HostValue } from './types';
 
 /** Several results of a host function. Make one with {@link multi}. */

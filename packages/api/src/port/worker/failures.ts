@@ -1,7 +1,7 @@
 import { Abort } from '@perilune/vm/internal';
-import { drawings, LuaError } from '../../errors';
-import { messageOf } from '../../failure';
-import type { Realm } from '../../realm';
+import { messageOf } from '../../calls/failure';
+import type { Realm } from '../../states/realm';
+import { drawings, LuaError } from '../../support/errors';
 import { encode } from '../../values/encode';
 import { type Packet, unpack } from '../packet';
 import type { ErrorRecord } from '../protocol';

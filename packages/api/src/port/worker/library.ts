@@ -25,8 +25,8 @@ import {
   type Value,
   variadic,
 } from '@perilune/vm/internal';
-import { callHost } from '../../host-function';
-import type { Realm } from '../../realm';
+import { callHost } from '../../calls/host-function';
+import type { Realm } from '../../states/realm';
 import { encodeAll } from '../../values/encode';
 import { preview } from '../../values/preview';
 import { LIST_TAG } from '../../values/wrappers';

@@ -12,10 +12,10 @@ import {
   unwind,
   type Value,
 } from '@perilune/vm/internal';
-import { Action, Call } from '../../call';
-import { loadCode, readCodeFile } from '../../chunk';
-import { assignKeys, calleeAt, encodeKeys } from '../../paths';
-import type { Realm } from '../../realm';
+import { Action, Call } from '../../calls/call';
+import { loadCode, readCodeFile } from '../../calls/chunk';
+import { assignKeys, calleeAt, encodeKeys } from '../../calls/paths';
+import type { Realm } from '../../states/realm';
 import { encode, encodeAll } from '../../values/encode';
 import type { Path } from '../../values/types';
 import { numbered, type Packet, unpack } from '../packet';

@@ -2,8 +2,8 @@
 
 import { byteStringToArray, decodeUtf8 } from '@perilune/lexer/internal';
 import { Abort, charge, Float, Table, typeName, type Value } from '@perilune/vm/internal';
-import { isPlainObject } from '../../check';
-import type { Realm } from '../../realm';
+import type { Realm } from '../../states/realm';
+import { isPlainObject } from '../../support/check';
 import { BYTES_PER_INSTRUCTION } from '../../values/costs';
 import { Decoder } from '../../values/decode';
 import { LIST_TAG } from '../../values/wrappers';

@@ -1,5 +1,5 @@
 import { DEFAULT_CALL_DEPTH } from '@perilune/vm/internal';
-import { checkKeys, checkOptional, mismatch } from './check';
+import { checkKeys, checkOptional, mismatch } from '../support/check';
 
 /** What a script may use. `Infinity` lifts a limit. */
 export interface Limits {

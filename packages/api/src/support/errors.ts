@@ -1,5 +1,5 @@
 import { codeFrame, LineIndex, type Source } from '@perilune/lexer';
-import type { LuaValue } from './values/types';
+import type { LuaValue } from '../values/types';
 
 /** One level of a Lua stack. */
 export interface StackFrame {

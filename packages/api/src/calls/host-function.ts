@@ -1,4 +1,4 @@
-// A host function is one library function, bound with the JavaScript function as its payload.
+// Calls from a script to the host's functions.
 
 import {
   allocate,
@@ -7,21 +7,21 @@ import {
   libraryError,
   machine,
   many,
-  NativeFunction,
   none,
   type Result,
   type Value,
   variadic,
 } from '@perilune/vm/internal';
+import type { Lua } from '../states/lua';
+import type { Realm } from '../states/realm';
+import { checkFunction, isPromise } from '../support/check';
+import { decodeAll } from '../values/decode';
+import { encode, encodeAll } from '../values/encode';
+import { HOST_FUNCTION } from '../values/functions';
+import type { HostFunction, UndecodedValue } from '../values/types';
+import { Multi } from '../values/wrappers';
 import type { Call } from './call';
-import { checkFunction, isPromise } from './check';
 import { faultFor } from './failure';
-import type { Lua } from './lua';
-import type { Realm } from './realm';
-import { decodeAll } from './values/decode';
-import { encode, encodeAll } from './values/encode';
-import type { HostFunction, UndecodedValue } from './values/types';
-import { Multi } from './values/wrappers';
 
 /** One call of a host function. */
 export class HostCall {
@@ -83,27 +83,10 @@ function deliverResults(realm: Realm, returned: unknown): Result {
   return encode(realm, returned, 'result');
 }
 
-const hostFunction = variadic('host function', function (values) {
+/** Its payload is the JavaScript function. */
+export const hostFunction = variadic(HOST_FUNCTION, function (values) {
   return atRest(() => callHost(this.payload as HostFunction, values, deliverResults));
 });
-
-/** The one Lua function of a JavaScript function in a state. The state must be on the machine. */
-export function wrapFunction(realm: Realm, callee: HostFunction): NativeFunction {
-  realm.hostValueCount++;
-  realm.functions ??= new WeakMap();
-  let wrapped = realm.functions.get(callee);
-  if (wrapped === undefined) {
-    wrapped = hostFunction.bind([], callee);
-    realm.functions.set(callee, wrapped);
-  }
-  return wrapped;
-}
-
-/** The JavaScript function that a value stands for, if it is a host function. */
-export function hostFunctionOf(value: Value): HostFunction | undefined {
-  const isHostFunction = value instanceof NativeFunction && value.definition === hostFunction.definition;
-  return isHostFunction ? (value.payload as HostFunction) : undefined;
-}
 
 const UNDECODED = Symbol('undecoded');
 

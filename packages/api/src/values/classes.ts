@@ -1,6 +1,6 @@
 // What snapshots need to know of the classes that `defineUserdata` has opened.
 
-import type { UserdataClass, UserdataCodec } from '../values/userdata';
+import type { UserdataClass, UserdataCodec } from './userdata';
 
 export interface ClassDetails {
   readonly prototype: object;

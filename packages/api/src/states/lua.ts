@@ -1,4 +1,3 @@
-import { addSearcher, openSandbox } from '@perilune/stdlib/internal';
 import {
   Abort,
   atRest,
@@ -8,28 +7,28 @@ import {
   Table,
   type Value,
 } from '@perilune/vm/internal';
-import { Action, Call } from './call';
-import { checkKeys, checkOptional, mismatch } from './check';
-import { type Code, loadCode, readCodeFile, textOfCode } from './chunk';
+import { Action, Call } from '../calls/call';
+import { type Code, loadCode, readCodeFile, textOfCode } from '../calls/chunk';
+import { isTable, type LuaFunction, type LuaTable, type LuaUserdata } from '../calls/handles';
+import { assignKeys, calleeAt, encodeKeys, isPath, lookUp, methodCall, pathText, peek } from '../calls/paths';
+import { CALL_OPTIONS, type CallOptions, type Settings } from '../calls/settings';
+import { noteHostPaths } from '../modules/host-paths';
+import { installModule, Module, type UseOptions } from '../modules/module';
+import { checkKeys, checkOptional, mismatch } from '../support/check';
+import { LuaError, type StackFrame } from '../support/errors';
+import { Decoder, decodeAll } from '../values/decode';
+import { encode, encodeAll } from '../values/encode';
+import { type Reference, referenceOf } from '../values/reference';
+import type { HostFunction, HostValue, LuaValue, Path, UndecodedValue } from '../values/types';
+import { type Class, describeClass, metatableFor, type UserdataDefinition } from '../values/userdata';
+import { FloatValue, type UserdataValue } from '../values/wrappers';
 import { debugCall, setTrace, stackTrace, type TraceEvent } from './debugging';
-import { LuaError, type StackFrame } from './errors';
-import { installModule, Module, moduleSearcher, type UseOptions } from './modules';
+import { type ForkOptions, forkOf } from './fork';
 import { EVAL_OPTIONS, type EvalOptions, LOAD_OPTIONS, type LoadOptions, type LuaOptions } from './options';
-import { assignKeys, calleeAt, encodeKeys, isPath, lookUp, methodCall, pathText, peek } from './paths';
+import { freshOrigin, Origin, View } from './origin';
 import { Realm } from './realm';
-import { CALL_OPTIONS, type CallOptions, type Settings } from './settings';
-import { type ForkOptions, forkOf } from './states/fork';
-import { noteHostPaths } from './states/host-paths';
-import { Origin } from './states/origin';
-import { type RestoreOptions, restorationOf } from './states/restore';
-import { snapshotOf } from './states/snapshot';
-import { Decoder, decodeAll } from './values/decode';
-import { encode, encodeAll } from './values/encode';
-import { isTable, type LuaFunction, type LuaTable, type LuaUserdata } from './values/handles';
-import { type Reference, referenceOf } from './values/reference';
-import type { HostFunction, HostValue, LuaValue, Path, UndecodedValue } from './values/types';
-import { type Class, describeClass, metatableFor, type UserdataDefinition } from './values/userdata';
-import { FloatValue, type UserdataValue } from './values/wrappers';
+import { type RestoreOptions, restorationOf } from './restore';
+import { snapshotOf } from './snapshot';
 
 /** What `tryEval` gives. */
 export type EvalResult<Results = LuaValue[]> =
@@ -52,36 +51,27 @@ export type Encoded<Given> = Given extends null | undefined
           ? LuaTable
           : UndecodedValue;
 
-/** Takes the place of options when a `Lua` is made for a realm that exists. */
-export class View {
-  constructor(
-    readonly realm: Realm,
-    readonly settings: Settings,
-  ) {}
-}
-
 /** A Lua state. It is sandboxed unless its options say otherwise, and shares nothing with any other. */
 export class Lua {
   readonly #realm: Realm;
   readonly #settings: Settings;
 
+  /** @internal A view of a state that exists, or a state that is filled from a fork or a snapshot. */
+  constructor(source: View | Origin);
   /** @throws {LuaError} if `preload` fails. */
-  constructor(options: LuaOptions = {}) {
-    if (options instanceof View) {
-      this.#realm = options.realm;
-      this.#settings = options.settings;
+  constructor(options?: LuaOptions);
+  constructor(source: LuaOptions | View | Origin = {}) {
+    if (source instanceof View) {
+      this.#realm = source.realm;
+      this.#settings = source.settings;
       return;
     }
-    const realm = new Realm(this, options instanceof Origin ? options.options : options);
+    const origin = source instanceof Origin ? source : freshOrigin(source);
+    const realm = new Realm(this, origin.options);
     this.#realm = realm;
     this.#settings = realm.settings;
-    const { sandbox, allow, deny, modules, globals, preload } = realm.options;
-    if (options instanceof Origin) {
-      options.fill(realm);
-    } else {
-      openSandbox(realm.state, { host: realm.output.host, sandbox, allow, deny });
-      if (modules !== undefined) realm.within(() => addSearcher(realm.state, moduleSearcher));
-    }
+    origin.fill(realm);
+    const { globals, preload } = realm.options;
     if (globals !== undefined) for (const [path, value] of Object.entries(globals)) this.set(path, value);
     if (preload !== undefined) for (const code of [preload].flat()) this.#start(code).completeRaw();
   }
@@ -209,7 +199,7 @@ export class Lua {
   /** A view of this same state whose calls use these options. */
   with(options: CallOptions): Lua {
     const settings = this.#realm.settingsFor(this.#settings, options, CALL_OPTIONS);
-    return new Lua(new View(this.#realm, settings) as LuaOptions);
+    return new Lua(new View(this.#realm, settings));
   }
 
   /** Converts a value once, and gives it as under `decode: false`: a table as a handle that can be used often. */
@@ -271,7 +261,7 @@ export class Lua {
    * @throws {LuaCopyError} while a call is under way, or if the state holds an open file.
    */
   fork(options: ForkOptions = {}): Lua {
-    return new Lua(forkOf(this.#realm, options) as LuaOptions);
+    return new Lua(forkOf(this.#realm, options));
   }
 
   /**
@@ -287,7 +277,7 @@ export class Lua {
    * @throws {LuaCopyError} if the bytes are damaged, or need a host value that the options lack.
    */
   static restore(bytes: Uint8Array, options: RestoreOptions = {}): Lua {
-    return new Lua(restorationOf(bytes, options) as LuaOptions);
+    return new Lua(restorationOf(bytes, options));
   }
 
   /** The host's own data for this state. No script can reach it. */

@@ -19,12 +19,12 @@ import {
   type Value,
   valueError,
 } from '@perilune/vm/internal';
+import type { Realm } from '../states/realm';
+import { mismatch } from '../support/check';
+import { encodeAll } from '../values/encode';
+import { indexText, preview } from '../values/preview';
+import type { Path } from '../values/types';
 import { Action } from './call';
-import { mismatch } from './check';
-import type { Realm } from './realm';
-import { encodeAll } from './values/encode';
-import { indexText, preview } from './values/preview';
-import type { Path } from './values/types';
 
 export function isPath(value: unknown): value is Path {
   return typeof value === 'string' || Array.isArray(value);

@@ -7,16 +7,16 @@ import {
   type Userdata,
   type Value,
 } from '@perilune/vm/internal';
-import { Action, Call } from '../call';
-import { LuaError } from '../errors';
-import { assignKeys, encodeKeys, methodCall } from '../paths';
-import type { Realm } from '../realm';
-import { Decoder, decodeAll, isOwnCopy } from './decode';
-import { encode, encodeAll } from './encode';
-import { preview } from './preview';
-import { link, Reference, type Referent, referenceOf } from './reference';
-import type { HostValue, Key, LuaValue } from './types';
-import { UserdataValue } from './wrappers';
+import type { Realm } from '../states/realm';
+import { LuaError } from '../support/errors';
+import { Decoder, decodeAll, isOwnCopy } from '../values/decode';
+import { encode, encodeAll } from '../values/encode';
+import { preview } from '../values/preview';
+import { link, Reference, type Referent, referenceOf } from '../values/reference';
+import type { HostValue, Key, LuaValue } from '../values/types';
+import { UserdataValue } from '../values/wrappers';
+import { Action, Call } from './call';
+import { assignKeys, encodeKeys, methodCall } from './paths';
 
 const INSPECT = Symbol.for('nodejs.util.inspect.custom');
 

@@ -1,10 +1,10 @@
 import { hostOf, setHost, textOutput } from '@perilune/stdlib/internal';
 import { describeLevel, levelOf, requestPoll, type Tracer, type Value } from '@perilune/vm/internal';
-import type { Call } from './call';
-import { formatError, type StackFrame } from './errors';
-import { frameOf } from './failure';
+import type { Call } from '../calls/call';
+import { frameOf } from '../calls/failure';
+import { formatError, type StackFrame } from '../support/errors';
+import { preview } from '../values/preview';
 import type { Realm } from './realm';
-import { preview } from './values/preview';
 
 /** Something that a script did. The rest describes the function in which it did it. */
 export interface TraceEvent extends StackFrame {

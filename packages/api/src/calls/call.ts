@@ -8,13 +8,13 @@ import {
   requestPoll,
   type Value,
 } from '@perilune/vm/internal';
-import { nextTurn, watchClock, watchSignal } from './event-loop';
+import type { Realm } from '../states/realm';
+import { nextTurn, watchClock, watchSignal } from '../support/event-loop';
+import { decodeAll, isOwnCopy } from '../values/decode';
+import type { LuaValue } from '../values/types';
 import { describeError, errorFor, faultFor, type HostException } from './failure';
 import type { Awaited } from './host-function';
-import type { Realm } from './realm';
 import type { Settings } from './settings';
-import { decodeAll, isOwnCopy } from './values/decode';
-import type { LuaValue } from './values/types';
 
 /** Milliseconds that an asynchronous call runs before it gives the event loop a turn. */
 const SLICE = 8;

@@ -24,12 +24,19 @@ import {
   type Value,
   valueError,
 } from '@perilune/vm/internal';
+import type { Realm } from '../states/realm';
+import {
+  drawings,
+  drawLine,
+  LuaError,
+  LuaExitError,
+  LuaLimitError,
+  type StackFrame,
+} from '../support/errors';
+import { decodeAll } from '../values/decode';
+import { encode } from '../values/encode';
 import type { Call } from './call';
 import { sourceOf } from './chunk';
-import { drawings, drawLine, LuaError, LuaExitError, LuaLimitError, type StackFrame } from './errors';
-import type { Realm } from './realm';
-import { decodeAll } from './values/decode';
-import { encode } from './values/encode';
 
 /** An exception of the host, and the Lua value that it became. */
 export interface HostException {

@@ -11,11 +11,11 @@ import {
 } from '@perilune/lexer/internal';
 import { decodeSourceFile, fromHostText, readSourceFile } from '@perilune/stdlib/internal';
 import type { Closure, LuaVersion, Value } from '@perilune/vm/internal';
-import { checkKeys, checkOptional, checkVersion, isBytes, mismatch } from './check';
-import { drawings, LuaError, LuaSyntaxError } from './errors';
-import type { Realm } from './realm';
-import { encodeAll } from './values/encode';
-import type { HostValue } from './values/types';
+import type { Realm } from '../states/realm';
+import { checkKeys, checkOptional, checkVersion, isBytes, mismatch } from '../support/check';
+import { drawings, LuaError, LuaSyntaxError } from '../support/errors';
+import { encodeAll } from '../values/encode';
+import type { HostValue } from '../values/types';
 
 /** Lua source as text, source or bytecode as the bytes of a file, or a compiled chunk. */
 export type Code = string | Uint8Array | Chunk;

@@ -3,11 +3,11 @@
 
 import { decodeUtf8, encodeUtf8 } from '@perilune/lexer/internal';
 import { type Label, Refusal, type Value } from '@perilune/vm/internal';
-import { isMap, isPlainObject, isPromise } from '../check';
-import { Module } from '../modules';
-import type { Realm } from '../realm';
+import type { Realm } from '../states/realm';
+import { isMap, isPlainObject, isPromise } from '../support/check';
 import { referenceOf } from '../values/reference';
 import { UserdataValue } from '../values/wrappers';
+import { Module } from './module';
 
 /** Paths share their beginnings, so that noting them takes time in proportion to the value. */
 export interface HostPath {

@@ -2,17 +2,17 @@
 
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { nodeHost } from '@perilune/stdlib/node';
-import { Lua } from '../lua';
-import type { Realm } from '../realm';
-import { type Reference, referenceOf } from '../values/reference';
-import { Gauge } from './gauge';
-import type { StreamName, ToWorker, WorkerSetup } from './protocol';
-import { Channel } from './worker/channel';
-import { recordOf } from './worker/failures';
-import { openPortLibrary } from './worker/library';
-import { jobFor, runJob } from './worker/runner';
-import { Scheduler } from './worker/scheduler';
-import { tagOf } from './worker/values';
+import { Lua } from '../../states/lua';
+import type { Realm } from '../../states/realm';
+import { type Reference, referenceOf } from '../../values/reference';
+import { Gauge } from '../gauge';
+import type { StreamName, ToWorker, WorkerSetup } from '../protocol';
+import { Channel } from './channel';
+import { recordOf } from './failures';
+import { openPortLibrary } from './library';
+import { jobFor, runJob } from './runner';
+import { Scheduler } from './scheduler';
+import { tagOf } from './values';
 
 const { folder, state, callbackNames, gauge } = workerData as WorkerSetup;
 const parent = parentPort as MessagePort;

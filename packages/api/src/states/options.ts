@@ -1,11 +1,11 @@
 import type { Host } from '@perilune/stdlib';
 import type { JitMode, LuaVersion } from '@perilune/vm';
-import { checkChoice, checkKeys, checkOptional, checkRecord, checkVersion, mismatch } from './check';
-import type { Code } from './chunk';
-import type { Module } from './modules';
-import type { CallOptions, Limits } from './settings';
-import type { LuaTable } from './values/handles';
-import type { HostValue } from './values/types';
+import type { Code } from '../calls/chunk';
+import type { LuaTable } from '../calls/handles';
+import type { CallOptions, Limits } from '../calls/settings';
+import type { Module } from '../modules/module';
+import { checkChoice, checkKeys, checkOptional, checkRecord, checkVersion, mismatch } from '../support/check';
+import type { HostValue } from '../values/types';
 
 /** What `require` can be given: code to run, a module, or the data or function to return as it is. */
 export type ModuleSource = Code | Module | object;

@@ -9,19 +9,22 @@ import {
   type Table,
   type Userdata,
 } from '@perilune/vm/internal';
-import type { Call } from './call';
-import { checkKeys } from './check';
-import { LuaError } from './errors';
-import { abortError, faultFor } from './failure';
+import type { Call } from '../calls/call';
+import { abortError, faultFor } from '../calls/failure';
+import { handleFor } from '../calls/handles';
+import { hostFunction } from '../calls/host-function';
+import { type CallOptions, DEFAULT_SETTINGS, refine, type Settings } from '../calls/settings';
+import type { HostPath } from '../modules/host-paths';
+import { checkKeys } from '../support/check';
+import { LuaError } from '../support/errors';
+import type { Referent } from '../values/reference';
+import { Roots } from '../values/roots';
+import { ShapeFinder } from '../values/shapes';
+import type { HostFunction } from '../values/types';
+import type { UserdataClass } from '../values/userdata';
 import type { Lua } from './lua';
 import { checkOptions, type LuaOptions } from './options';
 import { Output } from './output';
-import { type CallOptions, DEFAULT_SETTINGS, refine, type Settings } from './settings';
-import type { HostPath } from './states/host-paths';
-import { Roots } from './values/roots';
-import { ShapeFinder } from './values/shapes';
-import type { HostFunction } from './values/types';
-import type { UserdataClass } from './values/userdata';
 
 /** A state of the vm, and all that the api keeps with it. It starts with no library open. */
 export class Realm {
@@ -64,6 +67,17 @@ export class Realm {
       this.roots.mark(marker);
     };
     this.output = new Output(options);
+  }
+
+  // A handle and a host function run calls, which convert values. Conversion makes them through these two, and so
+  // needs to know nothing of calls.
+
+  newHandle(value: Referent): object {
+    return handleFor(this, value);
+  }
+
+  newHostFunction(callee: HostFunction): NativeFunction {
+    return hostFunction.bind([], callee);
   }
 
   checkOpen(): void {
