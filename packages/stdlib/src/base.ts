@@ -6,7 +6,7 @@ import { assert, error, pcall, xpcall } from './base/errors';
 import { ipairs, next, pairs, select } from './base/iteration';
 import { print, warn, writeWarning } from './base/output';
 import { getmetatable, rawequal, rawget, rawlen, rawset, setmetatable, type } from './base/raw';
-import type { Library } from './library';
+import type { Library } from './core/library';
 import { unpack } from './table/gather';
 
 function members(version: LuaVersion): Record<string, Value> {

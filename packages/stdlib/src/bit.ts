@@ -8,7 +8,7 @@ import {
   type Value,
   variadic,
 } from '@perilune/vm/internal';
-import type { Library } from './library';
+import type { Library } from './core/library';
 
 /** Adding this leaves a number, rounded to a whole one, in the low bits of the sum. */
 const SHIFT_TO_LOW_BITS = 2 ** 52 + 2 ** 51;

@@ -9,7 +9,7 @@ import {
   type Value,
   variadic,
 } from '@perilune/vm/internal';
-import type { Library } from './library';
+import type { Library } from './core/library';
 
 const WIDTH = 32;
 

@@ -29,7 +29,7 @@ import {
   variadic,
   yieldRefusal,
 } from '@perilune/vm/internal';
-import type { Library } from './library';
+import type { Library } from './core/library';
 
 function checkThread(value: Value): Thread {
   if (value instanceof Thread) return value;

@@ -20,6 +20,7 @@ import {
 } from '@perilune/vm/internal';
 import { environmentOf, setEnvironment } from './base/environments';
 import { checkMetatable } from './base/raw';
+import { type Library, weakRegistryTable } from './core/library';
 import { debug } from './debug/console';
 import { getinfo, traceback } from './debug/information';
 import { splitThread } from './debug/target';
@@ -33,7 +34,6 @@ import {
   upvalueid,
   upvaluejoin,
 } from './debug/variables';
-import { type Library, weakRegistryTable } from './library';
 
 /** Debuggers written for C Lua look in the registry for the hook of each thread. */
 function hookTable(): Table {

@@ -1,14 +1,14 @@
 export { baseLibrary } from './base';
 export { bitLibrary } from './bit';
 export { bit32Library } from './bit32';
+export { type Library, type OpenOptions, openLibraries } from './core/library';
 export { coroutineLibrary } from './coroutine';
 export { debugLibrary } from './debug';
-export type { ExitStatus, Host, HostFile, HostPipe, OpenMode } from './host';
+export { type MemoryHost, type MemoryHostOptions, memoryHost } from './host/memory-host';
+export type { ExitStatus, Host, HostFile, HostPipe, OpenMode } from './host/types';
 export { ioLibrary } from './io';
-export { type Library, type OpenOptions, openLibraries } from './library';
-export { loadLibrary } from './load';
+export { loadLibrary } from './load/functions';
 export { mathLibrary } from './math';
-export { type MemoryHost, type MemoryHostOptions, memoryHost } from './memory-host';
 export { osLibrary } from './os';
 export { packageLibrary } from './package';
 export { standardLibraries } from './standard';

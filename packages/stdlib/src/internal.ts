@@ -2,14 +2,14 @@
 
 export { environmentOf } from './base/environments';
 export { WARNINGS_ON, writeWarning } from './base/output';
+export { hostOf, registryTable, setHost } from './core/library';
 export { Failure } from './host/failure';
 export { fromHostText, textOutput, toHostText } from './host/text';
 export * from './index';
 export { isFile } from './io/handle';
 export { STANDARD_FILES, StandardFile } from './io/standard-files';
 export { flushAll, Stream } from './io/stream';
-export { hostOf, registryTable, setHost } from './library';
-export { loadChunk, loadFile, syntaxHint, TEXT_ONLY } from './load';
+export { loadChunk, loadFile, syntaxHint, TEXT_ONLY } from './load/functions';
 export { decodeSourceFile, readSourceFile, Unreadable } from './load/source-file';
 export { Exit } from './os/exit';
 export { addSearcher } from './package/require';

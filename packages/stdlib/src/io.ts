@@ -14,10 +14,11 @@ import {
   type Value,
   variadic,
 } from '@perilune/vm/internal';
-import type { HostFile, OpenMode } from './host';
+import { hostOf, type Library } from './core/library';
 import { systemError } from './host/errors';
 import { Failure, failureResults, successResults, unsupported } from './host/failure';
 import { toHostText } from './host/text';
+import type { HostFile, OpenMode } from './host/types';
 import {
   checkFile,
   checkOpen,
@@ -33,7 +34,6 @@ import { newFileMetatable } from './io/methods';
 import { STANDARD_FILES } from './io/standard-files';
 import { flushAll, type Stream } from './io/stream';
 import { lineIterator, read, write } from './io/transfer';
-import { hostOf, type Library } from './library';
 
 /** The default input or output file, which the registry holds. */
 class DefaultFile {

@@ -1,5 +1,5 @@
 import { type LuaVersion, MAX_INTEGER, MIN_INTEGER, type Value } from '@perilune/vm/internal';
-import type { Library } from './library';
+import type { Library } from './core/library';
 import {
   acos,
   asin,

@@ -7,9 +7,9 @@ import {
   newString,
   optionalString,
 } from '@perilune/vm/internal';
+import { hostOf, type Library } from './core/library';
 import { Failure, failureResults, request, statusResults, successResults, unsupported } from './host/failure';
 import { fromHostText, getVariable, toHostPath, toHostText } from './host/text';
-import { hostOf, type Library } from './library';
 import { exit } from './os/exit';
 import { clock, date, difftime, time } from './os/time';
 

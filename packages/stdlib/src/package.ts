@@ -1,5 +1,5 @@
 import { type LuaVersion, type State, Table, type Value } from '@perilune/vm/internal';
-import { type Library, registryTable } from './library';
+import { type Library, registryTable } from './core/library';
 import { moduleFunction, seeall } from './package/module';
 import { PACKAGE, requireFunction, searchersField } from './package/require';
 import { loadlib, SEARCHERS, searchpath } from './package/search';

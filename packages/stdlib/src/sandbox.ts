@@ -1,7 +1,7 @@
 import { findNative, type LuaVersion, NativeFunction, native, type State } from '@perilune/vm/internal';
-import type { Host } from './host';
-import { openLibraries, type Policy, setHost } from './library';
-import { TEXT_ONLY } from './load';
+import { openLibraries, type Policy, setHost } from './core/library';
+import type { Host } from './host/types';
+import { TEXT_ONLY } from './load/functions';
 import { type Permissions, refusal, setPermissions } from './sandbox/permissions';
 import { standardLibraries } from './standard';
 

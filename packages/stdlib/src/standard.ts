@@ -1,11 +1,11 @@
 import { baseLibrary } from './base';
 import { bitLibrary } from './bit';
 import { bit32Library } from './bit32';
+import type { Library } from './core/library';
 import { coroutineLibrary } from './coroutine';
 import { debugLibrary } from './debug';
 import { ioLibrary } from './io';
-import type { Library } from './library';
-import { loadLibrary } from './load';
+import { loadLibrary } from './load/functions';
 import { mathLibrary } from './math';
 import { osLibrary } from './os';
 import { packageLibrary } from './package';

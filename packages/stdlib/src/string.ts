@@ -1,5 +1,5 @@
 import type { LuaVersion, Value } from '@perilune/vm/internal';
-import type { Library } from './library';
+import type { Library } from './core/library';
 import { byte, char, dump, len, lower, rep, reverse, sub, upper } from './string/basic';
 import { find, gmatch, match } from './string/find';
 import { format } from './string/format';

@@ -1,5 +1,5 @@
 import type { LuaVersion, Value } from '@perilune/vm/internal';
-import type { Library } from './library';
+import type { Library } from './core/library';
 import { insert, move, remove } from './table/edit';
 import { concat, pack, unpack } from './table/gather';
 import { foreach, foreachi, getn, maxn, setn } from './table/old';

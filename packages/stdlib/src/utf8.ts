@@ -1,5 +1,5 @@
 import type { LuaVersion } from '@perilune/vm/internal';
-import type { Library } from './library';
+import type { Library } from './core/library';
 import { char, codepoint, codes, len, offset } from './utf8/code-points';
 import { graphemes, nfcnormalize, nfdnormalize } from './utf8/unicode';
 

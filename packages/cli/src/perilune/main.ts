@@ -3,7 +3,7 @@ import { basename, join } from 'node:path';
 import { fromHostText } from '@perilune/stdlib/internal';
 import type { LuaVersion } from '@perilune/vm/internal';
 import { type Options, parseOptions, USAGE, UsageError } from './options';
-import { PREFIX } from './reporting';
+import { PREFIX } from './output/reporting';
 import { Session } from './session';
 
 /** The arguments as bytes. Node replaces what is not UTF-8 in them, but Linux keeps the original. */

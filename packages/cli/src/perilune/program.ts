@@ -17,9 +17,9 @@ import {
 } from '@perilune/vm/internal';
 import { version as release } from '../../package.json';
 import type { Action, Options } from './options';
+import { callAndReport, PREFIX, report, runChunk } from './output/reporting';
+import { isTerminal } from './output/streams';
 import { interact } from './repl/loop';
-import { callAndReport, PREFIX, report, runChunk } from './reporting';
-import { isTerminal } from './streams';
 
 export interface Program {
   readonly options: Options;

@@ -21,9 +21,9 @@ import {
 } from '@perilune/vm/internal';
 import { Interrupts, SLICE } from './interrupts';
 import type { Options } from './options';
+import { PREFIX, report } from './output/reporting';
+import { isTerminal, streamsOf, withOrderedOutput } from './output/streams';
 import { programFunction } from './program';
-import { PREFIX, report } from './reporting';
-import { isTerminal, streamsOf, withOrderedOutput } from './streams';
 
 /** C Lua flushes after each `print`. So does this, until a script prints more lines than this in a slice. */
 const PROMPT_LINES_PER_SLICE = 64;

@@ -19,7 +19,7 @@ import {
   type Value,
   Within,
 } from '@perilune/vm/internal';
-import { weakRegistryTable } from '../library';
+import { weakRegistryTable } from '../core/library';
 
 const OPTIONS_5_1 = ['collect', 'count', 'step', 'stop', 'restart', 'setpause', 'setstepmul'] as const;
 const OPTIONS_5_3 = [...OPTIONS_5_1, 'isrunning'] as const;

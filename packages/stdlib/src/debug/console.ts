@@ -10,7 +10,7 @@ import {
   type Steps,
 } from '@perilune/vm/internal';
 import { STANDARD_FILES } from '../io/standard-files';
-import { loadChunk } from '../load';
+import { loadChunk } from '../load/functions';
 
 const REPORT = defineContinuation({
   name: 'debugCommandRan',

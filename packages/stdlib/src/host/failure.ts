@@ -1,7 +1,7 @@
 import { encodeUtf8 } from '@perilune/lexer/internal';
 import { Abort, charge, Fault, machine, many, type Result, requestPoll } from '@perilune/vm/internal';
-import type { ExitStatus } from '../host';
 import { codeOf, describeSystemError, systemError } from './errors';
+import type { ExitStatus } from './types';
 
 /** What one call to the host counts for, in instructions. */
 const HOST_CALL_COST = 50;

@@ -1,8 +1,8 @@
 // Between Lua's byte strings and what a host takes: text for names, arrays for contents.
 
 import { arrayToByteString, byteStringToArray, decodeUtf8, encodeUtf8 } from '@perilune/lexer/internal';
-import type { Host, HostFile } from '../host';
 import { systemError } from './errors';
+import type { Host, HostFile } from './types';
 
 const ESCAPE_BASE = 0xdc00;
 const ESCAPED_BYTE = /([\udc80-\udcff])/u;

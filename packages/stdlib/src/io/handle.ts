@@ -10,11 +10,11 @@ import {
   Userdata,
   type Value,
 } from '@perilune/vm/internal';
-import type { ExitStatus, HostFile, OpenMode } from '../host';
+import { hostOf, registryTable } from '../core/library';
 import { systemError } from '../host/errors';
 import { Failure, request, statusResults, successResults, unsupported } from '../host/failure';
 import { toHostPath } from '../host/text';
-import { hostOf, registryTable } from '../library';
+import type { ExitStatus, HostFile, OpenMode } from '../host/types';
 import { isPermitted, refusal } from '../sandbox/permissions';
 import { StandardFile } from './standard-files';
 import { Stream } from './stream';

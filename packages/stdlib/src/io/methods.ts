@@ -10,8 +10,8 @@ import {
   type Value,
   variadic,
 } from '@perilune/vm/internal';
+import { copyOf } from '../core/library';
 import { Failure, failureResults, successResults } from '../host/failure';
-import { copyOf } from '../library';
 import { checkFile, checkOpen, closeFile, FILE_TYPE, streamOf } from './handle';
 import { lineIterator, read, write } from './transfer';
 

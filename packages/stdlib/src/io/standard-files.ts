@@ -1,6 +1,6 @@
 import { machine, type State } from '@perilune/vm/internal';
-import type { HostFile } from '../host';
-import { hostOf } from '../library';
+import { hostOf } from '../core/library';
+import type { HostFile } from '../host/types';
 import { Stream } from './stream';
 
 const NOTHING: HostFile = { read: () => new Uint8Array(0), write() {} };

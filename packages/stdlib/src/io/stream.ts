@@ -1,10 +1,10 @@
 // Buffering, as C's stdio does it. Buffers are byte strings, so a short read or write converts nothing.
 
 import { allocate, charge, checkSize, detach, machine, type State } from '@perilune/vm/internal';
-import type { HostFile, OpenMode } from '../host';
 import { type ErrorCode, systemError } from '../host/errors';
 import { attempt, Failure } from '../host/failure';
 import { fromArray, toArray } from '../host/text';
+import type { HostFile, OpenMode } from '../host/types';
 
 /** Bytes read or written at a time. A stream starts with the first, and doubles it as it is used. */
 const SMALLEST_BUFFER = 4096;

@@ -2,7 +2,7 @@
 // worker thread owns the pipes, and the script's thread waits for each of its answers.
 
 import type { MessagePort } from 'node:worker_threads';
-import type { ExitStatus, HostPipe } from '../host';
+import type { ExitStatus, HostPipe } from '../host/types';
 import { builtin } from './builtin';
 
 type Environment = Readonly<Record<string, string | undefined>>;

@@ -1,7 +1,7 @@
 import { closeSync, fstatSync, readSync, writeSync } from 'node:fs';
-import type { HostFile, OpenMode } from '../host';
 import { codeOf, systemError } from '../host/errors';
 import { seekTarget } from '../host/position';
+import type { HostFile, OpenMode } from '../host/types';
 import { builtin } from './builtin';
 
 /** Milliseconds between tries on a descriptor that is not ready: short at first, so that a pipe keeps flowing. */

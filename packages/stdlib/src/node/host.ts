@@ -1,7 +1,7 @@
 import { closeSync, constants, lstatSync, openSync, renameSync, rmdirSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Host, OpenMode } from '../host';
 import { codeOf } from '../host/errors';
+import type { Host, OpenMode } from '../host/types';
 import { builtin } from './builtin';
 import { execute, popen } from './commands';
 import { openedFile, standardFile } from './files';

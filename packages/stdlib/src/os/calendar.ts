@@ -1,7 +1,7 @@
 // C's `struct tm`. The Gregorian calendar repeats every 400 years, weekdays included, so a time beyond the
 // range of `Date` is worked out in a cycle that is within it.
 
-import { hostOf } from '../library';
+import { hostOf } from '../core/library';
 
 const SECONDS_PER_DAY = 86400;
 const YEARS_PER_CYCLE = 400;

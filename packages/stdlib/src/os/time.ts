@@ -20,8 +20,8 @@ import {
   toNumber,
   type Value,
 } from '@perilune/vm/internal';
+import { hostOf } from '../core/library';
 import { beforeZero } from '../host/text';
-import { hostOf } from '../library';
 import { type BrokenDownTime, breakDown, localTime } from './calendar';
 import { strftime } from './strftime';
 

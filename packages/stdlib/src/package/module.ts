@@ -21,7 +21,7 @@ import {
   variadic,
 } from '@perilune/vm/internal';
 import { environmentOf, setEnvironment, threadGlobals } from '../base/environments';
-import { registryTable } from '../library';
+import { registryTable } from '../core/library';
 import { canReach, claim, isConfined } from '../sandbox/confinement';
 import { split } from './split';
 

@@ -26,7 +26,7 @@ import {
   Userdata,
   type Value,
 } from '@perilune/vm/internal';
-import { registryTable } from '../library';
+import { registryTable } from '../core/library';
 
 /** The registry's key for the `package` table, which `require` keeps using whatever becomes of the global. */
 export const PACKAGE = '_PACKAGE';

@@ -20,11 +20,11 @@ import {
   toText,
   type Value,
 } from '@perilune/vm/internal';
+import { hostOf, registryTable } from '../core/library';
 import { Failure, request } from '../host/failure';
 import { beforeZero } from '../host/text';
 import { openOnHost } from '../io/handle';
-import { hostOf, registryTable } from '../library';
-import { loadFile } from '../load';
+import { loadFile } from '../load/functions';
 import { isPermitted, isSandboxed } from '../sandbox/permissions';
 import { split } from './split';
 

@@ -1,6 +1,6 @@
 import type { State } from '@perilune/vm/internal';
+import { hostOf } from '../core/library';
 import { getVariable } from '../host/text';
-import { hostOf } from '../library';
 
 /** The registry's key that, when set, hides the variables below, as `lua -E` does. */
 export const IGNORES_VARIABLES = 'LUA_NOENV';

@@ -2,7 +2,7 @@
 
 import { decodeUtf8 } from '@perilune/lexer/internal';
 import { metafield, rawDisplay, Table, type Value } from '@perilune/vm/internal';
-import { TO_STRING } from '../reporting';
+import { TO_STRING } from '../output/reporting';
 import { isName } from './completion';
 
 /** Levels of tables, entries of one table, and entries in all, after which the rest is left out. */

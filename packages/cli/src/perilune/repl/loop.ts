@@ -11,8 +11,8 @@ import {
   Table,
   toText,
 } from '@perilune/vm/internal';
-import { report, runChunk, TO_STRING, tryCall } from '../reporting';
-import { isTerminal } from '../streams';
+import { report, runChunk, TO_STRING, tryCall } from '../output/reporting';
+import { isTerminal } from '../output/streams';
 import { complete } from './completion';
 import { inspect } from './inspect';
 import { CANCELLED, Terminal } from './terminal';

@@ -8,7 +8,7 @@ import {
   Table,
   type Value,
 } from '@perilune/vm/internal';
-import type { Host } from './host';
+import type { Host } from '../host/types';
 
 /** One of Lua's libraries. */
 export interface Library {

@@ -1,6 +1,6 @@
-import type { Host, HostFile, OpenMode } from './host';
-import { systemError } from './host/errors';
-import { seekTarget } from './host/position';
+import { systemError } from './errors';
+import { seekTarget } from './position';
+import type { Host, HostFile, OpenMode } from './types';
 
 /** What a memory host has besides files. */
 export interface MemoryHostOptions {

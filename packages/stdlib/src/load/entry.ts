@@ -1,2 +1,0 @@
-// The public entry. The rest of what load.ts exports is internal.
-export { loadLibrary } from '../load';

@@ -1,0 +1,231 @@
+// The functions that compile. They are a library of their own so that a bundle without them has no parser.
+
+import { ParseError } from '@perilune/compiler';
+import { BytecodeError, type Prototype, undump } from '@perilune/compiler/bytecode';
+import { compileSource } from '@perilune/compiler/internal';
+import { byteStringToArray, encodeUtf8, shortChunkName } from '@perilune/lexer/internal';
+import {
+  andThen,
+  call,
+  charge,
+  checkFunction,
+  checkSize,
+  checkString,
+  collect,
+  defineContinuation,
+  type Holdings,
+  LuaFunction,
+  libraryError,
+  MAX_STRING_LENGTH,
+  machine,
+  type NativeFunction,
+  native,
+  optionalString,
+  pair,
+  protectedCall,
+  type Result,
+  Routine,
+  reserve,
+  runningThread,
+  runSteps,
+  type State,
+  type Steps,
+  toText,
+  type Value,
+  valueError,
+} from '@perilune/vm/internal';
+import { threadGlobals } from '../base/environments';
+import type { Library } from '../core/library';
+import { ESCAPE, readSourceFile, Unreadable } from './source-file';
+
+/** What the syntax tree and the code of one word or symbol take while it is compiled. */
+const BYTES_PER_TOKEN = 160;
+
+/** Lua 5.1 shows more of a chunk's name in a syntax error than elsewhere. */
+const OLD_NAME_SIZE = 80;
+
+const WORD_OR_SYMBOL = /\w+|\S/g;
+
+/** Counts the work and the memory of compiling against the limits, before any of it is spent. */
+function meterCompilation(source: string, canRetry: boolean): void {
+  const { limit } = machine.state.heap;
+  if (source.length * BYTES_PER_TOKEN > limit / 16) {
+    let tokens = 0;
+    WORD_OR_SYMBOL.lastIndex = 0;
+    while (WORD_OR_SYMBOL.test(source) && tokens * BYTES_PER_TOKEN <= limit) tokens++;
+    const bytes = tokens * BYTES_PER_TOKEN;
+    (canRetry ? reserve : checkSize)(bytes > limit ? bytes : Math.min(bytes, MAX_STRING_LENGTH));
+  }
+  charge(source.length);
+}
+
+const LAST_HINT = Symbol('last hint');
+
+/** A likely cause, as text, if a message reports the last syntax error that had one. Lua code never sees it. */
+export function syntaxHint(state: State, message: string): string | undefined {
+  const last = state.attachments.get(LAST_HINT) as [message: string, hint: string] | undefined;
+  return last !== undefined && message.includes(last[0]) ? last[1] : undefined;
+}
+
+function prototypeOf(source: string, name: string): Prototype | string {
+  const { version } = machine.state.dialect;
+  try {
+    if (source[0] !== ESCAPE)
+      return compileSource(source, { name, version, encoding: 'bytes', strict: true });
+    const prototype = undump(byteStringToArray(source));
+    if (prototype.version === version) return prototype;
+    return `${binaryName(name)}: bad binary format (compiled for Lua ${prototype.version})`;
+  } catch (error) {
+    if (error instanceof ParseError) {
+      const message = `${shortChunkName(name, version, version === '5.1' ? OLD_NAME_SIZE : undefined)}:${error.line}: ${error.messageBytes}`;
+      if (error.hint !== undefined) machine.state.attachments.set(LAST_HINT, [message, error.hint]);
+      return message;
+    }
+    if (error instanceof BytecodeError) return `${binaryName(name)}: ${encodeUtf8(error.message)}`;
+    throw error;
+  }
+}
+
+function binaryName(name: string): string {
+  if (name[0] === ESCAPE) return 'binary string';
+  return name[0] === '@' || name[0] === '=' ? name.slice(1) : name;
+}
+
+/** The key in `State.attachments` that, when set, refuses binary chunks whatever the mode. */
+export const TEXT_ONLY = Symbol('text only');
+
+/**
+ * Compiles or undumps a chunk, as `load` does. Gives the function, or the message of what is wrong.
+ * `environment` is empty for the globals. `canRetry` is as for `reserve`: nothing has had an effect yet.
+ */
+export function loadChunk(
+  source: string,
+  name: string,
+  mode = 'bt',
+  environment: [Value?] = [],
+  canRetry = false,
+): LuaFunction | string {
+  const { state } = machine;
+  const kind = source[0] === ESCAPE ? 'binary' : 'text';
+  const allowed = state.attachments.has(TEXT_ONLY) ? mode.replaceAll('b', '') : mode;
+  if (!allowed.includes(kind[0])) return `attempt to load a ${kind} chunk (mode is '${allowed}')`;
+  meterCompilation(source, canRetry);
+  const prototype = prototypeOf(source, name);
+  if (typeof prototype === 'string') return prototype;
+  const routine = new Routine(prototype, state.engine, undefined);
+  if (name !== source) routine.keepsSource(source.length);
+  return state.instantiate(routine, environment.length > 0 ? environment[0] : defaultEnvironment());
+}
+
+/** The registry's index of the globals. */
+const GLOBALS = 2;
+
+function defaultEnvironment(): Value {
+  return machine.hasIntegers
+    ? (runningThread().environment ?? machine.state.registry.get(GLOBALS))
+    : threadGlobals();
+}
+
+/** As `loadChunk`, for a file of the host, or without a path for standard input. */
+export function loadFile(
+  path: string | undefined,
+  mode = 'bt',
+  environment: [Value?] = [],
+): LuaFunction | string {
+  const source = readSourceFile(path);
+  if (source instanceof Unreadable) return source.message;
+  return loadChunk(source, path === undefined ? '=stdin' : `@${path}`, mode, environment);
+}
+
+/** The results of `load` for what `loadChunk` gave. */
+function loadResults(loaded: LuaFunction | string): Result {
+  return loaded instanceof LuaFunction ? loaded : pair(undefined, loaded);
+}
+
+function* readPieces(reader: Value, holdings: Holdings): Steps {
+  let source = '';
+  for (;;) {
+    const piece = yield call(reader);
+    if (piece === undefined || piece === '') return source;
+    const text = toText(piece);
+    if (text === undefined) throw libraryError('reader function must return a string');
+    holdings.bytes = source.length + text.length;
+    checkSize(holdings.bytes);
+    charge(text.length + 1);
+    source += text;
+    // Reading a character joins the pieces, which each take more memory than their text.
+    if (Math.clz32(source.length) !== Math.clz32(source.length - text.length) || source.length % 4096 === 0) {
+      source.charCodeAt(0);
+    }
+  }
+}
+
+const readAll = native('load reader', (reader) => {
+  const holdings = { values: [], bytes: 0 };
+  return runSteps(readPieces(reader, holdings), holdings);
+});
+
+/** Saved: the name, the mode, and the environment if one was given. */
+const SOURCE_READ = defineContinuation({
+  name: 'sourceRead',
+  resume([name, mode, ...environment], result) {
+    const [isRead, source] = collect(result);
+    if (!isRead) return pair(undefined, source);
+    return loadResults(loadChunk(source as string, name as string, mode as string, environment as [Value?]));
+  },
+});
+
+function loadFromReader(reader: Value, name: string, mode: string, environment: [Value?]): Result {
+  return andThen(protectedCall(readAll, [checkFunction(reader, 1)]), SOURCE_READ, [
+    name,
+    mode,
+    ...environment,
+  ]);
+}
+
+const load = native('load', (chunk, chunkName, modeName, table) => {
+  const environment: [Value?] = machine.argumentCount >= 4 ? [table] : [];
+  const source = toText(chunk);
+  const mode = optionalString(modeName, 3, 'bt');
+  const name = optionalString(chunkName, 2, source ?? '=(load)');
+  if (source === undefined) return loadFromReader(chunk, name, mode, environment);
+  return loadResults(loadChunk(source, name, mode, environment, true));
+});
+
+function optionalPath(name: Value): string | undefined {
+  return name === undefined ? undefined : checkString(name, 1);
+}
+
+const loadfile = native('loadfile', (name, mode, table) => {
+  if (!machine.hasIntegers) return loadResults(loadFile(optionalPath(name)));
+  const environment: [Value?] = machine.argumentCount >= 3 ? [table] : [];
+  return loadResults(loadFile(optionalPath(name), optionalString(mode, 2, 'bt'), environment));
+});
+
+const dofile = native(
+  'dofile',
+  (name) => {
+    const chunk = loadFile(optionalPath(name));
+    if (typeof chunk === 'string') throw valueError(chunk);
+    return call(chunk);
+  },
+  { isYieldable: true },
+);
+
+const old: Record<string, NativeFunction> = {
+  dofile,
+  loadfile,
+  load: native('load@5.1', (reader, name) =>
+    loadFromReader(reader, optionalString(name, 2, '=(load)'), 'bt', []),
+  ),
+  loadstring: native('loadstring', (chunk, name) => {
+    const source = checkString(chunk, 1);
+    return loadResults(loadChunk(source, optionalString(name, 2, source), 'bt', [], true));
+  }),
+};
+
+/** The globals `load`, `loadfile` and `dofile`, and Lua 5.1's `loadstring`. */
+export const loadLibrary: Library = {
+  name: '_G',
+  members: (version) => (version === '5.1' ? old : { dofile, load, loadfile }),
+};
