@@ -13,6 +13,7 @@ import {
   checkString,
   collect,
   defineContinuation,
+  flatten,
   type Holdings,
   LuaFunction,
   libraryError,
@@ -153,9 +154,9 @@ function* readPieces(reader: Value, holdings: Holdings): Steps {
     checkSize(holdings.bytes);
     charge(text.length + 1);
     source += text;
-    // Reading a character joins the pieces, which each take more memory than their text.
+    // The pieces each take more memory than their text, so they are joined now and then.
     if (Math.clz32(source.length) !== Math.clz32(source.length - text.length) || source.length % 4096 === 0) {
-      source.charCodeAt(0);
+      flatten(source);
     }
   }
 }

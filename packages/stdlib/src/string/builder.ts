@@ -1,7 +1,7 @@
 import {
   allocate,
-  byteAt,
   checkSize,
+  flatten,
   newString,
   type Result,
   runSteps,
@@ -25,8 +25,6 @@ export class TextBuilder {
   private blocks = '';
   private tail = '';
   private pieces = 0;
-  /** Stored so that the optimiser cannot drop the read that flattens. */
-  protected lastRead = 0;
 
   add(piece: string): void {
     const size = sizeOf(piece);
@@ -37,24 +35,21 @@ export class TextBuilder {
     checkSize(this.length);
     // Counted now, because a callback may start another string before this one is finished.
     allocate(sizeOf(this.tail));
-    this.blocks += this.flatten(this.tail);
+    flatten(this.tail);
+    this.blocks += this.tail;
     this.tail = '';
   }
 
   /** The string, counted as an allocation. With `hasViews` it lets go of the strings that pieces were cut from. */
   finish(hasViews = false): string {
     const text = newString(this.blocks + this.tail);
-    return hasViews || this.pieces > FEW_PIECES ? this.flatten(text) : text;
+    if (hasViews || this.pieces > FEW_PIECES) flatten(text);
+    return text;
   }
 
   /** For a call that stopped in the middle of building: goes on later, with its first result. */
   resumeWith(rest: (value: Value) => Result): Result {
     return runSteps(afterCall(rest), { values: [], bytes: this.length });
-  }
-
-  private flatten(text: string): string {
-    if (text !== '') this.lastRead = byteAt(text, 0);
-    return text;
   }
 }
 
