@@ -49,7 +49,7 @@ test('format 1 restores: every kind of label', () => {
   ]);
 });
 
-const SPECIFICATION = readFileSync('docs/states.md', 'utf8');
+const SPECIFICATION = readFileSync('docs/snapshot-format.md', 'utf8');
 
 test('the names in the format exist, and are specified', () => {
   const names = [...HELPERS, ...Object.keys(BOUND_HELPERS)];

@@ -2,7 +2,7 @@
 
 import { arrayToByteString } from '@perilune/lexer/internal';
 import type { LuaVersion } from '../machine/dialect';
-import { CHECKSUM_SIZE, checksum, DIALECT_BYTES, HEADER_SIZE, MAGIC, SNAPSHOT_FORMAT } from './format';
+import { CHECKSUM_SIZE, DIALECT_BYTES, fnv1a, HEADER_SIZE, MAGIC, SNAPSHOT_FORMAT } from './format';
 import { Refusal } from './walk';
 
 /** Bytes in one snapshot, which is what every engine can put in a `Uint8Array`. */
@@ -21,7 +21,7 @@ export class ByteWriter {
 
   seal(): Uint8Array {
     const at = this.claim(CHECKSUM_SIZE);
-    this.view.setUint32(at, checksum(this.bytes, at), true);
+    this.view.setUint32(at, fnv1a(this.bytes, at), true);
     return this.bytes.slice(0, this.length);
   }
 
@@ -86,7 +86,7 @@ export class ByteReader {
     }
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
     this.end = bytes.length - CHECKSUM_SIZE;
-    if (this.end < HEADER_SIZE || this.view.getUint32(this.end, true) !== checksum(bytes, this.end)) {
+    if (this.end < HEADER_SIZE || this.view.getUint32(this.end, true) !== fnv1a(bytes, this.end)) {
       throw new Refusal('the snapshot is damaged or cut short: its checksum does not match');
     }
     const version = (Object.keys(DIALECT_BYTES) as LuaVersion[]).find(

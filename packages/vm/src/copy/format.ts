@@ -1,4 +1,4 @@
-// The constants of the stored format, which docs/states.md specifies. None of them may change.
+// The constants of the stored format, which docs/snapshot-format.md specifies. None of them may change.
 
 import { INSTRUCTION_WIDTH, Opcode } from '@perilune/compiler/bytecode';
 import type { Routine } from '../code/routine';
@@ -72,8 +72,8 @@ export const STORED_CONTINUATIONS = [
   'deliver',
 ];
 
-/** FNV-1a, which notices every change of a single byte. */
-export function checksum(bytes: Uint8Array, end: number): number {
+/** A snapshot's checksum, which notices every change of a single byte. A stored chunk has another, CRC-32. */
+export function fnv1a(bytes: Uint8Array, end: number): number {
   let hash = 0x811c9dc5 | 0;
   for (let index = 0; index < end; index++) hash = Math.imul(hash ^ bytes[index], 0x01000193);
   return hash >>> 0;
