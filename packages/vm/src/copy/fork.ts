@@ -94,6 +94,7 @@ class Copier {
       this.fillThread(object, copy as Thread);
     } else if (object instanceof Userdata && copy instanceof Userdata) {
       copy.isLight = object.isLight;
+      copy.payloadBytes = object.payloadBytes;
       copy.metatable = this.copy(object.metatable);
       copy.userValues = this.copyAll(object.userValues);
     }

@@ -181,7 +181,7 @@ export class Marker {
       if (isCollectable(object)) this.bytes += SIZES.closure;
       this.visitSlots(object.upvalues, object.upvalues.length);
     } else if (object instanceof Userdata) {
-      this.bytes += SIZES.userdata;
+      this.bytes += SIZES.userdata + object.payloadBytes;
       this.visit(object.metatable);
       this.visitSlots(object.userValues, object.userValues.length);
     } else if (object instanceof Thread) {

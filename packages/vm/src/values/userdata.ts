@@ -11,6 +11,8 @@ export class Userdata<Payload = unknown> {
   userValues: Value[] = [];
   /** @internal A light userdata is a bare identity, and shares the metatable of its type. */
   isLight = false;
+  /** @internal What the payload counts for in the memory limit. */
+  payloadBytes = 0;
   /** @internal */
   mark = 0;
 
