@@ -1,6 +1,8 @@
 import { packageBuild } from '../../tsup.base.ts';
 
 const ENTRIES =
-  'index node internal base load coroutine debug string table math utf8 bit bit32 io os package'.split(' ');
+  'index node internal library base load coroutine debug string table math utf8 bit bit32 io os package'.split(
+    ' ',
+  );
 
 export default packageBuild(ENTRIES.map((name) => `src/${name}.ts`));

@@ -1,5 +1,8 @@
 // What the api and the command share with the libraries. It may change in any release.
 
+export { DefinedLibrary } from './authoring/definition';
+export { bodyOf, sharedFunction } from './authoring/functions';
+export { TypedPayload } from './authoring/userdata';
 export { environmentOf } from './base/environments';
 export { WARNINGS_ON, writeWarning } from './base/output';
 export { hostOf, registryTable, setHost } from './core/library';

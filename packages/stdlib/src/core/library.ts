@@ -10,7 +10,7 @@ import {
 } from '@perilune/vm/internal';
 import type { Host } from '../host/types';
 
-/** One of Lua's libraries. */
+/** One of Lua's libraries, or one that `defineLibrary` made. */
 export interface Library {
   /** The global that holds it, or `_G` if its members are globals themselves. */
   readonly name: string;
