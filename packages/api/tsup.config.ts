@@ -5,6 +5,7 @@ export default {
   ...packageBuild([]),
   entry: {
     index: 'src/index.ts',
+    library: 'src/library.ts',
     node: 'src/node.ts',
     port: 'src/port.ts',
     'port/worker': 'src/port/worker/main.ts',

@@ -44,6 +44,14 @@ function testApiAndCommands(api, project) {
     ]);
   });
 
+  test.each(Object.keys(LOADERS))('a library can be written with the api alone, by %s', (loader) => {
+    const body = `const { Lua } = await load('${api}');
+      const { checkNumber, defineLibrary } = await load('${api}/library');
+      const twice = defineLibrary({ name: 'twice', functions: { of: (values) => checkNumber(values, 1) * 2 } });
+      return new Lua({ modules: { twice } }).eval('return require("twice").of(21)');`;
+    expect(evaluate(project(), loader, body)).toEqual([42]);
+  });
+
   test.runIf(process.features.require_module)('import and require give the same classes', () => {
     expect(evaluate(project(), 'import', `return require('${api}').Lua === (await load('${api}')).Lua`)).toBe(
       true,
@@ -53,6 +61,13 @@ function testApiAndCommands(api, project) {
   test('its types check in both kinds of module', () => {
     const source = `import { Lua } from '${api}'; import { nodeHost } from '${api}/node'; import { spawn } from '${api}/port';
       export const [text]: [string] = new Lua({ host: nodeHost() }).eval<[string]>('return "x"');
+      import { call, defineLibrary, defineType } from '${api}/library';
+      const Box = defineType<{ size: number }>({ name: 'Box', size: ({ size }) => size });
+      new Lua({ modules: { box: defineLibrary({ name: 'box', types: [Box], functions: {
+        *make(values) { const [made] = yield call(values[0]); return [Box.create({ size: 1 }, made), true]; },
+        // @ts-expect-error
+        wrong: () => ({}),
+      } }) } });
       // @ts-expect-error
       spawn('a', '.', { version: '5.0' });`;
     for (const file of ['a.mts', 'b.cts']) writeFileSync(join(project(), file), source);

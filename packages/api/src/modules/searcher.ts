@@ -1,7 +1,7 @@
 // How `require` finds what the `modules` option holds.
 
 import { decodeUtf8 } from '@perilune/lexer/internal';
-import { searcherMessage } from '@perilune/stdlib/internal';
+import { DefinedLibrary, searcherMessage } from '@perilune/stdlib/internal';
 import {
   andThen,
   atRest,
@@ -42,6 +42,7 @@ const installLoader = native('host module installer', function () {
 function loaderFor(realm: Realm, name: string, found: unknown): Value {
   const { globals } = realm.state;
   if (isCode(found)) return loadCode(realm, found, name, globals);
+  if (found instanceof DefinedLibrary) return valueLoader.bind([found.newTable()]);
   if (!(found instanceof Module)) return valueLoader.bind([encode(realm, found, `module '${name}'`)]);
   const table = new Table();
   const [handle] = decodeAll(realm, [table], false, Number.POSITIVE_INFINITY);
@@ -62,6 +63,8 @@ export const moduleSearcher = native('host searcher', (argument) => {
   const deliver = (realm: Realm, found: unknown): Result => {
     if (found === undefined || found === null) return searcherMessage(`no host module '${bytes}'`);
     try {
+      // Noted first, because an `open` that fails may have left its functions in the state.
+      if (found instanceof DefinedLibrary) realm.noteLibrary(found, bytes);
       const loader = loaderFor(realm, name as string, found);
       if (!isCode(found)) noteHostPaths(realm, found, ['modules', bytes]);
       return pair(loader, bytes);

@@ -1,4 +1,4 @@
-import { StandardFile } from '@perilune/stdlib/internal';
+import { StandardFile, TypedPayload } from '@perilune/stdlib/internal';
 import {
   copyState,
   type HeapObject,
@@ -12,6 +12,7 @@ import { hostFunctionOf } from '../values/functions';
 import type { HostFunction } from '../values/types';
 import { UserdataValue } from '../values/wrappers';
 import { applyRules, checkAtRest, closedStream, explaining, isClosedFile } from './copying';
+import { copyTypedPayload } from './library-parts';
 import type { LuaOptions } from './options';
 import { connectModules, Origin } from './origin';
 import type { Realm } from './realm';
@@ -49,9 +50,11 @@ function fill(source: Realm, realm: Realm): void {
   applyRules(realm);
   realm.privateData = source.privateData && new Map(source.privateData);
   realm.classes = source.classes && new Map(source.classes);
+  realm.libraries = source.libraries && new Map(source.libraries);
   const shared: (NativeFunction | Userdata)[] = [];
   const copies = copyState(source.state, realm.state, (owner) => {
     const { payload } = owner;
+    if (payload instanceof TypedPayload) return copyTypedPayload(owner as Userdata, payload);
     if (payload instanceof UserdataValue || hostFunctionOf(owner) !== undefined) shared.push(owner);
     else if (owner instanceof Userdata && isClosedFile(owner)) return closedStream();
     else if (!(payload instanceof StandardFile))

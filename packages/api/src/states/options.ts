@@ -1,4 +1,4 @@
-import type { Host } from '@perilune/stdlib';
+import type { Host, Library } from '@perilune/stdlib';
 import type { JitMode, LuaVersion } from '@perilune/vm';
 import type { Code } from '../calls/chunk';
 import type { LuaTable } from '../calls/handles';
@@ -7,8 +7,8 @@ import type { Module } from '../modules/module';
 import { checkChoice, checkKeys, checkOptional, checkRecord, checkVersion, mismatch } from '../support/check';
 import type { HostValue } from '../values/types';
 
-/** What `require` can be given: code to run, a module, or the data or function to return as it is. */
-export type ModuleSource = Code | Module | object;
+/** What `require` can be given: code to run, a module, a library, or the data or function to return as it is. */
+export type ModuleSource = Code | Module | Library | object;
 
 /** Finds a module by a name that a script chose. Under `evalAsync` it may be asynchronous. */
 export type ModuleResolver = (

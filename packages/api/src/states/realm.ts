@@ -1,5 +1,5 @@
 import { readableText } from '@perilune/lexer/internal';
-import { flushAll } from '@perilune/stdlib/internal';
+import { type DefinedLibrary, flushAll } from '@perilune/stdlib/internal';
 import {
   Abort,
   Fault,
@@ -47,6 +47,8 @@ export class Realm {
   tagOf: ((source: object) => number) | undefined = undefined;
   /** Where the host gave each of its functions and objects, which is their name in a snapshot. */
   hostPaths: WeakMap<object, HostPath> | undefined = undefined;
+  /** The libraries that `modules` has given, each with its first key, which is its name in a snapshot. */
+  libraries: Map<DefinedLibrary, string> | undefined = undefined;
   /** Rises whenever one of them goes to Lua, so that plain data need not be searched for any. */
   hostValueCount = 0;
   readonly roots = new Roots(this);
@@ -78,6 +80,11 @@ export class Realm {
 
   newHostFunction(callee: HostFunction): NativeFunction {
     return hostFunction.bind([], callee);
+  }
+
+  noteLibrary(library: DefinedLibrary, key: string): void {
+    this.libraries ??= new Map();
+    if (!this.libraries.has(library)) this.libraries.set(library, key);
   }
 
   checkOpen(): void {

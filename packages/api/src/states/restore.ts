@@ -1,5 +1,5 @@
 import { byteStringToArray, decodeUtf8, encodeUtf8 } from '@perilune/lexer/internal';
-import { STANDARD_FILES, writeWarning } from '@perilune/stdlib/internal';
+import { bodyOf, STANDARD_FILES, writeWarning } from '@perilune/stdlib/internal';
 import {
   type Binder,
   ByteReader,
@@ -22,6 +22,7 @@ import { type Class, classOf, describeClass, type UserdataDefinition, wrapObject
 import { UserdataValue } from '../values/wrappers';
 import { applyRules, closedStream, explaining } from './copying';
 import { checkUpvalues, rebind } from './library';
+import { isPartName, PartFinder } from './library-parts';
 import { checkOptions, type LuaOptions } from './options';
 import { connectModules, Origin } from './origin';
 import type { Realm } from './realm';
@@ -44,7 +45,7 @@ function missing(what: string, [option, ...keys]: Label): Refusal {
 
 class RealmBinder implements Binder {
   hasSearcher = false;
-  readonly checkUpvalues = checkUpvalues;
+  private readonly parts: PartFinder;
   private readonly policy: ReturnType<typeof applyRules>;
   private readonly classes = new Map<string, ClassDetails>();
   private hasClassesOfGlobals = false;
@@ -54,6 +55,7 @@ class RealmBinder implements Binder {
     private readonly options: RestoreOptions,
   ) {
     this.policy = applyRules(realm);
+    this.parts = new PartFinder(realm);
     for (const entry of options.classes ?? []) {
       const [owner, definition] = Array.isArray(entry) ? entry : [entry];
       if (definition !== undefined) {
@@ -70,9 +72,15 @@ class RealmBinder implements Binder {
   }
 
   libraryFunction(name: string, isBound: boolean): NativeFunction {
+    if (isPartName(name)) return this.parts.function(name);
     const callee = rebind(this.realm.state.dialect.version, this.policy, name, isBound);
     if (callee === moduleSearcher) this.hasSearcher = true;
     return callee;
+  }
+
+  /** A function of the host's libraries checks its own upvalues, which `debug` can change too. */
+  checkUpvalues(callee: NativeFunction): void {
+    if (bodyOf(callee) === undefined) checkUpvalues(callee);
   }
 
   hostFunction(label: Label): NativeFunction {
@@ -89,6 +97,7 @@ class RealmBinder implements Binder {
 
   hostUserdata(label: Label): Userdata {
     const [kind, name, data] = label;
+    if (kind === 'library') return this.parts.userdata(label);
     if (kind === 'file') {
       demand(name === 'closed' || Object.hasOwn(STANDARD_FILES, name), 'unknown file');
       return new Userdata(name === 'closed' ? closedStream() : STANDARD_FILES[name as 'stdin']);

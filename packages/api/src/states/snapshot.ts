@@ -1,5 +1,5 @@
 import { arrayToByteString, encodeUtf8 } from '@perilune/lexer/internal';
-import { StandardFile } from '@perilune/stdlib/internal';
+import { StandardFile, TypedPayload } from '@perilune/stdlib/internal';
 import {
   type Label,
   type Labeller,
@@ -16,6 +16,7 @@ import { classOf } from '../values/userdata';
 import { UserdataValue } from '../values/wrappers';
 import { checkAtRest, explaining, isClosedFile } from './copying';
 import { isStorable } from './library';
+import { labelOfTypedPayload, partNameOf } from './library-parts';
 import type { Realm } from './realm';
 
 function prototypeOf(object: unknown): object {
@@ -30,6 +31,8 @@ class RealmLabeller implements Labeller {
   nameOf(callee: NativeFunction): string {
     const { name } = callee.definition;
     if (isStorable(this.realm.state.dialect.version, name)) return name;
+    const partName = partNameOf(this.realm, callee);
+    if (partName !== undefined) return partName;
     throw new Refusal(`it holds the function '${name}', which belongs to its host`, callee);
   }
 
@@ -42,6 +45,7 @@ class RealmLabeller implements Labeller {
     const { payload } = owner;
     if (payload instanceof StandardFile) return ['file', payload.name];
     if (owner instanceof Userdata && isClosedFile(owner)) return ['file', 'closed'];
+    if (payload instanceof TypedPayload) return labelOfTypedPayload(this.realm, owner as Userdata, payload);
     if (payload instanceof UserdataValue) return this.labelOfObject(owner, payload.value);
     const callee = hostFunctionOf(owner);
     if (callee === undefined) throw new Refusal('it holds a value that belongs to its host', owner);

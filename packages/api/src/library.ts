@@ -1,0 +1,1 @@
+export * from '@perilune/stdlib/library';
