@@ -2,13 +2,6 @@ import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import type { Options } from 'tsup';
 
-/** Runs the parts of the command that most scripts need, so that the code cache holds them. */
-const WARM_UP = `local t = setmetatable({ n = 0.5 }, {})
-  local function add(...) t[#t + 1] = ('%d'):format(...) .. t.n end
-  for i = 1, 3 do if i % 2 == 1 then add(i) end end
-  for _, text in pairs(t) do print(text) end
-  io.write(table.concat(t))`;
-
 // Start-up counts, so each command is one CommonJS file: Node's module loaders take longer than all the rest.
 export default {
   entry: { launch: 'src/launch.ts', perilune: 'src/perilune/main.ts', perilunec: 'src/perilunec/main.ts' },
@@ -36,7 +29,8 @@ export default {
       },
     },
   ],
+  // The first run writes the code cache.
   async onSuccess() {
-    execFileSync(process.execPath, ['bin/perilune.js', '-E', '-'], { input: WARM_UP });
+    execFileSync(process.execPath, ['bin/perilune.js', '-E', '-e', '']);
   },
 } satisfies Options;

@@ -23,11 +23,17 @@ function readCache(): Buffer | undefined {
   }
 }
 
+/** Compiles every function, and not just those that run first, since V8 takes longer for one than to read it. */
 function writeCache(): void {
   try {
     accessSync(__dirname, constants.W_OK);
+    const { setFlagsFromString } = require('node:v8') as typeof import('node:v8');
+    setFlagsFromString('--no-lazy');
+    // With another offset, or V8 would hand back the script that it has.
+    const whole = new Script(source, { filename: bundleFile, columnOffset: 1 });
+    setFlagsFromString('--lazy');
     const draft = `${cacheFile}.${process.pid}`;
-    writeFileSync(draft, Buffer.concat([Buffer.from(stamp), script.createCachedData()]));
+    writeFileSync(draft, Buffer.concat([Buffer.from(stamp), whole.createCachedData()]));
     renameSync(draft, cacheFile);
   } catch {
     // The command works without one.
@@ -39,8 +45,9 @@ const script = new Script(source, {
   cachedData: readCache(),
 });
 
-// A cache fits only the V8 flags that it was made under. At exit it also covers the functions that have run.
+// A cache fits only the V8 flags that it was made under.
 const hasFlags = process.execArgv.length > 0 || Boolean(process.env.NODE_OPTIONS);
-if (script.cachedDataRejected !== false && !hasFlags) process.on('exit', writeCache);
+const isNode = process.versions.bun === undefined && process.versions.deno === undefined;
+if (script.cachedDataRejected !== false && !hasFlags && isNode) writeCache();
 
 script.runInThisContext()(require, __dirname);

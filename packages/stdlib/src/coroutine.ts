@@ -105,7 +105,7 @@ const common = {
   }),
   status: native('coroutine.status', (thread) => statusOf(checkThread(thread))),
   wrap: native('coroutine.wrap', (body) => wrapped.bind([createThread(body)])),
-  yield: variadic('coroutine.yield', startYield, { isYieldable: true }),
+  yield: variadic('coroutine.yield', startYield, { isYieldable: true, intrinsic: 'yield' }),
 };
 
 const isyieldable = native(

@@ -2,7 +2,8 @@ import {
   argumentError,
   checkAny,
   checkString,
-  FieldCache,
+  type Field,
+  fieldNamed,
   libraryError,
   machine,
   many,
@@ -37,13 +38,13 @@ import { lineIterator, read, write } from './io/transfer';
 
 /** The default input or output file, which the registry holds. */
 class DefaultFile {
-  private readonly key: FieldCache;
+  private readonly key: Field;
 
   constructor(
     private readonly name: string,
     private readonly mode: OpenMode,
   ) {
-    this.key = new FieldCache(`_IO_${name}`);
+    this.key = fieldNamed(`_IO_${name}`);
   }
 
   get(): Value {

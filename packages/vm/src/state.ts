@@ -4,6 +4,7 @@ import type { Engine } from './code/engine';
 import { type Routine, routineFor } from './code/routine';
 import { ENGINES, type JitMode } from './engines';
 import { Heap } from './gc/heap';
+import { rehearse } from './interpreter/rehearsal';
 import { DIALECTS, type Dialect, type LuaVersion } from './machine/dialect';
 import { Fault, libraryError } from './machine/fault';
 import { DEFAULT_CALL_DEPTH } from './machine/limits';
@@ -34,6 +35,8 @@ export interface StateOptions {
   /** Frames on one thread. The default is 200,000. */
   readonly callDepth?: number | undefined;
 }
+
+let isRehearsed = false;
 
 /** One Lua world: its globals, its heap and its threads. It starts with no library open. */
 export class State {
@@ -86,7 +89,11 @@ export class State {
     const { version = '5.4', jit = 'auto' } = options;
     if (!Object.hasOwn(DIALECTS, version)) throw new Error(`unknown Lua version '${version}'`);
     if (!Object.hasOwn(ENGINES, jit)) throw new Error(`unknown jit mode '${jit}'`);
-    settleLayouts();
+    if (!isRehearsed) {
+      isRehearsed = true;
+      settleLayouts();
+      new State().within(() => rehearse(ENGINES.off));
+    }
     this.dialect = DIALECTS[version];
     this.jit = jit;
     this.engine = ENGINES[jit];

@@ -1,5 +1,5 @@
 import { float, Table } from '@perilune/vm';
-import { EMPTY_SHAPE, FieldCache } from '@perilune/vm/internal';
+import { EMPTY_SHAPE, fieldNamed } from '@perilune/vm/internal';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { MODES, run } from './support';
@@ -19,7 +19,7 @@ function build(changes) {
   const table = new Table();
   const model = new Map();
   for (const [name, value, isConstant] of changes) {
-    if (isConstant && typeof name === 'string') table.setField(new FieldCache(name), value);
+    if (isConstant && typeof name === 'string') table.setField(fieldNamed(name), value);
     else table.set(name, value);
     if (value === undefined) model.delete(name);
     else model.set(name, value);

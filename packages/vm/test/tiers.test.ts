@@ -5,7 +5,7 @@ import { generatedBy, MODES, newState, run } from './support';
 const HOT = `
   local function step(total, i) return total + i % 7 end
   local total = 0
-  for i = 1, 20000 do total = step(total, i) end
+  for i = 1, 200000 do total = step(total, i) end
   return total`;
 
 test('only hot code is generated under auto, all under always, and none under off', () => {
@@ -14,10 +14,44 @@ test('only hot code is generated under auto, all under always, and none under of
   expect(count(HOT, 'auto')).toBe(2);
 });
 
+test('code is generated only once it has run long enough to pay', () => {
+  const count = (rounds) => generatedBy(() => run(HOT.replace('200000', rounds))).length;
+  expect([count(5000), count(200000)]).toEqual([0, 2]);
+});
+
+test('slow arithmetic gets code sooner', () => {
+  const count = (operator) =>
+    generatedBy(() =>
+      run(`local h = 1 for i = 1, 15000 do h = (h ${operator} i) ${operator} 3 ${operator} 5 end`),
+    ).length;
+  expect([count('+'), count('~')]).toEqual([0, 1]);
+});
+
+test('a function with a brief loop gets one unit for both', () => {
+  const source = `
+    local function sum(list) local total = 0 for i = 1, #list do total = total + list[i] end return total end
+    local list = { 1, 2, 3, 4, 5, 6, 7, 8 }
+    return ${'sum(list) + '.repeat(9)}(function() for _ = 1, 15000 do sum(list) end return 0 end)()`;
+  const texts = generatedBy(() => expect(run(source)).toEqual([324]));
+  expect(texts.map((text) => text.includes('(closure,registers'))).toEqual([false]);
+});
+
+test('a function that yields at many places gets no code for each', () => {
+  const source = `
+    local script = load("local wait = ... return function(o) " .. ("o.x = o.x + 1 wait(o.x) "):rep(200) .. " end")
+    local o = { x = 0 }
+    for _ = 1, 200 do
+      local thread = coroutine.create(script(coroutine.yield))
+      while coroutine.resume(thread, o) do end
+    end
+    return o.x`;
+  expect(generatedBy(() => expect(run(source)).toEqual([40000])).length).toBeLessThan(3);
+});
+
 test('states share the code of a chunk', () => {
   const chunk = compile(HOT);
   const counts = [newState(), newState()].map(
-    (state) => generatedBy(() => expect(state.call(state.load(chunk))).toEqual([59998])).length,
+    (state) => generatedBy(() => expect(state.call(state.load(chunk))).toEqual([599997])).length,
   );
   expect(counts).toEqual([2, 0]);
 });
@@ -26,7 +60,7 @@ test.each(['auto', 'always'])('no name or string of the script enters generated 
   const source = `
     local secretLocal = { secretField = 1, ["secret'\\"); throw 1; //"] = 2 }
     function secretGlobal(secretParameter) return secretParameter .. "secret text" end
-    for i = 1, 20000 do secretLocal.secretField = #secretGlobal(i) + secretLocal["secret'\\"); throw 1; //"] end
+    for i = 1, 99999 do secretLocal.secretField = #secretGlobal(i) + secretLocal["secret'\\"); throw 1; //"] end
     return secretLocal.secretField`;
   const texts = generatedBy(() => expect(run(source, { jit })).toEqual([18]));
   expect(texts.length).toBeGreaterThan(1);
@@ -67,6 +101,41 @@ describe.each(MODES)('jit %s', (jit) => {
   test('an iterator function in hot code may be cut to one result', () => {
     const source = 'local last for _ = 1, 3000 do last = type((ipairs({}))) end return last';
     expect(run(source, { jit })).toEqual(['function']);
+  });
+
+  test('a hook that only counts fires at the same instructions as one that does more', () => {
+    const source = `
+      local function step(n) return n % 7 + select("#", pcall(math.abs, n)) end
+      local function events(mask)
+        local seen = {}
+        debug.sethook(function(event) if event == "count" then seen[#seen + 1] = debug.getinfo(2, "l").currentline end end, mask, 97)
+        local total = 0
+        for i = 1, 5000 do total = total + step(i) end
+        debug.sethook()
+        return table.concat(seen, " "), #seen
+      end
+      local counted, count = events("")
+      return counted == events("r"), count`;
+    const [isSame, count] = run(source, { jit });
+    expect(isSame).toBe(true);
+    expect(count).toBeGreaterThan(500);
+  });
+
+  test('a limit ends a loop under a hook that only counts', () => {
+    const state = newState({ jit });
+    const chunk = state.load(compile('debug.sethook(function() end, "", 1e9) while true do end'));
+    expect(() => state.call(chunk, [], { instructions: 1e5 })).toThrow('instructions limit exceeded');
+  });
+
+  test('a frame on the heap keeps its registers while other calls run at its depth', () => {
+    const source = `
+      local function wait(a, b) local c = a .. b coroutine.yield() return a, b, c end
+      local function body(a, b) return table.concat({ wait(a, b) }) end
+      local threads, texts = {}, {}
+      for i = 1, 3 do threads[i] = coroutine.wrap(body) threads[i]("x", i) end
+      for i = 1, 3 do texts[i] = threads[i]() end
+      return table.concat(texts, " ")`;
+    expect(run(source, { jit })).toEqual(['x1x1 x2x2 x3x3']);
   });
 
   test('the iterator of ipairs may pass 2^31', () => {

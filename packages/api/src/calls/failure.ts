@@ -7,7 +7,7 @@ import {
   type CapturedStack,
   collect,
   Fault,
-  FieldCache,
+  fieldNamed,
   libraryError,
   machine,
   metafield,
@@ -90,7 +90,7 @@ function explicitFault(realm: Realm, thrown: unknown): Fault | undefined {
   }
 }
 
-const TO_STRING = new FieldCache('__tostring');
+const TO_STRING = fieldNamed('__tostring');
 
 /** The message handler of every call. It runs `__tostring` while the limits still apply, and keeps the error. */
 export function describeError([error]: Value[]): Result {

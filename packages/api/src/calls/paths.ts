@@ -5,7 +5,7 @@ import { encodeUtf8 } from '@perilune/lexer/internal';
 import {
   callWith,
   type Fault,
-  FieldCache,
+  fieldNamed,
   getIndex,
   LuaFunction,
   metafield,
@@ -122,7 +122,7 @@ export function assignKeys(root: Value, keys: readonly Value[], value: Value): A
   return undefined;
 }
 
-const CALL = new FieldCache('__call');
+const CALL = fieldNamed('__call');
 
 function callChecked(callee: Value, keys: readonly Value[], values: Value[]): Result {
   if (callee instanceof LuaFunction || metafield(callee, CALL) !== undefined) return callWith(callee, values);

@@ -2,6 +2,8 @@
 // blocked cannot be stopped. The listener is therefore taken off whenever the next turn may be far away,
 // and Ctrl-C then ends the process as it does by default.
 
+import { TUNING_DELAY, tuneEngine } from './tuning';
+
 /** Milliseconds that a script runs between turns of the event loop. Each turn costs it some optimised code. */
 export const SLICE = 150;
 
@@ -12,6 +14,7 @@ export class Interrupts {
   private isPending = false;
   private isListening = false;
   private hasWaited = false;
+  private tuneAt: number | undefined = undefined;
   private overdueAt = Number.POSITIVE_INFINITY;
 
   /** `flush` saves the output that a sudden end would lose. */
@@ -19,7 +22,13 @@ export class Interrupts {
 
   /** A run's signal is read at each poll, even inside a library call. This one never fires. */
   get aborted(): boolean {
-    if (performance.now() > this.overdueAt) this.beforeWaiting();
+    const now = performance.now();
+    if (now > this.overdueAt) this.beforeWaiting();
+    this.tuneAt ??= now + TUNING_DELAY;
+    if (now > this.tuneAt) {
+      this.tuneAt = Number.POSITIVE_INFINITY;
+      tuneEngine();
+    }
     return false;
   }
 

@@ -3,7 +3,7 @@
 
 import type { LuaFunction, Value } from '@perilune/vm';
 import {
-  FieldCache,
+  fieldNamed,
   type NativeDefinition,
   NativeFunction,
   NO_SLOTS,
@@ -55,6 +55,6 @@ export function newFunction(body: FunctionBody, upvalues?: readonly Value[]): Lu
 
 /** Stores functions under names that are constants of the program, which generated code finds quickest. */
 export function setFunctions(table: Table, entries: readonly [string, FunctionBody][]): Table {
-  for (const [name, body] of entries) table.setField(new FieldCache(name), sharedFunction(body));
+  for (const [name, body] of entries) table.setField(fieldNamed(name), sharedFunction(body));
   return table;
 }

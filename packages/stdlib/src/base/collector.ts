@@ -35,8 +35,9 @@ const BASIC_STEP = 8;
 const STEPPED = '_STEPPED';
 
 function kilobytesInUse(): number {
-  const { used, generated } = machine.state.heap;
-  return (used - generated) / 1024;
+  const { heap } = machine.state;
+  heap.isCountRead = true;
+  return (heap.used - heap.generated) / 1024;
 }
 
 function collectAndGive(value: Value): Result {
@@ -103,10 +104,12 @@ export const collectgarbage = native('collectgarbage', (name, first, second) => 
   const option = checkOption(name, 1, options, 'collect');
   const amount = optionalIndex(first, 2, 0) | 0;
   const multiplier = option === 'incremental' ? optionalIndex(second, 3, 0) | 0 : 0;
+  const { heap } = machine.state;
+  if (option === 'count' && !heap.mayBeFinalizing && !heap.isStale()) return perform(option, 0, 0);
   return atRest(() => {
     const isFinalizing = ((runningThread().top?.within ?? 0) & Within.Finalizer) !== 0;
     if (isFinalizing && version === '5.4') return undefined;
-    if (option === 'count') machine.state.heap.remeasure();
+    if (option === 'count' && heap.isStale()) heap.collect();
     return perform(option, amount, multiplier);
   });
 });

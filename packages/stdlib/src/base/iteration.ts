@@ -8,7 +8,7 @@ import {
   checkTable,
   collect,
   defineContinuation,
-  type FieldCache,
+  type Field,
   first,
   getIndex,
   integer,
@@ -55,12 +55,7 @@ const THREE_RESULTS = defineContinuation({
 });
 
 /** `pairs` or `ipairs`: the results of the metamethod if there is one, and otherwise this iterator. */
-function startIteration(
-  value: Value,
-  event: FieldCache | undefined,
-  iterator: Value,
-  control: Value,
-): Result {
+function startIteration(value: Value, event: Field | undefined, iterator: Value, control: Value): Result {
   if (!machine.hasIntegers) checkTable(value, 1);
   checkAny(1);
   const handler = event === undefined ? undefined : metafield(value, event);

@@ -4,7 +4,7 @@ import {
   checkSize,
   checkString,
   display,
-  FieldCache,
+  fieldNamed,
   getIndex,
   libraryError,
   machine,
@@ -19,7 +19,7 @@ import {
 import { STANDARD_FILES } from '../io/standard-files';
 import { tostring } from './conversion';
 
-const TO_STRING = new FieldCache('__tostring');
+const TO_STRING = fieldNamed('__tostring');
 const LONGEST_PIECE = 65536;
 
 function* printAll(values: Value[]): Steps {

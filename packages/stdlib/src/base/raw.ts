@@ -3,7 +3,7 @@ import {
   argumentTypeError,
   checkAny,
   checkTable,
-  FieldCache,
+  fieldNamed,
   libraryError,
   machine,
   metatableOf,
@@ -14,7 +14,7 @@ import {
   type Value,
 } from '@perilune/vm/internal';
 
-const PROTECTION = new FieldCache('__metatable');
+const PROTECTION = fieldNamed('__metatable');
 
 export const type = native(
   'type',

@@ -1,15 +1,17 @@
 import {
   argumentError,
   atRest,
-  Closure,
   captureStack,
   checkIndex,
   describeCall,
   FINALIZING,
+  type Field,
   type Frame,
+  fieldNamed,
   LuaFunction,
   levelOf,
   machine,
+  type Name,
   type NativeFunction,
   newString,
   optionalIndex,
@@ -20,7 +22,6 @@ import {
   type Thread,
   toNumber,
   toText,
-  type Value,
   variadic,
 } from '@perilune/vm/internal';
 import { interruptionOf, splitThread } from './target';
@@ -34,54 +35,75 @@ function activeLines(lines: Int32Array): Table {
   return table;
 }
 
-/** The fields that one option letter asks for. */
+const NAMES =
+  'source short_src linedefined lastlinedefined what currentline nups nparams isvararg name namewhat istailcall ftransfer ntransfer activelines func' as const;
+type Words<Text> = Text extends `${infer First} ${infer Rest}` ? First | Words<Rest> : Text;
+const FIELDS = Object.fromEntries(NAMES.split(' ').map((name) => [name, fieldNamed(name)])) as Record<
+  Words<typeof NAMES>,
+  Field
+>;
+
+function calledAs(frame: Frame | undefined, thread: Thread): Name | undefined {
+  if (frame === undefined) return undefined;
+  // Lua 5.3 gives a finalizer's name to the function that it interrupted.
+  const isInterrupted = machine.state.dialect.version === '5.3' && interruptionOf(thread, frame, FINALIZING);
+  return isInterrupted ? { kind: 'metamethod', name: '__gc' } : describeCall(frame);
+}
+
+/** Sets the fields that one option letter asks for. */
 function describe(
+  table: Table,
   option: string,
   callee: LuaFunction,
   frame: Frame | undefined,
   thread: Thread,
-): Record<string, Value> {
-  const prototype = callee instanceof Closure ? callee.routine.prototype : undefined;
+): void {
+  const prototype = callee.routine?.prototype;
   switch (option) {
     case 'S':
-      return {
-        source: prototype?.source ?? '=[C]',
-        short_src: prototype === undefined ? '[C]' : shortSourceOf(prototype),
-        linedefined: prototype?.lineDefined ?? -1,
-        lastlinedefined: prototype?.lastLineDefined ?? -1,
-        what: prototype === undefined ? 'C' : prototype.lineDefined === 0 ? 'main' : 'Lua',
-      };
+      table.setField(FIELDS.source, prototype?.source ?? '=[C]');
+      table.setField(FIELDS.short_src, prototype === undefined ? '[C]' : shortSourceOf(prototype));
+      table.setField(FIELDS.linedefined, prototype?.lineDefined ?? -1);
+      table.setField(FIELDS.lastlinedefined, prototype?.lastLineDefined ?? -1);
+      table.setField(
+        FIELDS.what,
+        prototype === undefined ? 'C' : prototype.lineDefined === 0 ? 'main' : 'Lua',
+      );
+      break;
     case 'l':
-      return { currentline: frame?.line() ?? -1 };
-    case 'u': {
-      const nups =
-        (callee as Closure | NativeFunction).upvalues.length -
-        (prototype === undefined ? 0 : hiddenUpvalues());
-      if (!machine.hasIntegers) return { nups };
-      return { nups, nparams: prototype?.parameterCount ?? 0, isvararg: prototype?.isVararg ?? true };
-    }
+      table.setField(FIELDS.currentline, frame?.line() ?? -1);
+      break;
+    case 'u':
+      table.setField(
+        FIELDS.nups,
+        prototype === undefined
+          ? (callee as NativeFunction).upvalues.length
+          : prototype.upvalues.length - hiddenUpvalues(),
+      );
+      if (!machine.hasIntegers) break;
+      table.setField(FIELDS.nparams, prototype?.parameterCount ?? 0);
+      table.setField(FIELDS.isvararg, prototype?.isVararg ?? true);
+      break;
     case 'n': {
-      // Lua 5.3 gives a finalizer's name to the function that it interrupted.
-      if (
-        frame !== undefined &&
-        machine.state.dialect.version === '5.3' &&
-        interruptionOf(thread, frame, FINALIZING)
-      ) {
-        return { name: '__gc', namewhat: 'metamethod' };
-      }
-      const called = frame === undefined ? undefined : describeCall(frame);
-      return { name: called?.name, namewhat: called?.kind ?? '' };
+      const called = calledAs(frame, thread);
+      table.setField(FIELDS.name, called?.name);
+      table.setField(FIELDS.namewhat, called?.kind ?? '');
+      break;
     }
     case 't':
-      return { istailcall: frame?.isTailCall ?? false };
+      table.setField(FIELDS.istailcall, frame?.isTailCall ?? false);
+      break;
     case 'r': {
       const transfer = frame === undefined ? undefined : transferOf(thread, frame);
-      return { ftransfer: transfer?.first ?? 0, ntransfer: transfer?.values.length ?? 0 };
+      table.setField(FIELDS.ftransfer, transfer?.first ?? 0);
+      table.setField(FIELDS.ntransfer, transfer?.values.length ?? 0);
+      break;
     }
     case 'L':
-      return { activelines: prototype === undefined ? undefined : activeLines(prototype.lines) };
+      table.setField(FIELDS.activelines, prototype === undefined ? undefined : activeLines(prototype.lines));
+      break;
     default:
-      return { func: callee };
+      table.setField(FIELDS.func, callee);
   }
 }
 
@@ -93,12 +115,14 @@ export const getinfo = variadic('debug.getinfo', (all) => {
   const options = optionalString(values[1], offset + 2, known.slice(0, -1));
   if (options[0] === '>' && version === '5.4') throw argumentError(offset + 2, "invalid option '>'");
   const report = (callee: LuaFunction, frame: Frame | undefined) => {
-    const fields: Record<string, Value> = {};
-    for (const option of new Set(options)) {
-      if (!known.includes(option)) throw argumentError(offset + 2, 'invalid option');
-      Object.assign(fields, describe(option, callee, frame, thread));
+    const table = new Table();
+    for (let at = 0, done = 0; at < options.length; at++) {
+      const bit = known.indexOf(options[at]);
+      if (bit < 0) throw argumentError(offset + 2, 'invalid option');
+      if ((done & (1 << bit)) === 0) describe(table, options[at], callee, frame, thread);
+      done |= 1 << bit;
     }
-    return Table.fromFields(fields);
+    return table;
   };
   if (subject instanceof LuaFunction) return report(subject, undefined);
   if (version === '5.1' && toNumber(subject) === undefined)

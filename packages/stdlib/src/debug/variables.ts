@@ -83,7 +83,8 @@ function findLocal(thread: Thread, frame: Frame, index: number): Variable | unde
   const register = locals[index - 1]?.register ?? (locals.at(-1)?.register ?? -1) + index - locals.length;
   const isLive = index <= locals.length || register < frame.liveCount();
   // Under a hook the whole frame shows; during a call, only what is below the callee.
-  if (!isLive && (frame.phase === Phase.Waiting || register >= frame.registers.length)) return undefined;
+  if (!isLive && (frame.phase === Phase.Waiting || register >= frame.callee.routine.prototype.registerCount))
+    return undefined;
   return {
     name: locals[index - 1]?.name || anonymous('temporary'),
     get: () => (isLive ? frame.read(register) : undefined),

@@ -37,6 +37,7 @@ import {
 } from '@perilune/vm/internal';
 import { threadGlobals } from '../base/environments';
 import type { Library } from '../core/library';
+import { rememberedRoutine } from './remembered';
 import { ESCAPE, readSourceFile, Unreadable } from './source-file';
 
 /** What the syntax tree and the code of one word or symbol take while it is compiled. */
@@ -87,6 +88,14 @@ function prototypeOf(source: string, name: string): Prototype | string {
   }
 }
 
+function routineOf(source: string, name: string): Routine | string {
+  const prototype = prototypeOf(source, name);
+  if (typeof prototype === 'string') return prototype;
+  const routine = new Routine(prototype, machine.state.engine, undefined);
+  if (name !== source) routine.keepsSource(source.length);
+  return routine;
+}
+
 function binaryName(name: string): string {
   if (name[0] === ESCAPE) return 'binary string';
   return name[0] === '@' || name[0] === '=' ? name.slice(1) : name;
@@ -111,10 +120,8 @@ export function loadChunk(
   const allowed = state.attachments.has(TEXT_ONLY) ? mode.replaceAll('b', '') : mode;
   if (!allowed.includes(kind[0])) return `attempt to load a ${kind} chunk (mode is '${allowed}')`;
   meterCompilation(source, canRetry);
-  const prototype = prototypeOf(source, name);
-  if (typeof prototype === 'string') return prototype;
-  const routine = new Routine(prototype, state.engine, undefined);
-  if (name !== source) routine.keepsSource(source.length);
+  const routine = kind === 'text' ? rememberedRoutine(source, name, routineOf) : routineOf(source, name);
+  if (typeof routine === 'string') return routine;
   return state.instantiate(routine, environment.length > 0 ? environment[0] : defaultEnvironment());
 }
 

@@ -7,7 +7,7 @@ import {
   checkNumber,
   dialectFloat,
   exactInteger,
-  FieldCache,
+  fieldNamed,
   highHalf,
   type Integer,
   integer,
@@ -29,7 +29,7 @@ import {
 import { checkPosition } from '../table/access';
 
 /** In the registry: a list of the eight halves, high before low, or before its first use just a seed. */
-const GENERATOR = new FieldCache('_RANDOM');
+const GENERATOR = fieldNamed('_RANDOM');
 const HALVES = 8;
 
 /** The first outputs after seeding are thrown away. */

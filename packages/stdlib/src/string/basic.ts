@@ -27,18 +27,43 @@ import { checkNarrowIndex, fitsResults, fromStart, MAX_RESULT_SIZE } from './pos
 /** Bytes per `String.fromCharCode` call: each is an argument, and so takes room on the stack. */
 const BATCH = 4096;
 
-/** The string of `length` bytes that a function gives. */
-function generate(length: number, byteAt: (offset: number) => number): string {
+/** Gives the bytes of a new string from an offset on. The arguments spare it a closure, whose variables are slow to read. */
+type Filler<Source> = (bytes: number[], source: Source, offset: number) => void;
+
+let batch: number[] = [];
+
+function generate<Source>(length: number, fill: Filler<Source>, source: Source): string {
   reserve(length);
   charge(length >> 2);
   let text = '';
   for (let start = 0; start < length; start += BATCH) {
-    const bytes = new Array<number>(Math.min(BATCH, length - start));
-    for (let index = 0; index < bytes.length; index++) bytes[index] = byteAt(start + index);
-    text += String.fromCharCode.apply(null, bytes);
+    const size = Math.min(BATCH, length - start);
+    if (batch.length !== size) batch = new Array<number>(size);
+    fill(batch, source, start);
+    text += String.fromCharCode.apply(null, batch);
   }
   return newString(text);
 }
+
+const fillWithCodes: Filler<Value[]> = (bytes, values, offset) => {
+  for (let at = 0; at < bytes.length; at++) bytes[at] = checkByte(values[offset + at], offset + at + 1);
+};
+
+const fillReversed: Filler<string> = (bytes, subject, offset) => {
+  const last = sizeOf(subject) - 1 - offset;
+  for (let at = 0; at < bytes.length; at++) bytes[at] = byteAt(subject, last - at);
+};
+
+function fillWithOtherCase(bytes: number[], subject: string, offset: number, firstLetter: number): void {
+  for (let at = 0; at < bytes.length; at++) {
+    const code = byteAt(subject, offset + at);
+    // The sign is set for a letter, and becomes the bit in which the cases differ.
+    bytes[at] = code ^ ((((firstLetter - 1 - code) & (code - firstLetter - 26)) >> 31) & 0x20);
+  }
+}
+
+const fillUpper: Filler<string> = (bytes, subject, offset) => fillWithOtherCase(bytes, subject, offset, 0x61);
+const fillLower: Filler<string> = (bytes, subject, offset) => fillWithOtherCase(bytes, subject, offset, 0x41);
 
 export const len = native('string.len', (text) => checkString(text, 1).length, { intrinsic: 'len' });
 
@@ -85,17 +110,15 @@ export const char = variadic(
   (values) => {
     // V8 shares the strings of one byte, so none is allocated.
     if (values.length === 1) return String.fromCharCode(checkByte(values[0], 1));
-    return generate(values.length, (offset) => checkByte(values[offset], offset + 1));
+    return generate(values.length, fillWithCodes, values);
   },
   { intrinsic: 'char' },
 );
 
 export const reverse = native('string.reverse', (text) => {
   const subject = checkString(text, 1);
-  return generate(sizeOf(subject), (offset) => byteAt(subject, sizeOf(subject) - 1 - offset));
+  return generate(sizeOf(subject), fillReversed, subject);
 });
-
-const CASE_BIT = 0x20;
 
 function changeCase(subject: string, isToUpper: boolean): string {
   // JavaScript would change the letters of Latin-1 too.
@@ -104,11 +127,7 @@ function changeCase(subject: string, isToUpper: boolean): string {
     charge(sizeOf(subject) >> 4);
     return newString(isToUpper ? subject.toUpperCase() : subject.toLowerCase());
   }
-  const firstLetter = (isToUpper ? 'a' : 'A').charCodeAt(0);
-  return generate(sizeOf(subject), (offset) => {
-    const code = byteAt(subject, offset);
-    return code >= firstLetter && code < firstLetter + 26 ? code ^ CASE_BIT : code;
-  });
+  return generate(sizeOf(subject), isToUpper ? fillUpper : fillLower, subject);
 }
 
 export const lower = native('string.lower', (text) => changeCase(checkString(text, 1), false));

@@ -1,4 +1,5 @@
-import { charge, intern, type LuaVersion, machine, sizeOf } from '@perilune/vm/internal';
+import { byteAt, charge, intern, type LuaVersion, machine, sizeOf } from '@perilune/vm/internal';
+import { Sightings } from '../core/sightings';
 
 /** A longer text is compiled again at each use. */
 export const LONGEST_CACHED = 1024;
@@ -6,6 +7,9 @@ export const LONGEST_CACHED = 1024;
 /** What one cache may hold, in characters of its texts. It is emptied when it is full. */
 const CAPACITY = 2 ** 15;
 const ENTRY_WEIGHT = 32;
+
+/** Places for the texts that were used last. Finding one there is several times quicker than in a `Map`. */
+const RECENT = 256;
 
 interface Entry<Compiled> {
   readonly text: string;
@@ -15,38 +19,47 @@ interface Entry<Compiled> {
 
 /** Compiled patterns or formats, shared by all states. What a use costs does not depend on what it holds. */
 export class CompiledTexts<Compiled> {
-  private readonly of54 = new Map<string, Entry<Compiled>>();
-  private readonly of53 = new Map<string, Entry<Compiled>>();
-  private readonly of51 = new Map<string, Entry<Compiled>>();
+  private readonly byVersion = new Map<LuaVersion, Map<string, Entry<Compiled>>>();
+  private readonly recent = new Array<Entry<Compiled> | undefined>(RECENT).fill(undefined);
+  private readonly sightings = new Sightings();
   private weight = 0;
-  private latest: Entry<Compiled> | undefined = undefined;
 
   constructor(private readonly compile: (text: string, version: LuaVersion) => Compiled) {}
 
   get(text: string): Compiled {
     const { version } = machine.state.dialect;
-    if (sizeOf(text) > LONGEST_CACHED) {
-      charge(sizeOf(text));
+    const size = sizeOf(text);
+    if (size > LONGEST_CACHED) {
+      charge(size);
       return this.compile(text, version);
     }
-    charge(sizeOf(text) >> 3);
-    const { latest } = this;
-    if (latest !== undefined && latest.text === text && latest.version === version) return latest.compiled;
-    const entries = version === '5.4' ? this.of54 : version === '5.3' ? this.of53 : this.of51;
-    this.latest = entries.get(text) ?? this.add(entries, text, version);
-    return this.latest.compiled;
+    charge(size >> 3);
+    const sample =
+      size === 0
+        ? 0
+        : byteAt(text, size >> 2) * 59 + byteAt(text, size >> 1) * 7 + byteAt(text, size - 1) * 3;
+    const place = (sample + size * 17) & (RECENT - 1);
+    const entry = this.recent[place];
+    if (entry !== undefined && entry.text === text && entry.version === version) return entry.compiled;
+    return this.find(text, version, place);
   }
 
-  private add(entries: Map<string, Entry<Compiled>>, text: string, version: LuaVersion): Entry<Compiled> {
+  private find(text: string, version: LuaVersion, place: number): Compiled {
+    if (!this.sightings.isRepeat(text)) return this.compile(text, version);
     if (this.weight > CAPACITY) {
-      for (const full of [this.of54, this.of53, this.of51]) full.clear();
+      this.byVersion.clear();
       this.weight = 0;
     }
-    this.weight += sizeOf(text) + ENTRY_WEIGHT;
-    // The text may be a view of a long string, which the cache must not keep alive.
-    const key = intern(text);
-    const entry = { text: key, version, compiled: this.compile(key, version) };
-    entries.set(key, entry);
-    return entry;
+    const entries = this.byVersion.get(version) ?? new Map<string, Entry<Compiled>>();
+    let entry = entries.get(text);
+    if (entry === undefined) {
+      // The text may be a view of a long string, which the cache must not keep alive.
+      const key = intern(text);
+      entry = { text: key, version, compiled: this.compile(key, version) };
+      this.weight += sizeOf(text) + ENTRY_WEIGHT;
+      this.byVersion.set(version, entries.set(key, entry));
+    }
+    this.recent[place] = entry;
+    return entry.compiled;
   }
 }

@@ -1,6 +1,6 @@
 // Character classes, as in the C locale.
 
-import type { LuaVersion } from '@perilune/vm/internal';
+import { detach, type LuaVersion } from '@perilune/vm/internal';
 
 /** For each byte, 1 if it is a member and 0 if not. */
 export type ByteSet = Uint8Array;
@@ -27,22 +27,22 @@ const RANGES: Readonly<Record<string, string | undefined>> = {
   z: '\0\0',
 };
 
-const singles = new Map<number, ByteSet>();
+const singles = new Array<ByteSet | undefined>(256);
 const classes = new Map<string, ByteSet>();
 
 export function setOfByte(byte: number): ByteSet {
-  const set = singles.get(byte) ?? emptySet().fill(1, byte, byte + 1);
-  singles.set(byte, set);
-  return set;
+  singles[byte] ??= emptySet().fill(1, byte, byte + 1);
+  return singles[byte];
 }
 
 /** The set that `%` and this character stand for, or undefined if they stand for the character itself. */
 export function setOfClass(letter: string, version: LuaVersion): ByteSet | undefined {
-  const name = letter.toLowerCase();
-  const ranges = RANGES[name];
-  if (ranges === undefined || (name === 'g' && version === '5.1')) return undefined;
+  if (version === '5.1' && (letter === 'g' || letter === 'G')) return undefined;
   let set = classes.get(letter);
   if (set === undefined) {
+    const name = letter.toLowerCase();
+    const ranges = RANGES[name];
+    if (ranges === undefined) return undefined;
     set = emptySet();
     for (let at = 0; at < ranges.length; at += 2) {
       set.fill(1, ranges.charCodeAt(at), ranges.charCodeAt(at + 1) + 1);
@@ -53,7 +53,7 @@ export function setOfClass(letter: string, version: LuaVersion): ByteSet | undef
   return set;
 }
 
-export function include(set: ByteSet, others: ByteSet): ByteSet {
+function include(set: ByteSet, others: ByteSet): ByteSet {
   for (let byte = 0; byte < 256; byte++) set[byte] |= others[byte];
   return set;
 }
@@ -73,7 +73,48 @@ export function endOfBrackets(source: string, open: number): number {
   return at;
 }
 
+/** Programs that build patterns as they run use few sets again and again. When so many are known they are forgotten. */
+const MAX_REMEMBERED_SETS = 256;
+const LONGEST_REMEMBERED = 64;
+
+const bracketed = new Map<string, ByteSet>();
+const unions = new Map<ByteSet, Map<ByteSet, ByteSet>>();
+const soleMembers = new Map<ByteSet, readonly [outside: string, inside: string]>();
+let remembered = 0;
+
+function remember<Key, Known>(known: Map<Key, Known>, key: Key, value: Known): Known {
+  if (++remembered > MAX_REMEMBERED_SETS) {
+    for (const full of [bracketed, unions, soleMembers]) full.clear();
+    remembered = 0;
+  }
+  known.set(key, value);
+  return value;
+}
+
+export function unionOf(one: ByteSet, other: ByteSet): ByteSet {
+  const known = unions.get(one) ?? remember(unions, one, new Map<ByteSet, ByteSet>());
+  return known.get(other) ?? remember(known, other, include(one.slice(), other));
+}
+
+function soleOf(set: ByteSet, flag: number): string {
+  const byte = set.indexOf(flag);
+  return byte >= 0 && !set.includes(flag, byte + 1) ? String.fromCharCode(byte) : '';
+}
+
+/** The one byte that is in a set, or the one that is not; or nothing if there is no single one. */
+export function soleByte(set: ByteSet, isMember: boolean): string {
+  return (soleMembers.get(set) ?? remember(soleMembers, set, [soleOf(set, 0), soleOf(set, 1)]))[
+    Number(isMember)
+  ];
+}
+
 export function setOfBrackets(source: string, open: number, close: number, version: LuaVersion): ByteSet {
+  if (close - open > LONGEST_REMEMBERED) return readBrackets(source, open, close, version);
+  const key = version + source.slice(open, close);
+  return bracketed.get(key) ?? remember(bracketed, detach(key), readBrackets(source, open, close, version));
+}
+
+function readBrackets(source: string, open: number, close: number, version: LuaVersion): ByteSet {
   const set = emptySet();
   const isNegated = source[open + 1] === '^';
   for (let at = isNegated ? open + 2 : open + 1; at < close; at++) {

@@ -7,13 +7,13 @@ import { CompiledTexts, LONGEST_CACHED } from './cache';
 import {
   ANY_BYTE,
   type ByteSet,
-  emptySet,
   endOfBrackets,
-  include,
   NO_BYTE,
   setOfBrackets,
   setOfByte,
   setOfClass,
+  soleByte,
+  unionOf,
 } from './classes';
 import { untilZero } from './positions';
 
@@ -201,7 +201,8 @@ class PatternReader {
 
   private literal(at: number): number {
     const { source } = this;
-    if (at + 1 < source.length && '*+-?'.includes(source[at + 1])) {
+    const suffix = at + 1 < source.length ? source[at + 1] : '';
+    if (suffix === '*' || suffix === '+' || suffix === '-' || suffix === '?') {
       return this.single(setOfByte(source.charCodeAt(at)), at + 1);
     }
     const last = this.items.at(-1);
@@ -241,15 +242,13 @@ function firstBytes(head: Item): ByteSet {
     sets.push(item.text === '' ? item.set : setOfByte(item.text.charCodeAt(0)));
     if (!isChoice(item) || item.operand > 0) break;
   }
-  return sets.length === 1 ? sets[0] : sets.reduce(include, emptySet());
+  return sets.reduce(unionOf);
 }
 
 /** The one byte at which a repeat stops, as that of `[^,]*` or of `.-,` does, or else nothing. */
 function soleStop({ kind, set, follow }: Item): string {
-  if (kind !== Kind.Greedy && (kind !== Kind.Lazy || set !== ANY_BYTE)) return '';
-  const [stops, flag] = kind === Kind.Greedy ? [set, 0] : [follow, 1];
-  const byte = stops.indexOf(flag);
-  return byte >= 0 && !stops.includes(flag, byte + 1) ? String.fromCharCode(byte) : '';
+  if (kind === Kind.Greedy) return soleByte(set, false);
+  return kind === Kind.Lazy && set === ANY_BYTE ? soleByte(follow, true) : '';
 }
 
 function compilePattern(text: string, version: LuaVersion): Pattern {

@@ -5,7 +5,7 @@ import {
   argumentTypeError,
   atRest,
   checkInteger,
-  FieldCache,
+  fieldNamed,
   getIndex,
   INDEX,
   type Integer,
@@ -24,7 +24,7 @@ import {
   type Value,
 } from '@perilune/vm/internal';
 
-const LENGTH = new FieldCache('__len');
+const LENGTH = fieldNamed('__len');
 
 /** What a function does with a list. */
 export const enum Use {
@@ -60,6 +60,7 @@ export function isRaw(value: Value, uses: number): value is Table {
 
 /** Whether reading the positions from `start` to `end` gives just what the table's array holds. */
 export function isInArray(table: Table, start: number, end: number): boolean {
+  table.boxFloats();
   const { array } = table;
   if (start < 0 || end >= array.length) return false;
   if (isRaw(table, Use.Read)) return true;

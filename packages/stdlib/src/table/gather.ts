@@ -5,7 +5,6 @@ import {
   charge,
   checkTable,
   type Fault,
-  FieldCache,
   type Holdings,
   type Integer,
   isNumber,
@@ -17,6 +16,7 @@ import {
   none,
   numberToString,
   optionalString,
+  pack as packValues,
   reserve,
   runSteps,
   SIZES,
@@ -31,16 +31,12 @@ import { TextBuilder } from '../string/builder';
 import { fitsResults } from '../string/positions';
 import { checkList, checkPosition, distance, isInArray, isRaw, measure, plus, readItem, Use } from './access';
 
-const COUNT = new FieldCache('n');
-
 /** What writing a number costs, in instructions. */
 const NUMBER_COST = 4;
 
 export const pack = variadic('table.pack', (values) => {
   charge(values.length);
-  const table = Table.fromList(values);
-  table.setField(COUNT, values.length);
-  return table;
+  return packValues(values);
 });
 
 function checkResultCount(count: number): void {

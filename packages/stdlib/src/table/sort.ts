@@ -187,6 +187,7 @@ export const sort = native('table.sort', (list, order) => {
   const length = list.length();
   if (order !== undefined && (length > 1 || !machine.hasIntegers)) checkFunction(order, 2);
   if (length <= 1) return none();
+  list.boxFloats();
   if (order === undefined && length < list.array.length && sortPlainValues(list.array, length)) return none();
   return runSteps(quicksort(sorter, length), sorter);
 });

@@ -42,3 +42,16 @@ test('patterns work on after the cache has filled, and when too long for it', ()
     return #("ab"):rep(2000):match(("[a]%a"):rep(2000))`;
   expect(openState().run(source)).toEqual([4000]);
 });
+
+test('a source that is loaded again and again keeps its own name, dialect and environment each time', () => {
+  const source = `
+    local results = {}
+    for i = 1, 6 do
+      local chunk = load("x = (x or 0) + 1 return x, debug.getinfo(1, 'S').source", "=" .. i // 4, "t", { debug = debug })
+      results[i] = table.concat({ chunk() })
+    end
+    return table.concat(results, " "), load("return '1' + 1")(), load("return '1' + 1")()`;
+  const [names, , sum] = openState().run(source);
+  expect([names, sum]).toEqual(['1=0 1=0 1=0 1=1 1=1 1=1', 2]);
+  expect(openState({ version: '5.3' }).run(source)[2]).toEqual({ value: 2 });
+});

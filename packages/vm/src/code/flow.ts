@@ -18,24 +18,34 @@ interface Closables {
 export class Flow {
   /** How many registers, from 0, hold something that matters before the instruction runs. */
   readonly live: Uint16Array;
-  /** The first instruction that jumps forward to this one, or its own index. */
-  readonly earliestJumps: Int32Array;
+  private jumps: Int32Array | undefined = undefined;
   private closables: (Closables | undefined)[] | undefined = undefined;
 
   constructor(private readonly prototype: Prototype) {
-    const { code } = prototype;
+    const { code, locals } = prototype;
     const count = code.length / INSTRUCTION_WIDTH;
-    this.earliestJumps = Int32Array.from({ length: count }, (_, pc) => pc);
-    for (let pc = count - 1; pc >= 0; pc--) {
-      const target = code[pc * INSTRUCTION_WIDTH + 1];
-      if (isJump(code[pc * INSTRUCTION_WIDTH]) && target > pc) this.earliestJumps[target] = pc;
-    }
-    this.live = new Uint16Array(count + 1);
-    // A local counts until its scope ends: a debugger may read it, and it keeps its value alive.
-    for (const { register, start, end } of prototype.locals) {
-      for (let pc = start; pc < end; pc++) this.live[pc] = Math.max(this.live[pc], register + 1);
+    const live = new Uint16Array(count + 1);
+    this.live = live;
+    // A local counts until its scope ends: a debugger may read it, and it keeps its value alive. An inner one comes later.
+    for (const { register, start, end } of locals) live.fill(register + 1, start, end);
+    for (let pc = 0; pc < count; pc++) {
+      const read = registersRead(prototype, pc);
+      for (let index = 0; index < read.length; index++) live[pc] = Math.max(live[pc], read[index] + 1);
     }
     while (this.propagateLiveness());
+  }
+
+  /** For each instruction: the first one that jumps forward to it, or its own index. */
+  get earliestJumps(): Int32Array {
+    if (this.jumps !== undefined) return this.jumps;
+    const { code } = this.prototype;
+    this.jumps = new Int32Array(code.length / INSTRUCTION_WIDTH);
+    for (let pc = this.jumps.length - 1; pc >= 0; pc--) {
+      const target = code[pc * INSTRUCTION_WIDTH + 1];
+      this.jumps[pc] = pc;
+      if (isJump(code[pc * INSTRUCTION_WIDTH]) && target > pc) this.jumps[target] = pc;
+    }
+    return this.jumps;
   }
 
   /** As `live`, while the instruction waits for a call. A callee has taken its arguments over. */
@@ -70,9 +80,9 @@ export class Flow {
         count = Math.max(count, live[operand]);
         if (operand <= pc) hasLoops = true;
       }
+      if (count <= live[pc]) continue;
       const written = registersWritten(prototype, pc);
       while (written.includes(count - 1)) count--;
-      for (const register of registersRead(prototype, pc)) count = Math.max(count, register + 1);
       if (count > live[pc]) {
         live[pc] = count;
         hasChanged = true;

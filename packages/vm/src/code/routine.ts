@@ -1,76 +1,70 @@
 import { type Constant, INSTRUCTION_WIDTH, Opcode, type Prototype } from '@perilune/compiler/bytecode';
-import type { Unit } from '../jit/exits';
-import type { Profile } from '../jit/profile';
+import type { Instruction } from '../interpreter/instruction';
 import { machine } from '../machine/machine';
 import { allocate } from '../machine/memory';
 import { SIZES } from '../machine/sizes';
-import { detach, intern } from '../text/strings';
+import { type Field, fieldNamed } from '../values/field';
 import type { Entry } from '../values/function';
 import { float, integer } from '../values/numbers';
-import { FieldCache, MAX_SHAPE_KEY_LENGTH, type Shape, shapeWithKeys } from '../values/shape';
+import { type Shape, shapeWithKeys } from '../values/shape';
 import { NO_SLOTS, newSlots, type Value } from '../values/value';
 import type { Engine } from './engine';
 import { Flow } from './flow';
 
-/** Instructions from `head` to `end` that get generated code of their own, which starts at `entry`. */
-export class Stretch {
-  /** How often the dispatch loop has run it. */
-  heat = 0;
-  /** How often its generated code was thrown away. */
-  generation = 0;
-  /** The code thrown away last, until new code is made. */
-  discarded: Unit | undefined = undefined;
-  unit: Unit | undefined = undefined;
+/** A loop: everything from `head` to `end`, the last jump back to it. */
+export class Loop {
+  /** The instructions of one round, not counting those of the loops inside. */
+  cost = 0;
+  /** Rounds until the tier hears of it. */
+  countdown = 0;
+  /** As a routine's. */
+  toil = 0;
+  tierData: unknown = undefined;
 
   constructor(
     readonly head: number,
     readonly end: number,
-    readonly entry: number,
   ) {}
 }
 
-/** A loop: everything from `head` to the last jump back to it. */
-export class Loop extends Stretch {
-  /** The instructions of one round, not counting those of the loops inside. */
-  cost = 0;
-}
+/** Arguments that pass without an array. They fill the first registers, whether or not those are parameters. */
+export const FEW_ARGUMENTS = 3;
 
-/** A prototype made ready to run, with its caches and generated code. States share it. */
+/** A prototype made ready to run, with the code that runs it. States share it. */
 export class Routine {
   /** The routine of the outermost function. */
   readonly chunk: Routine;
   /** Estimated bytes of a closure, with its cells. */
   readonly closureSize: number;
-  /** How a new closure is entered. */
+  /** It has no use for any arguments but its first few. */
+  readonly takesFew: boolean;
+  /** The length of a call's array of registers. */
+  readonly frameSize: number;
+  /** How a new closure is entered: into the dispatch loop, unless it `hasTierCode`. */
   entry: Entry;
-  /** The generated code for the whole function. */
-  unit: Unit | undefined = undefined;
-  profile: Profile | undefined = undefined;
-  /** The calls that the dispatch loop has run. */
-  heat = 0;
-  /** How often its generated code was thrown away. */
-  generation = 0;
-  /** The code thrown away last, until new code is made. */
-  discarded: Unit | undefined = undefined;
-  /** How often its frames have gone on, until it has `resumptions`. */
-  resumeCount = 0;
-  /** For a chunk: the calls and rounds of all its functions, until it is worth any code. */
-  chunkHeat = 0;
-  /** For a chunk: estimated bytes of the code generated for its functions. */
-  generatedSize = 0;
-  /** How many more instructions the dispatch loop should profile. */
+  hasTierCode = false;
+  /** Calls until the tier hears of it. */
+  countdown = 0;
+  /** How many more instructions the tier wants to see. */
   attention = 0;
+  /** A count, which wraps around, of the arithmetic outside its loops that the dispatch loop had no fast path for. */
+  toil = 0;
+  tierData: unknown = undefined;
+  /** The dispatch loop's instructions, by the index of a stored one, once it has needed them. */
+  plainCode: Instruction[] | undefined = undefined;
+  watchedCode: Instruction[] | undefined = undefined;
+  start: Instruction | undefined = undefined;
+  /** For a chunk: estimated bytes of the code made for its functions as they ran. */
+  generatedSize = 0;
   mark = 0;
   // The rest is filled by `prepare`, because most functions of a library are never called.
   /** What a call is charged: the instructions that are in no loop. 0 until prepared. */
   cost = 0;
   constants: Value[] = NO_SLOTS;
   /** For each constant that names a field. */
-  caches = NO_SLOTS as unknown[] as FieldCache[];
-  /** For each instruction: the shape of a NewTable, or the loop of a jump back. */
+  fields = NO_SLOTS as unknown[] as Field[];
+  /** For each instruction: the shape of a NewTable, the loop of a jump back, or the loop around arithmetic. */
   sites = NO_SLOTS as unknown[] as (Shape | Loop | undefined)[];
-  /** For each instruction that a frame has gone on from: what follows, if it can have code of its own. */
-  resumptions = NO_SLOTS as unknown[] as (Stretch | null | undefined)[];
   hasClosables = false;
   private readonly children: (Routine | undefined)[] = [];
   private knownFlow: Flow | undefined = undefined;
@@ -82,7 +76,9 @@ export class Routine {
     chunk: Routine | undefined,
   ) {
     this.chunk = chunk ?? this;
-    this.entry = engine.enter;
+    this.takesFew = prototype.parameterCount <= FEW_ARGUMENTS && !prototype.isVararg;
+    this.entry = engine.entryFor(this);
+    this.frameSize = Math.max(prototype.registerCount, FEW_ARGUMENTS);
     this.closureSize = SIZES.closure + prototype.upvalues.length * SIZES.upvalue;
   }
 
@@ -91,32 +87,16 @@ export class Routine {
     return this.children[index];
   }
 
-  /**
-   * What runs when a frame goes on at an instruction: the rest of the function, or of the loops around it.
-   * Code that starts inside a loop is no good at other loops, so with those the dispatch loop serves.
-   */
-  resumptionAt(pc: number): Stretch | null {
-    if (this.resumptions.length === 0) this.resumptions = newSlots(this.sites.length) as undefined[];
-    let stretch = this.resumptions[pc];
-    if (stretch !== undefined) return stretch;
-    const loops = this.sites.filter((site) => site instanceof Loop);
-    const outermost = loops.findLast(({ head, end }) => head <= pc && pc <= end);
-    const { head, end } = outermost ?? { head: pc, end: this.sites.length - 1 };
-    const hasOthers = loops.some(
-      (loop) => loop.head >= head && loop.end <= end && (loop.head > pc || loop.end < pc),
-    );
-    stretch =
-      outermost !== undefined && (hasOthers || this.isListOpenAt(pc)) ? null : new Stretch(head, end, pc);
-    this.resumptions[pc] = stretch;
-    return stretch;
-  }
-
-  /** Whether the open list is waiting for this instruction, or for one after the closings that start here. */
-  isListOpenAt(pc: number): boolean {
+  /** The register of the open list that waits for this instruction, or for one after the closings here; or -1. */
+  openRegisterAt(pc: number): number {
     const { code } = this.prototype;
     let at = pc * INSTRUCTION_WIDTH;
     while (code[at] === Opcode.Close) at += INSTRUCTION_WIDTH;
-    return [Opcode.CallOpen, Opcode.TailCallOpen, Opcode.ReturnOpen, Opcode.SetListOpen].includes(code[at]);
+    const opcode = code[at];
+    if (opcode === Opcode.ReturnOpen) return code[at + 1] + code[at + 2];
+    const isTaker =
+      opcode === Opcode.CallOpen || opcode === Opcode.TailCallOpen || opcode === Opcode.SetListOpen;
+    return isTaker ? code[at + 1] + code[at + 2] + 1 : -1;
   }
 
   flow(): Flow {
@@ -154,10 +134,12 @@ export class Routine {
   prepare(): void {
     const { code, constants, version } = this.prototype;
     this.constants = newSlots(constants.length + 1);
+    // The last is a nil, for instructions that the stored code does not have.
+    this.constants[constants.length] = undefined;
     for (let index = 0; index < constants.length; index++) {
       this.constants[index] = constantValue(constants[index], version !== '5.1');
     }
-    this.caches = newSlots(constants.length + 1) as never[];
+    this.fields = newSlots(constants.length + 1) as never[];
     this.sites = newSlots(code.length / INSTRUCTION_WIDTH) as undefined[];
     const constructors: { pc: number; remaining: number; keys: string[] }[] = [];
     for (let at = 0, pc = 0; at < code.length; at += INSTRUCTION_WIDTH, pc++) {
@@ -191,8 +173,8 @@ export class Routine {
   }
 
   private prepareField(index: number): string {
-    this.caches[index] ??= new FieldCache(this.constants[index] as string);
-    return this.caches[index].key;
+    this.fields[index] ??= fieldNamed(this.constants[index] as string);
+    return this.fields[index].key;
   }
 
   /** Gives each instruction to the innermost loop around it, or to the function. */
@@ -206,21 +188,20 @@ export class Routine {
         const head = code[pc * INSTRUCTION_WIDTH + 1];
         let loop = open.findLast((other) => other.head === head);
         if (loop === undefined) {
-          loop = new Loop(head, pc, head);
+          loop = new Loop(head, pc);
           open.push(loop);
         }
         this.sites[pc] = loop;
       }
-      if (open.length > 0) open[open.length - 1].cost++;
-      else this.cost++;
+      if (opcode >= Opcode.Add && opcode <= Opcode.ShiftRight) this.sites[pc] = open.at(-1);
+      (open.at(-1) ?? this).cost++;
     }
     this.cost ||= 1;
   }
 }
 
 function constantValue(constant: Constant, hasIntegers: boolean): Value {
-  if (typeof constant === 'string')
-    return constant.length <= MAX_SHAPE_KEY_LENGTH ? intern(constant) : detach(constant);
+  if (typeof constant === 'string') return fieldNamed(constant).key;
   if (typeof constant === 'bigint') return hasIntegers ? integer(constant) : Number(constant);
   return typeof constant === 'number' && hasIntegers ? float(constant) : constant;
 }

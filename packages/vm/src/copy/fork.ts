@@ -55,6 +55,7 @@ class Copier {
           entries[position] = copies.get(key) as Value;
       }
       table.hash = hashPartOf(entries, original.capacity);
+      table.hash.floats = original.floats?.slice();
     }
   }
 
@@ -180,7 +181,6 @@ export function copyState(
   target.warn = source.warn;
   Object.assign(heap.settings, source.heap.settings);
   if (source.heap.observesDeaths()) heap.expectWeakTables();
-  heap.largestValue = source.heap.largestValue;
   heap.live = source.heap.live;
   machine.debt = source.heap.used - heap.live;
   if (heap.used > heap.limit) measure(target);

@@ -128,7 +128,6 @@ class Restorer {
         return dialectFloat(input.float());
       case Tag.String: {
         const text = arrayToByteString(input.block(this.count(MAX_STRING_LENGTH, 1)));
-        this.state.heap.noteLargeValue(text.length);
         this.spend(SIZES.string);
         strings.push(text);
         return text;
@@ -365,7 +364,6 @@ class Restorer {
 
   private frame(owner: Value, flags: number, willResume: boolean): Frame {
     const values = this.list();
-    this.state.heap.noteLargeValue(values.length * SIZES.slot);
     if (owner instanceof NativeFunction) return new NativeFrame(owner, values);
     if (!(owner instanceof Closure)) {
       const continuation =

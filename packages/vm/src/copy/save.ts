@@ -177,6 +177,7 @@ class Saver {
     const { keys, isOpen } = table.shape;
     output.unsigned(table.tag * 2 + (isOpen ? 1 : 0));
     this.value(table.metatable);
+    table.boxFloats();
     this.list(table.array);
     output.unsigned(table.border);
     output.unsigned(keys.length);

@@ -14,6 +14,7 @@ import type { Frame } from '../machine/frame';
 import { machine } from '../machine/machine';
 import { spend } from '../machine/meter';
 import { eventOf } from '../values/events';
+import { LuaFunction } from '../values/function';
 import { Table } from '../values/table';
 import type { Value } from '../values/value';
 
@@ -156,20 +157,32 @@ export function describeCall(frame: Frame): Name | undefined {
   return caller instanceof LuaFrame ? describeCallee(caller) : undefined;
 }
 
-/** The name under which a loaded module offers a function. */
-export function globalNameOf(callee: Value): string | undefined {
+/** The names under which loaded modules offer these functions. One search serves a whole traceback. */
+export function globalNamesOf(callees: readonly Value[]): Map<Value, string> {
+  const names = new Map<Value, string>();
+  const wanted = new Set(callees);
   const loaded = machine.state.registry.getString('_LOADED');
-  if (callee === undefined || !(loaded instanceof Table)) return undefined;
-  for (const [moduleName, module] of loaded.entries()) {
+  if (!(loaded instanceof Table)) return names;
+  for (let place = loaded.advance(0); place !== 0 && wanted.size > 0; place = loaded.advance(place)) {
     spend(1);
+    const moduleName = loaded.keyAt(place);
+    const module = loaded.valueAt(place);
     if (typeof moduleName !== 'string') continue;
-    if (module === callee) return moduleName;
+    if (module instanceof LuaFunction && wanted.delete(module)) names.set(module, moduleName);
     if (!(module instanceof Table)) continue;
     spend((module.array.length + (module.hash?.entries.length ?? 0)) / 8);
-    for (let cursor = module.advance(0); cursor !== 0; cursor = module.advance(cursor)) {
-      const key = module.valueAt(cursor) === callee ? module.keyAt(cursor) : undefined;
-      if (typeof key === 'string') return moduleName === '_G' ? key : `${moduleName}.${key}`;
+    // From -1 on, a cursor passes over the array, which has no names.
+    for (let cursor = module.advance(-1); cursor !== 0; cursor = module.advance(cursor)) {
+      const member = module.valueAt(cursor);
+      const key = member instanceof LuaFunction && wanted.has(member) ? module.keyAt(cursor) : undefined;
+      if (typeof key !== 'string') continue;
+      wanted.delete(member);
+      names.set(member, moduleName === '_G' ? key : `${moduleName}.${key}`);
     }
   }
-  return undefined;
+  return names;
+}
+
+export function globalNameOf(callee: Value): string | undefined {
+  return callee === undefined ? undefined : globalNamesOf([callee]).get(callee);
 }

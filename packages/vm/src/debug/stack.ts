@@ -8,7 +8,8 @@ import { spend } from '../machine/meter';
 import type { CapturedStack } from '../runtime/run';
 import { detach } from '../text/strings';
 import { Closure } from '../values/closure';
-import { describeCall, globalNameOf } from './names';
+import type { Value } from '../values/value';
+import { describeCall, globalNamesOf } from './names';
 
 /** One level of a stack. Its strings have one character per byte. */
 export interface StackLevel {
@@ -34,12 +35,16 @@ function shorten(name: string | undefined): string | undefined {
     : name;
 }
 
-export function describeLevel(frame: Frame): StackLevel {
+function namesFor(frames: readonly Frame[]): Map<Value, string> {
+  return machine.hasIntegers ? globalNamesOf(frames.map(({ callee }) => callee)) : new Map();
+}
+
+export function describeLevel(frame: Frame, globalNames = namesFor([frame])): StackLevel {
   const prototype = frame.callee instanceof Closure ? frame.callee.routine.prototype : undefined;
   const source = prototype === undefined ? '[C]' : shortSourceOf(prototype);
   const call = describeCall(frame);
   const called = call && { kind: call.kind, name: shorten(call.name) };
-  const globalName = machine.hasIntegers ? shorten(globalNameOf(frame.callee)) : called?.name;
+  const globalName = machine.hasIntegers ? shorten(globalNames.get(frame.callee)) : called?.name;
   let description = '?';
   if (globalName !== undefined) description = `function '${globalName}'`;
   else if (called !== undefined) description = `${called.kind} '${called.name}'`;
@@ -66,18 +71,14 @@ export function captureStack(top: Frame | undefined): CapturedStack {
   let count = 0;
   for (let other = frame; other !== undefined; other = levelOf(other, 1)) count++;
   spend(count);
-  const levels: StackLevel[] = [];
-  let traceback = 'stack traceback:';
-  for (; frame !== undefined; frame = levelOf(frame, 1)) {
-    if (levels.length === TOP_LEVELS && count > TOP_LEVELS + BOTTOM_LEVELS + 1) {
-      const skipped = count - TOP_LEVELS - BOTTOM_LEVELS;
-      traceback +=
-        machine.state.dialect.version === '5.4' ? `\n\t...\t(skipping ${skipped} levels)` : '\n\t...';
-      frame = levelOf(frame, skipped) as Frame;
-    }
-    const level = describeLevel(frame);
-    levels.push(level);
-    traceback += tracebackLine(level);
-  }
-  return { levels, traceback };
+  const skipped = count > TOP_LEVELS + BOTTOM_LEVELS + 1 ? count - TOP_LEVELS - BOTTOM_LEVELS : 0;
+  const frames: Frame[] = [];
+  for (; frame !== undefined; frame = levelOf(frame, frames.length === TOP_LEVELS ? skipped + 1 : 1))
+    frames.push(frame);
+  const names = namesFor(frames);
+  const levels = frames.map((shown) => describeLevel(shown, names));
+  const lines = levels.map(tracebackLine);
+  const gap = machine.state.dialect.version === '5.4' ? `\n\t...\t(skipping ${skipped} levels)` : '\n\t...';
+  if (skipped > 0) lines.splice(TOP_LEVELS, 0, gap);
+  return { levels, traceback: `stack traceback:${lines.join('')}` };
 }

@@ -1,5 +1,7 @@
+import { Opcode } from '@perilune/compiler/bytecode';
 import { shortSourceOf } from '../code/source';
 import { Frame } from '../machine/frame';
+import { machine } from '../machine/machine';
 import { SIZES } from '../machine/sizes';
 import type { Closure } from '../values/closure';
 import { Cell, type Result, type Slot, type Value } from '../values/value';
@@ -82,6 +84,19 @@ export class LuaFrame extends Frame {
   }
 
   override size(): number {
-    return SIZES.frame + (this.registers.length + this.varargs.length) * SIZES.slot;
+    return SIZES.frame + (this.callee.routine.prototype.registerCount + this.varargs.length) * SIZES.slot;
   }
+}
+
+/**
+ * For an instruction whose callee stopped. A tail call is an ordinary JavaScript call whose caller leaves no frame
+ * behind, so when the room runs out, the whole chain of them vanishes. Only a Lua function replaces its
+ * caller: an error in a library function still shows who called it.
+ */
+export function isReplacedByCallee(opcode: Opcode): boolean {
+  if (opcode !== Opcode.TailCall && opcode !== Opcode.TailCallOpen) return false;
+  const callee = machine.unwound;
+  if (!(callee instanceof LuaFrame)) return false;
+  callee.isTailCall = true;
+  return true;
 }

@@ -6,7 +6,7 @@ import { allocate, RETRY_AFTER_COLLECTION } from '../machine/memory';
 import { Abort, poll, requestPoll } from '../machine/meter';
 import { SIZES } from '../machine/sizes';
 import { type Entry, LuaFunction } from '../values/function';
-import { NO_SLOTS, type Result, type Slot, type Value } from '../values/value';
+import { NO_SLOTS, newSlots, type Result, type Slot, type Value } from '../values/value';
 
 /** Takes up to five arguments; `machine.argumentCount` says how many there were. */
 export type FixedBody = (this: NativeFunction, a: Value, b: Value, c: Value, d: Value, e: Value) => Result;
@@ -26,6 +26,8 @@ export interface NativeDefinition {
   /** Unique, such as `string.rep` or `math.floor@5.1`. Snapshots store it, so it may not change. */
   readonly name: string;
   readonly body: VariadicBody;
+  /** The body as it was defined, if it takes no array. */
+  readonly fixedBody: FixedBody | undefined;
   readonly enter: Entry;
   readonly isYieldable: boolean;
   readonly intrinsic: string | undefined;
@@ -33,6 +35,10 @@ export interface NativeDefinition {
 
 /** A function written in JavaScript. One without upvalues or payload is immutable, and states share it. */
 export class NativeFunction extends LuaFunction {
+  override readonly routine = undefined;
+  /** Whoever calls it must do as `enter` does. */
+  readonly fixedBody: FixedBody | undefined;
+
   constructor(
     readonly definition: NativeDefinition,
     /** Its state, as Lua values so that the collector and snapshots see it. */
@@ -42,6 +48,7 @@ export class NativeFunction extends LuaFunction {
   ) {
     super();
     this.enter = definition.enter;
+    this.fixedBody = definition.fixedBody;
     this.mark = 0;
   }
 
@@ -135,12 +142,24 @@ export function fitsStack(count: number): boolean {
 }
 
 const natives = new Map<string, NativeFunction>();
+const intrinsics = new Map<string, NativeFunction>();
 
-function define(name: string, body: VariadicBody, enter: Entry, options: NativeOptions): NativeFunction {
-  if (natives.has(name)) throw new Error(`library function ${name} is defined twice`);
+function create(
+  name: string,
+  body: VariadicBody,
+  fixedBody: FixedBody | undefined,
+  enter: Entry,
+  options: NativeOptions,
+): NativeFunction {
   const { isYieldable = false, intrinsic } = options;
-  const callee = new NativeFunction({ name, body, enter, isYieldable, intrinsic }, NO_SLOTS, undefined);
+  return new NativeFunction({ name, body, fixedBody, enter, isYieldable, intrinsic }, NO_SLOTS, undefined);
+}
+
+function register(callee: NativeFunction): NativeFunction {
+  const { name, intrinsic } = callee.definition;
+  if (natives.has(name)) throw new Error(`library function ${name} is defined twice`);
   natives.set(name, callee);
+  if (intrinsic !== undefined) intrinsics.set(intrinsic, callee);
   return callee;
 }
 
@@ -149,15 +168,53 @@ export function findNative(name: string): NativeFunction | undefined {
 }
 
 export function findIntrinsic(intrinsic: string): NativeFunction | undefined {
-  return [...natives.values()].find(({ definition }) => definition.intrinsic === intrinsic);
+  return intrinsics.get(intrinsic);
 }
 
-function firstOf(count: number, a: Value, b: Value, c: Value, d: Value, e: Value): Value[] {
-  return [a, b, c, d, e].slice(0, count);
+function firstOf(count: number, a: Value, b: Value, c: Value, d?: Value, e?: Value): Value[] {
+  const values = newSlots(Math.min(count, 5));
+  if (count > 0) values[0] = a;
+  if (count > 1) values[1] = b;
+  if (count > 2) values[2] = c;
+  if (count > 3) values[3] = d;
+  if (count > 4) values[4] = e;
+  return values;
+}
+
+/** For a call of a `fixedBody` that stopped. */
+export function stopNative(
+  callee: NativeFunction,
+  count: number,
+  a: Value,
+  b: Value,
+  c: Value,
+  d?: Value,
+  e?: Value,
+): null {
+  return unwind(new NativeFrame(callee, firstOf(count, a, b, c, d, e)));
+}
+
+/** For a call of a `fixedBody` that threw. */
+export function failNative(
+  callee: NativeFunction,
+  thrown: unknown,
+  count: number,
+  a: Value,
+  b: Value,
+  c: Value,
+  d?: Value,
+  e?: Value,
+): null {
+  return fail(callee, firstOf(count, a, b, c, d, e), thrown);
 }
 
 /** Defines a library function of up to five arguments, once for all states. A call allocates nothing. */
 export function native(name: string, body: FixedBody, options: NativeOptions = {}): NativeFunction {
+  return register(unnamedNative(body, name, options));
+}
+
+/** As `native`, for a function that no snapshot can find. */
+export function unnamedNative(body: FixedBody, name = '', options: NativeOptions = {}): NativeFunction {
   function enter(this: LuaFunction, a?: Value, b?: Value, c?: Value, d?: Value, e?: Value): Result {
     const callee = this as NativeFunction;
     // biome-ignore lint/complexity/noArguments: a rest parameter would allocate on every call
@@ -168,15 +225,14 @@ export function native(name: string, body: FixedBody, options: NativeOptions = {
     try {
       result = body.call(callee, a, b, c, d, e);
     } catch (thrown) {
-      return fail(callee, firstOf(count, a, b, c, d, e), thrown);
+      return failNative(callee, thrown, count, a, b, c, d, e);
     }
-    if (result !== null || machine.count !== STOPPED) return result;
-    return unwind(new NativeFrame(callee, firstOf(count, a, b, c, d, e)));
+    return result === null && machine.count === STOPPED ? stopNative(callee, count, a, b, c, d, e) : result;
   }
   function fromList(this: NativeFunction, values: Value[]): Result {
     return body.call(this, values[0], values[1], values[2], values[3], values[4]);
   }
-  return define(name, fromList, enter, options);
+  return create(name, fromList, body, enter, options);
 }
 
 function enterVariadic(this: LuaFunction, ...values: Value[]): Result {
@@ -185,5 +241,5 @@ function enterVariadic(this: LuaFunction, ...values: Value[]): Result {
 
 /** Defines a library function of any number of arguments, once for all states. */
 export function variadic(name: string, body: VariadicBody, options: NativeOptions = {}): NativeFunction {
-  return define(name, body, enterVariadic, options);
+  return register(create(name, body, undefined, enterVariadic, options));
 }

@@ -30,11 +30,14 @@ export function runFinalizers(): Result {
   const { heap, dialect } = machine.state;
   // The hooks of the interrupted code are off here. The run's loop turns them on again.
   machine.isTracing = false;
+  machine.countingHook = undefined;
+  heap.mayBeFinalizing = true;
   for (let object = heap.due.pop(); object !== undefined; object = heap.due.pop()) {
     const finalizer = metafield(object, FINALIZER);
     if (finalizer === undefined || !(dialect.hasWarnings || finalizer instanceof LuaFunction)) continue;
     if (stopped(call(finalizer, object))) return suspend(FINALIZING, []);
   }
+  heap.mayBeFinalizing = false;
   return none();
 }
 

@@ -6,20 +6,31 @@ import { machine } from '../machine/machine';
 import { Abort, requestPoll } from '../machine/meter';
 import { SIZES } from '../machine/sizes';
 import type { State } from '../state';
-import { FieldCache } from '../values/shape';
+import { fieldNamed } from '../values/field';
 import type { Table } from '../values/table';
 import type { Userdata } from '../values/userdata';
 import { type HostMarker, Marker } from './marker';
 import { StringCensus } from './string-census';
 
-export const MODE = new FieldCache('__mode');
-export const FINALIZER = new FieldCache('__gc');
+export const MODE = fieldNamed('__mode');
+export const FINALIZER = fieldNamed('__gc');
 
 /** Collections for weak tables and finalizers are at least this many bytes apart. */
 const LEAST_THRESHOLD = 64 * 1024;
 
 /** Near the limit, collections are still this share of it apart, so the heap may pass it by as much. */
 const LIMIT_SLACK = 1 / 16;
+
+/**
+ * A pass frees nothing by itself, so it is worth its time only if it finds a death for so many bytes that it marks.
+ * After each that is not, the next waits longer, up to a bound on how much a weak table may keep meanwhile.
+ */
+const BYTES_PER_DEATH = 2048;
+const PATIENCE_GROWTH = 4;
+const MAX_PATIENCE = 16;
+
+/** A finalizer may release something scarce, such as a file. */
+const FINALIZER_WEIGHT = 16;
 
 export type Finalizable = Table | Userdata;
 
@@ -32,8 +43,6 @@ export class Heap {
   joints = 0;
   /** `machine.debt` while another state is on the machine. */
   parkedDebt = 0;
-  /** The size of the largest string or list of values so far. */
-  largestValue = 1;
   /** The settings of `collectgarbage`. Only `isRunning` and `pause` change anything. */
   readonly settings = { isRunning: true, mode: 'incremental', pause: 200, stepMultiplier: 100 };
   /** The objects with a finalizer, in the order that they got it. */
@@ -44,7 +53,13 @@ export class Heap {
   isClosing = false;
   /** Marks the values that the host holds, once all other roots are marked. */
   markHostRoots: ((marker: HostMarker) => void) | undefined = undefined;
+  /** A script has read the count of memory, so it may notice when passes are put off. */
+  isCountRead = false;
+  /** False if surely no finalizer is running. */
+  mayBeFinalizing = false;
   private hasWeakTables = false;
+  /** How many times longer than C Lua it waits before it looks for dead values unasked. */
+  private patience = 1;
   /** Bytes that a library function wants to allocate after the next collection. */
   private wanted = 0;
   /** The size that the last collection found room for. */
@@ -71,7 +86,10 @@ export class Heap {
   }
 
   isDue(): boolean {
-    return this.mayExceedLimit() || (this.hasWeakWork() && machine.debt > this.threshold());
+    return (
+      this.mayExceedLimit() ||
+      (this.hasWeakWork() && machine.debt > this.threshold() * (this.isCountRead ? 1 : this.patience))
+    );
   }
 
   mayExceedLimit(): boolean {
@@ -84,12 +102,6 @@ export class Heap {
     this.granted = 0;
     if (!fits) this.wanted = bytes;
     return fits;
-  }
-
-  noteLargeValue(bytes: number): void {
-    if (bytes <= this.largestValue * 2) return;
-    this.largestValue = bytes;
-    requestPoll();
   }
 
   noteMetatable(object: Finalizable, metatable: Table): void {
@@ -138,6 +150,8 @@ export class Heap {
       marker.clearWeakValues();
       marker.clearDeadKeys();
       this.hasWeakTables = marker.foundWeakTables;
+      const wasWorthIt = (marker.deaths + dead.length * FINALIZER_WEIGHT) * BYTES_PER_DEATH >= marker.bytes;
+      this.patience = wasWorthIt ? 1 : Math.min(this.patience * PATIENCE_GROWTH, MAX_PATIENCE);
     }
     this.live = marker.bytes;
     this.generated = marker.generatedBytes;
@@ -147,9 +161,9 @@ export class Heap {
     this.wanted = 0;
   }
 
-  /** Brings `used` down to the live data if C Lua's collector would have run by now. As for `collect`. */
-  remeasure(): void {
-    if (this.settings.isRunning && machine.debt > this.threshold()) this.collect();
+  /** Whether C Lua's collector would have run by now, so that a script expects `used` to have come down. */
+  isStale(): boolean {
+    return this.settings.isRunning && machine.debt > this.threshold();
   }
 
   private threshold(): number {

@@ -40,6 +40,8 @@ export class Marker {
   /** The part of `bytes` that is generated code. */
   generatedBytes = 0;
   foundWeakTables = false;
+  /** The entries of weak tables that were cleared. */
+  deaths = 0;
   private readonly mark: number;
   private readonly gray: Collectable[] = [];
   private readonly weakValued: Table[] = [];
@@ -95,13 +97,13 @@ export class Marker {
   clearWeakValues(): void {
     for (const table of this.weakValued) {
       const { array } = table;
-      for (let key = 0; key < array.length; key++) if (this.isDead(array[key])) array[key] = undefined;
+      for (let key = 0; key < array.length; key++) if (this.hasDied(array[key])) array[key] = undefined;
       for (let slot = 0; slot < table.shape.keys.length; slot++) {
-        if (this.isDead(table.slot(slot))) table.setSlot(slot, undefined);
+        if (this.hasDied(table.slot(slot))) table.setSlot(slot, undefined);
       }
       const entries = table.hash?.entries ?? NO_SLOTS;
       for (let position = 1; position < entries.length; position += 2) {
-        if (this.isDead(entries[position])) entries[position] = undefined;
+        if (this.hasDied(entries[position])) entries[position] = undefined;
       }
     }
   }
@@ -116,10 +118,17 @@ export class Marker {
         } else if (!this.isDead(key)) {
           continue;
         }
+        if (entries[position + 1] !== undefined) this.deaths++;
         entries[position + 1] = undefined;
         hash.forgetKey(position);
       }
     }
+  }
+
+  private hasDied(value: Value): boolean {
+    if (!this.isDead(value)) return false;
+    this.deaths++;
+    return true;
   }
 
   private isDead(value: Value): boolean {
@@ -241,7 +250,8 @@ export class Marker {
 
   private traverseHash(hash: HashPart, hasWeakKeys: boolean, hasWeakValues: boolean): void {
     const { entries } = hash;
-    this.bytes += SIZES.hashPart + (entries.length / 2) * SIZES.hashEntry;
+    this.bytes +=
+      SIZES.hashPart + (entries.length / 2) * SIZES.hashEntry + (hash.floats?.length ?? 0) * SIZES.slot;
     let hasLooseKeys = false;
     for (let position = 0; position < entries.length; position += 2) {
       const key = entries[position];

@@ -1,36 +1,67 @@
 // The ways into the dispatch loop: a call, and a frame that goes on.
 
-import { INSTRUCTION_WIDTH, OPEN, Opcode } from '@perilune/compiler/bytecode';
+import { INSTRUCTION_WIDTH, Opcode } from '@perilune/compiler/bytecode';
+import type { Routine } from '../code/routine';
 import { LuaFrame, Phase } from '../frames/lua-frame';
 import { unwind } from '../machine/frame';
-import { collect, first, machine } from '../machine/machine';
+import { first, machine } from '../machine/machine';
 import { poll } from '../machine/meter';
+import { keepRegisters, registersFor } from '../machine/spare-registers';
 import { tracing } from '../runtime/hooks';
 import { acceptIteration } from '../semantics/loops';
 import type { Closure } from '../values/closure';
-import { type LuaFunction, MAX_SPREAD } from '../values/function';
-import { isTruthy, NO_SLOTS, newSlots, type Result, type Slot, type Value } from '../values/value';
+import { type Entry, type LuaFunction, MAX_SPREAD } from '../values/function';
+import { isTruthy, joinLists, NO_SLOTS, type Result, type Slot, type Value } from '../values/value';
+import { takeResults } from './calls';
 import { execute } from './dispatch';
+import { NEVER } from './handlers';
+import { Operation, putOpenList } from './instruction';
+import { instructionAt, jumpsWhenTrue, makePlainCode } from './lower';
 
-/** The `enter` of a closure that has no generated code. */
-export function enterInterpreter(this: LuaFunction, ...values: Value[]): Result {
+/** For a call that has used up its routine's countdown. True if the closure now enters the tier's code. */
+function isHandedOver(closure: Closure): boolean {
+  const { routine } = closure;
+  if (routine.start === undefined) makePlainCode(routine);
+  const { tier } = routine.engine;
+  routine.countdown = tier === undefined ? NEVER : 0;
+  tier?.noteCalls(routine);
+  if (routine.hasTierCode) closure.enter = routine.entry;
+  return routine.hasTierCode;
+}
+
+function enterFew(this: LuaFunction, one?: Value, two?: Value, three?: Value): Result {
+  const closure = this as Closure;
+  const { routine } = closure;
+  if (--routine.countdown < 0 && isHandedOver(closure)) return closure.enter(one, two, three);
+  const registers = registersFor(machine.room, routine.frameSize);
+  registers[0] = one;
+  registers[1] = two;
+  registers[2] = three;
+  machine.budget -= routine.cost;
+  return begin(closure, registers, NO_SLOTS);
+}
+
+function enterMany(this: LuaFunction, ...values: Value[]): Result {
   return interpret(this as Closure, values);
+}
+
+/** The `enter` of a closure that has no code from the tier. */
+export function interpreterEntry(routine: Routine): Entry {
+  return routine.takesFew ? enterFew : enterMany;
 }
 
 /** Calls a closure with `count` of the values, from `start` on. */
 export function interpret(closure: Closure, values: Slot[], start = 0, count = values.length): Result {
   const { routine } = closure;
-  if (routine.cost === 0) routine.prepare();
-  if (routine.engine.tier?.noteCall(routine) && count <= MAX_SPREAD) {
-    closure.enter = routine.entry;
-    return closure.enter(...(values.slice(start, start + count) as Value[]));
+  if (--routine.countdown < 0 && isHandedOver(closure) && count <= MAX_SPREAD) {
+    return closure.enter(...joinLists(values, NO_SLOTS, start, count));
   }
-  const { parameterCount, registerCount, isVararg } = routine.prototype;
-  const registers: Slot[] = newSlots(registerCount);
-  const fixed = Math.min(count, parameterCount);
-  for (let index = 0; index < fixed; index++) registers[index] = values[start + index];
+  const registers = registersFor(machine.room, routine.frameSize);
+  const { parameterCount: fixed, isVararg } = routine.prototype;
+  for (let index = 0; index < fixed; index++)
+    registers[index] = index < count ? values[start + index] : undefined;
   const varargs =
-    isVararg && count > fixed ? (values.slice(start + fixed, start + count) as Value[]) : NO_SLOTS;
+    isVararg && count > fixed ? joinLists(values, NO_SLOTS, start + fixed, count - fixed) : NO_SLOTS;
   machine.budget -= routine.cost;
   return begin(closure, registers, varargs);
 }
@@ -38,29 +69,41 @@ export function interpret(closure: Closure, values: Slot[], start = 0, count = v
 /** Starts a call that has been charged. */
 export function begin(closure: Closure, registers: Slot[], varargs: Value[]): Result {
   if (machine.room >= 0 && (machine.budget >= 0 || poll())) {
-    return execute(closure, registers, varargs, 0, undefined, false);
+    return execute(closure, registers, varargs, instructionAt(closure.routine, 0));
   }
+  keepRegisters(machine.room);
   const frame = new LuaFrame(closure, registers, varargs, 0, Phase.Ready, undefined);
   frame.isEntering = true;
   return unwind(frame);
 }
 
-/** Stores `count` results of a finished call, with nil for those that it did not give. */
-export function placeResults(registers: Slot[], start: number, count: number, result: Result): void {
-  const available = result === null ? machine.count : 1;
-  const { results } = machine;
-  for (let index = 0; index < count; index++) {
-    if (index >= available) registers[start + index] = undefined;
-    else registers[start + index] = result === null ? results[index] : result;
-  }
+/** Does the rest of a call, from a stored instruction on. If that `isHooked`, its hooks have run. */
+export function executeFrom(
+  closure: Closure,
+  registers: Slot[],
+  varargs: Value[],
+  pc: number,
+  open: Value[] | undefined,
+  isHooked = false,
+): Result {
+  const { routine } = closure;
+  if (open !== undefined) putOpenList(registers, routine.openRegisterAt(pc), open);
+  const start = instructionAt(routine, pc);
+  return execute(
+    closure,
+    registers,
+    varargs,
+    isHooked && start.operation === Operation.Watch ? start.next : start,
+  );
 }
 
 export function resumeFrame(frame: LuaFrame, result: Result): Result {
-  const { callee, registers, varargs, phase } = frame;
-  let { pc, open } = frame;
+  const { callee, registers, varargs, phase, open } = frame;
+  let { pc } = frame;
   tracing.previousPc = phase === Phase.Ready ? -1 : pc;
   tracing.pc = pc;
-  if (phase !== Phase.Waiting) return execute(callee, registers, varargs, pc, open, phase === Phase.Hooked);
+  if (phase !== Phase.Waiting)
+    return executeFrom(callee, registers, varargs, pc, open, phase === Phase.Hooked);
 
   // Finish the instruction that was waiting.
   const { code } = callee.routine.prototype;
@@ -71,8 +114,7 @@ export function resumeFrame(frame: LuaFrame, result: Result): Result {
   switch (opcode) {
     case 44 satisfies Opcode.Call:
     case 45 satisfies Opcode.CallOpen:
-      open = c === OPEN ? collect(result) : undefined;
-      placeResults(registers, a, c, result);
+      takeResults(registers, a, c, result);
       break;
     case 46 satisfies Opcode.TailCall:
     case 47 satisfies Opcode.TailCallOpen:
@@ -80,10 +122,11 @@ export function resumeFrame(frame: LuaFrame, result: Result): Result {
     case 56 satisfies Opcode.ForInNext:
       if (!acceptIteration(registers, code[at + 2], c, result)) pc = a;
       break;
+    case 58 satisfies Opcode.Close:
+      return executeFrom(callee, registers, varargs, pc, open);
     case 8 satisfies Opcode.SetUpvalueField:
     case 10 satisfies Opcode.SetField:
     case 12 satisfies Opcode.SetIndex:
-    case 58 satisfies Opcode.Close:
       break;
     default: {
       const value = first(result) as Value;
@@ -95,13 +138,5 @@ export function resumeFrame(frame: LuaFrame, result: Result): Result {
       registers[a] = value;
     }
   }
-  const { routine } = callee;
-  const rest = machine.isTracing ? undefined : routine.engine.tier?.noteResumption(routine, pc);
-  if (rest === undefined) return execute(callee, registers, varargs, pc, open, false);
-  return rest(callee, registers, varargs, open);
-}
-
-/** For the conditional jumps, which come in pairs. */
-export function jumpsWhenTrue(opcode: Opcode): boolean {
-  return (opcode & 1) === 0;
+  return executeFrom(callee, registers, varargs, pc, undefined);
 }

@@ -3,7 +3,8 @@
 import type { Loop, Routine } from '../code/routine';
 import type { Phase } from '../frames/lua-frame';
 import type { Closure } from '../values/closure';
-import type { Result, Slot, Value } from '../values/value';
+import type { Slot, Value } from '../values/value';
+import type { Instruction } from './instruction';
 
 /** Where a tier left a call, whose registers it has brought up to date. */
 export interface Handback {
@@ -13,20 +14,14 @@ export interface Handback {
   stop: Phase | undefined;
 }
 
-export type Rest = (
-  closure: Closure,
-  registers: Slot[],
-  varargs: Value[],
-  open: Value[] | undefined,
-) => Result;
-
+/** It hears of a routine or a loop when the `countdown` of that has run out, and sets it anew. */
 export interface Tier {
-  /** Notes a call. True if `routine.entry` is now the tier's own code. */
-  noteCall(routine: Routine): boolean;
-  /** Notes a round of a loop, and may run the following ones. */
-  noteRound(closure: Closure, registers: Slot[], varargs: Value[], loop: Loop): Handback | undefined;
-  /** Notes that a frame goes on at an instruction, and may give code for the rest of its call. */
-  noteResumption(routine: Routine, pc: number): Rest | undefined;
-  /** Shown each instruction while `routine.attention` is positive. Says whether it still is. */
-  observe(closure: Closure, registers: Slot[], pc: number, open: Value[] | undefined): boolean;
+  /** It may give the routine an `entry` of its own, and then keeps the countdown at 0. */
+  noteCalls(routine: Routine): void;
+  /** It may run the rounds that follow. */
+  noteRounds(closure: Closure, registers: Slot[], varargs: Value[], loop: Loop): Handback | undefined;
+  /** It is shown as many instructions as `routine.attention` says, each before it runs and as it is stored. */
+  observe(instruction: Instruction, registers: Slot[], closure: Closure): void;
+  /** While it is watching, it is told when the call at `pc` gave none or several results. */
+  observeResults(routine: Routine, pc: number): void;
 }

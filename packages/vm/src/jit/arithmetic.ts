@@ -1,5 +1,5 @@
 import { Opcode } from '@perilune/compiler/bytecode';
-import { arithmetic, floatModulo, isBitwise, power } from '../semantics/arithmetic';
+import { arithmetic, floatModulo, isBitwise, power, safeModulo } from '../semantics/arithmetic';
 import { eventOf } from '../values/events';
 import type { Builder } from './builder';
 import { emitCallResults } from './calls';
@@ -101,13 +101,6 @@ function fits(operand: IntegerCode, min: number, max: number): boolean {
   return operand.min >= min && operand.max <= max;
 }
 
-/** The modulo of safe integers, for a positive divisor. */
-export function safeModulo(dividend: number, divisor: number): number {
-  // Division is many times quicker than `%` on doubles, and exact while the product stays safe.
-  if (dividend >= 0) return dividend - Math.floor(dividend / divisor) * divisor;
-  return floatModulo(dividend, divisor) + 0;
-}
-
 export function isPowerOfTwo({ min, max }: IntegerCode): boolean {
   return min === max && min > 0 && min <= 2 ** 32 && (min & (min - 1)) === 0;
 }
@@ -189,10 +182,12 @@ function emitTyped(builder: Builder, operands: Operands): boolean {
       if (builder.type(operand).form === 'wide') emitAsInteger(builder, operand, Kind.Safe);
     }
     emitMixed(builder, operands);
-  } else if (isDivision && (rightKinds & (Kind.Negative | Kind.Wide)) !== 0) {
-    return false;
-  } else if ((kinds & Kind.Wide) !== 0 || builder.saw(Seen.Overflow)) {
-    return emitWide(builder, operands);
+  } else if (
+    (kinds & Kind.Wide) !== 0 ||
+    builder.saw(Seen.Overflow) ||
+    (isDivision && (rightKinds & Kind.Negative) !== 0)
+  ) {
+    emitWide(builder, operands);
   } else if (isDivision) {
     emitDivision(builder, operands);
   } else {

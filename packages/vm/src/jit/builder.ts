@@ -8,11 +8,11 @@
 
 import { INSTRUCTION_WIDTH, type Opcode } from '@perilune/compiler/bytecode';
 import type { Routine } from '../code/routine';
-import { collect, machine } from '../machine/machine';
+import { machine } from '../machine/machine';
 import { poll } from '../machine/meter';
-import { joinHalves } from '../semantics/bitwise';
+import { joinHalves } from '../semantics/wide-integers';
 import { Float, type Value } from '../values/value';
-import { Exit, ExitKind, spilled } from './exits';
+import { Exit, ExitKind } from './exits';
 import { Kind } from './kinds';
 import type { Profile, Site } from './profile';
 import { ANY, BOOLEAN, integerType, NIL, STRING, TABLE, type Type, typeOf } from './types';
@@ -28,6 +28,12 @@ export type OpenList =
   | { readonly place: 'result' }
   | { readonly place: 'array'; readonly array: 'varargs' | 'open' };
 
+/**
+ * Converting this to text is a poll, and gives an empty string if the stack must stop. V8 throws optimised code away
+ * when it first reaches a call that had never run, as a poll has not in most units. It does not for a conversion.
+ */
+const POLL = { toString: () => (!machine.isTracing && poll() ? 'go on' : '') };
+
 export function literal(value: number): string {
   if (Object.is(value, -0)) return '(-0)';
   return value < 0 ? `(${value})` : `${value}`;
@@ -39,6 +45,7 @@ export class Builder {
   private readonly beforeReturns: string[] = [];
   /** The most scratch variables that one instruction has asked for. */
   scratchCount = 0;
+  hasTailCall = false;
   private scratchInUse = 0;
   /** The type of each register, or undefined where no path leads. */
   types: Type[] | undefined = [];
@@ -199,24 +206,31 @@ export class Builder {
   /** A statement that leaves the unit with the registers as they are now. */
   exitCode(kind: ExitKind, pc = this.pc): string {
     const flow = this.routine.flow();
-    const isWaiting = kind === ExitKind.Waiting;
-    let live = isWaiting ? flow.liveWhileWaiting(pc) : flow.live[pc];
-    if (kind === ExitKind.Entry) live = this.routine.prototype.parameterCount;
+    const { open } = this;
+    const isWaiting = kind === ExitKind.Waiting || kind === ExitKind.Results;
+    let count = isWaiting ? flow.liveWhileWaiting(pc) : flow.live[pc];
+    if (kind === ExitKind.Entry) count = this.routine.prototype.parameterCount;
+    if (open?.place === 'register') count = Math.max(count, open.register + 1);
     const unboxed: Exit['unboxed'][number][] = [];
-    for (let register = 0; register < live; register++) {
+    for (let register = 0; register < count; register++) {
       const { form, isBoxed } = this.type(register);
       if (!isBoxed) unboxed.push({ register, form });
     }
     const last = this.exits.at(-1);
-    const isRepeat = last?.pc === pc && last.kind === kind && last.unboxed.length + unboxed.length === 0;
+    const isRepeat =
+      last?.pc === pc &&
+      last.kind === kind &&
+      last.open === open &&
+      last.unboxed.length + unboxed.length === 0;
     if (!isRepeat)
-      this.exits.push(new Exit(kind, pc, live, this.profile?.sites[pc]?.knowledge() ?? 0, unboxed));
-    return `{${this.spillOpenListCode()}exit=${this.exits.length - 1};break X${live}}`;
+      this.exits.push(new Exit(kind, pc, count, this.profile?.sites[pc]?.knowledge() ?? 0, unboxed, open));
+    const variable = open?.place === 'result' ? 'result' : open?.place === 'array' ? open.array : 'varargs';
+    return `{${variable === 'varargs' ? '' : `carried=${variable};`}exit=${this.exits.length - 1};break X${count}}`;
   }
 
   /** A condition that charges instructions, and holds if a poll then wants the stack stopped. */
   chargeCode(cost: number): string {
-    return `(${this.machine}.budget-=${cost})<0&&!${this.use(poll)}()`;
+    return `(${this.machine}.budget-=${cost})<0&&!\`\${${this.use(POLL)}}\``;
   }
 
   /** Leaves before the instruction if the condition holds. */
@@ -236,12 +250,5 @@ export class Builder {
     const result = this.scratch();
     this.emit(this.attemptCode(result, helper, ...values));
     return result;
-  }
-
-  private spillOpenListCode(): string {
-    const { open } = this;
-    if (open === undefined) return '';
-    if (open.place === 'register') return `${this.use(spilled)}.open=[${this.valueCode(open.register)}];`;
-    return `${this.use(spilled)}.open=${open.place === 'array' ? open.array : `${this.use(collect)}(result)`};`;
   }
 }

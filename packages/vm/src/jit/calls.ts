@@ -1,21 +1,25 @@
 // Calls, returns and `...`. Arguments are JavaScript arguments, and one result is the return value.
 
 import { INSTRUCTION_WIDTH, OPEN, Opcode } from '@perilune/compiler/bytecode';
-import { NativeFrame, type NativeFunction } from '../frames/native';
-import { replacesCaller } from '../interpreter/dispatch';
+import { NativeFrame, type NativeFunction, unnamedNative } from '../frames/native';
 import { unwind } from '../machine/frame';
-import { collect, first, LEAST_RESULTS, many, stopped } from '../machine/machine';
+import { collect, first, LEAST_RESULTS, many, none, stopped } from '../machine/machine';
 import { finishProtectedCall } from '../runtime/protection';
 import { callable, callOpen } from '../semantics/calls';
-import { joinLists, NO_SLOTS, type Result } from '../values/value';
+import type { LuaFunction } from '../values/function';
+import { joinLists, NO_SLOTS, type Result, type Value } from '../values/value';
 import type { Builder } from './builder';
 import { ExitKind } from './exits';
 import { emitIntrinsic } from './intrinsics';
 import { Seen } from './profile';
 
+/** Gives what to enter in order to call a register. */
 export function emitCallee(builder: Builder, register: number): string {
   const name = builder.emitValue(register);
-  return `(${name}!==undefined&&${name}.enter!==undefined?${name}:${builder.use(callable)}(${name}))`;
+  if (builder.saw(Seen.Object))
+    return `(${name}!==undefined&&${name}.enter!==undefined?${name}:${builder.use(callable)}(${name}))`;
+  builder.emitGuard(`${name}===undefined||${name}.enter===undefined`);
+  return name;
 }
 
 /** Emits a call, and puts `count` of its results in the registers from `start` on. */
@@ -70,12 +74,48 @@ function expectsOneResult(builder: Builder): boolean {
   return builder.a === a + b + (opcode === Opcode.ReturnOpen ? 0 : 1);
 }
 
+/**
+ * By the number of arguments. V8 bets that a call which has had one target always will, and a function's `enter` changes
+ * when it gets code. These are called from everywhere, so it inlines them and bets on nothing.
+ */
+const RELAYS: readonly ((callee: LuaFunction, ...values: Value[]) => Result)[] = [
+  (callee) => callee.enter(),
+  (callee, a) => callee.enter(a),
+  (callee, a, b) => callee.enter(a, b),
+  (callee, a, b, c) => callee.enter(a, b, c),
+  (callee, a, b, c, d) => callee.enter(a, b, c, d),
+];
+
+let areRelaysRehearsed = false;
+
+/** V8 keeps no record of a function's first few calls. */
+const REHEARSALS = 100;
+
+function relayFor(count: number): (typeof RELAYS)[number] | undefined {
+  if (!areRelaysRehearsed) {
+    areRelaysRehearsed = true;
+    for (let round = 0; round < REHEARSALS; round++) {
+      const callee = unnamedNative(none);
+      callee.enter = round % 2 === 0 ? () => 0 : () => 1;
+      for (const relay of RELAYS) relay(callee);
+    }
+  }
+  return RELAYS[count];
+}
+
 function emitPlainCall(builder: Builder, register: number): string {
   const values = builder.emitValues(register + 1, fixedCount(builder) - (register - builder.a));
   const callee = emitCallee(builder, register);
+  const isSteady = register !== builder.a || builder.site?.hasSteadyCallee() !== false;
   const isResult = builder.open?.place === 'result';
   const rest = takeOpenList(builder);
-  const direct = (...more: string[]) => `${callee}.enter(${[...values, ...more].join(',')})`;
+  const direct = (...more: string[]) => {
+    const all = [...values, ...more];
+    const relay = isSteady ? undefined : relayFor(all.length);
+    return relay === undefined
+      ? `${callee}.enter(${all.join(',')})`
+      : `${builder.use(relay)}(${[callee, ...all].join(',')})`;
+  };
   if (rest === undefined) return direct();
   const general = `${builder.use(callOpen)}(r${register},${joinedCode(builder, values, rest)})`;
   if (isResult) return `(result!==null?${direct('result')}:${general})`;
@@ -107,6 +147,13 @@ export function emitCall(builder: Builder): void {
     return;
   }
   const call = emitCallExpression(builder);
+  if ((c === 0 || c === 1) && !builder.saw(Seen.Results)) {
+    builder.forgetShapes();
+    const value = builder.scratch();
+    builder.emitGuard(`(${value}=${call})===null`, ExitKind.Results);
+    if (c === 1) builder.emitAssign(a, value);
+    return;
+  }
   if (c !== OPEN) {
     emitCallResults(builder, call, a, c);
     return;
@@ -123,12 +170,11 @@ export function emitCall(builder: Builder): void {
 }
 
 export function emitTailCall(builder: Builder): void {
+  builder.hasTailCall = true;
   if (emitIntrinsic(builder, 1, true)) {
     builder.emitReturn(builder.valueCode(builder.a));
   } else {
-    builder.emit(
-      `if((result=${emitCallExpression(builder)})===null&&${builder.machine}.count<0&&!${builder.use(replacesCaller)}())`,
-    );
+    builder.emit(`if((result=${emitCallExpression(builder)})===null&&${builder.machine}.count<0)`);
     builder.emit(builder.exitCode(ExitKind.Waiting));
     builder.emitReturn('result');
   }

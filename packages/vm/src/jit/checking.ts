@@ -1,6 +1,6 @@
 // A mode for tests: before each instruction, generated code asserts all that was inferred of its registers.
 
-import { joinHalves } from '../semantics/bitwise';
+import { joinHalves } from '../semantics/wide-integers';
 import { Table } from '../values/table';
 import { Float, type Slot } from '../values/value';
 import type { Builder } from './builder';

@@ -1,4 +1,5 @@
 import { Opcode } from '@perilune/compiler/bytecode';
+import { isShortText, LARGE, touchText } from '../machine/meter';
 import { atMost, equals, lessThan } from '../semantics/comparison';
 import { type Operands, operandsOf } from './arithmetic';
 import type { Builder } from './builder';
@@ -18,6 +19,13 @@ export function emitAsString(builder: Builder, operand: number): string {
     builder.setType(operand, STRING);
   }
   return builder.valueCode(operand);
+}
+
+/** As `emitAsString`, with what `touchText` does. */
+function emitAsCompared(builder: Builder, operand: number): string {
+  const text = emitAsString(builder, operand);
+  builder.emit(`if(${sizeCode(text)}>=${LARGE})${builder.use(touchText)}(${text});`);
+  return text;
 }
 
 /** The code of `sizeOf`, which says why it looks so. */
@@ -50,7 +58,12 @@ function emitEquality(builder: Builder, operands: Operands): string {
   const { left, right, leftKinds, rightKinds } = operands;
   const forms = [builder.type(left).form, builder.type(right).form];
   const byIdentity = () => `${builder.emitValue(left)}===${builder.emitValue(right)}`;
-  if (forms.some((form) => form === 'nil' || form === 'boolean' || form === 'string')) return byIdentity();
+  const hasShortText = [left, right].some((operand) => operand < 0 && isShortText(builder.constant(operand)));
+  if (hasShortText || forms.some((form) => form === 'nil' || form === 'boolean')) return byIdentity();
+  if (forms.includes('string')) {
+    emitAsCompared(builder, forms[0] === 'string' ? left : right);
+    return byIdentity();
+  }
   const numeric = emitNumberComparison(builder, operands, '===');
   if (numeric !== undefined) return numeric;
   if (forms.includes('integer')) {
@@ -60,10 +73,10 @@ function emitEquality(builder: Builder, operands: Operands): string {
     return builder.hasIntegers ? `${byIdentity()}||${inBox}` : byIdentity();
   }
   if (leftKinds === Kind.String || rightKinds === Kind.String) {
-    emitAsString(builder, leftKinds === Kind.String ? left : right);
+    emitAsCompared(builder, leftKinds === Kind.String ? left : right);
     return byIdentity();
   }
-  const holds = builder.emitScratch(byIdentity());
+  const holds = builder.emitScratch(`typeof ${builder.emitValue(left)}!=="string"&&${byIdentity()}`);
   builder.emit(
     `if(!${holds})${builder.attemptCode(holds, equals, builder.valueCode(left), builder.valueCode(right))}`,
   );
@@ -78,7 +91,7 @@ export function emitComparison(builder: Builder): string {
   const isStrict = builder.opcode <= Opcode.JumpIfNotLess;
   const symbol = isStrict ? '<' : '<=';
   if (builder.site !== undefined && (leftKinds | rightKinds) === Kind.String) {
-    return `${emitAsString(builder, left)}${symbol}${emitAsString(builder, right)}`;
+    return `${emitAsCompared(builder, left)}${symbol}${emitAsString(builder, right)}`;
   }
   const numeric = emitNumberComparison(builder, operands, symbol);
   if (numeric !== undefined) return numeric;

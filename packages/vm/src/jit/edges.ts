@@ -7,7 +7,7 @@ import type { Builder } from './builder';
 import { ExitKind, type Unit } from './exits';
 import { Kind, only } from './kinds';
 import { conversionCode, emitAsDouble, emitAsFloat, emitAsHalves, emitAsInteger } from './numbers';
-import { isBinary } from './profile';
+import { isBinary } from './observers';
 import { Structure } from './structure';
 import { ANY, join, type Type } from './types';
 
@@ -15,7 +15,6 @@ import { ANY, join, type Type } from './types';
 export class Region {
   readonly start: number;
   readonly end: number;
-  readonly entry: number;
   readonly structure: Structure;
   /** The types at each jump target. */
   readonly arrivals = new Map<number, Type[]>();
@@ -23,12 +22,11 @@ export class Region {
   readonly computed = new Map<number, Set<number>>();
 
   constructor(readonly unit: Unit) {
-    const { routine, stretch } = unit;
+    const { routine, loop } = unit.subject;
     const { code } = routine.prototype;
-    this.start = stretch?.head ?? 0;
-    this.end = stretch === undefined ? routine.sites.length : stretch.end + 1;
-    this.entry = stretch?.entry ?? 0;
-    this.structure = new Structure(code, this.start, this.end, this.entry);
+    this.start = loop?.head ?? 0;
+    this.end = loop === undefined ? routine.sites.length : loop.end + 1;
+    this.structure = new Structure(code, this.start, this.end);
     for (const inner of new Set(routine.sites.slice(this.start, this.end))) {
       if (inner instanceof Loop) this.computed.set(inner.head, numericOperands(code, inner));
     }
@@ -62,12 +60,6 @@ export class Edges {
     private readonly builder: Builder,
     private readonly region: Region,
   ) {}
-
-  /** Starts in the middle of the region. */
-  emitEntry(pc: number): void {
-    this.emitFlowInto(pc);
-    this.builder.types = undefined;
-  }
 
   /** Moves on to an instruction, joining the paths that lead to it. */
   emitArrival(pc: number): void {

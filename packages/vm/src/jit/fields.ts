@@ -1,16 +1,17 @@
-// Constant keys. The inline cache is the code itself: a test of the shape, then a load from a known slot,
+// Constant keys. The inline field is the code itself: a test of the shape, then a load from a known slot,
 // and for an inherited field the same again in the metatable and its `__index` table. Every step is
 // checked each time, so nothing needs invalidating when a class changes.
 
 import { getField, INDEX, setField } from '../semantics/indexing';
-import { type FieldCache, INLINE_SLOTS, type Shape } from '../values/shape';
+import type { Field } from '../values/field';
+import { INLINE_SLOTS, type Shape } from '../values/shape';
 import { Table } from '../values/table';
 import type { Builder } from './builder';
 import { emitAsString } from './conditions';
 import { ExitKind } from './exits';
 import { Kind, only } from './kinds';
 import { possibleKinds } from './numbers';
-import { type Lookups, MAX_SHAPES, Seen, type Site } from './profile';
+import { type Lookups, Seen, type Site } from './profile';
 import { TABLE, tableType } from './types';
 
 /** The table of a field instruction: a register, or the variable that an upvalue was loaded into. */
@@ -21,26 +22,20 @@ function slotIn(table: string, slot: number): string {
 }
 
 /** A condition that `table` has the key at the hash position where it was last, and then the place of its value. */
-function hashedCode(builder: Builder, table: string, cache: FieldCache, position: number): [string, string] {
+function hashedCode(builder: Builder, table: string, field: Field, position: number): [string, string] {
   const entries = builder.scratch();
-  const isThere = `(${entries}=${table}.hash.entries)[${position}]===${builder.use(cache.key)}`;
+  const isThere = `(${entries}=${table}.hash.entries)[${position}]===${builder.use(field.key)}`;
   return [isThere, `${entries}[${position + 1}]`];
 }
 
-function rawReadCode(
-  builder: Builder,
-  table: string,
-  shape: Shape,
-  cache: FieldCache,
-  lookups: Lookups,
-): string {
-  const slot = shape.slotOf(cache.key);
+function rawReadCode(builder: Builder, table: string, shape: Shape, field: Field, lookups: Lookups): string {
+  const slot = shape.slotOf(field.key);
   if (slot >= 0) return slotIn(table, slot);
   if (!shape.isOpen) return 'undefined';
-  const search = `${table}.getField(${builder.use(cache)})`;
+  const search = `${table}.getField(${builder.use(field)})`;
   const { position } = lookups;
   if (position < 0) return search;
-  const [isThere, place] = hashedCode(builder, table, cache, position);
+  const [isThere, place] = hashedCode(builder, table, field, position);
   return `${isThere}?${place}:${search}`;
 }
 
@@ -73,18 +68,18 @@ export function emitRawRead(
   builder: Builder,
   table: string,
   target: string,
-  cache: FieldCache,
+  field: Field,
   lookups: Lookups,
 ): void {
-  if (lookups.shapes.length > MAX_SHAPES) {
+  if (lookups.isVaried) {
     builder.emitGuard(`!(${table} instanceof ${builder.use(Table)})`);
-    builder.emit(`${target}=${table}.getField(${builder.use(cache)});`);
+    builder.emit(`${target}=${table}.getField(${builder.use(field)});`);
   } else {
     emitShapeSwitch(
       builder,
       table,
       lookups.shapes,
-      (shape) => `${target}=${rawReadCode(builder, table, shape, cache, lookups)};`,
+      (shape) => `${target}=${rawReadCode(builder, table, shape, field, lookups)};`,
     );
   }
 }
@@ -99,7 +94,7 @@ function emitInherited(
   site: Site,
   metatable: string,
   step: number,
-  cache: FieldCache,
+  field: Field,
   target: string,
 ): void {
   const [metatables, holders] = [site.lookups[step], site.lookups[step + 1]];
@@ -113,9 +108,9 @@ function emitInherited(
   emitRawRead(builder, link, link, INDEX, metatables);
   if (wasUsed(holders)) {
     builder.emit(mayMiss ? `if(${link}!==undefined){` : '{');
-    emitRawRead(builder, link, target, cache, holders);
+    emitRawRead(builder, link, target, field, holders);
     builder.emit(`if(${target}===undefined){`);
-    emitInherited(builder, site, `${link}.metatable`, step + 2, cache, target);
+    emitInherited(builder, site, `${link}.metatable`, step + 2, field, target);
     builder.emit('}}');
   } else {
     builder.emitGuard(`${link}!==undefined`);
@@ -136,7 +131,7 @@ function learnShape(builder: Builder, holder: Holder, shapes: readonly Shape[]):
 }
 
 /** Gives the variable that holds the field. */
-export function emitFieldRead(builder: Builder, holder: Holder, cache: FieldCache): string {
+export function emitFieldRead(builder: Builder, holder: Holder, field: Field): string {
   const { site } = builder;
   const target = builder.scratch();
   const object = typeof holder === 'string' ? holder : builder.emitValue(holder);
@@ -144,20 +139,20 @@ export function emitFieldRead(builder: Builder, holder: Holder, cache: FieldCach
   const isRegular = site !== undefined && !builder.saw(Seen.Irregular);
   if (isRegular && kinds === Kind.String && typeof holder === 'number' && !builder.saw(Seen.Miss)) {
     emitAsString(builder, holder);
-    emitInherited(builder, site, `${builder.machine}.state.typeMetatables.string`, 1, cache, target);
+    emitInherited(builder, site, `${builder.machine}.state.typeMetatables.string`, 1, field, target);
   } else if (isRegular && only(kinds, Kind.Table) && wasUsed(site.lookups[0])) {
     const shape = knownShape(builder, holder);
     if (shape === undefined) {
-      emitRawRead(builder, object, target, cache, site.lookups[0]);
-      learnShape(builder, holder, site.lookups[0].shapes);
+      emitRawRead(builder, object, target, field, site.lookups[0]);
+      learnShape(builder, holder, site.lookups[0].isVaried ? [] : site.lookups[0].shapes);
     } else {
-      builder.emit(`${target}=${rawReadCode(builder, object, shape, cache, site.lookups[0])};`);
+      builder.emit(`${target}=${rawReadCode(builder, object, shape, field, site.lookups[0])};`);
     }
     builder.emit(`if(${target}===undefined){`);
-    emitInherited(builder, site, `${object}.metatable`, 1, cache, target);
+    emitInherited(builder, site, `${object}.metatable`, 1, field, target);
     builder.emit('}');
   } else {
-    builder.emit(builder.attemptCode(target, getField, object, builder.use(cache)));
+    builder.emit(builder.attemptCode(target, getField, object, builder.use(field)));
   }
   return target;
 }
@@ -168,39 +163,39 @@ export function mayInterceptCode(table: string): string {
 }
 
 /** A condition for whether a table has a metamethod. */
-export function hasMetamethodCode(builder: Builder, table: string, event: FieldCache): string {
+export function hasMetamethodCode(builder: Builder, table: string, event: Field): string {
   return `${table}.metatable!==undefined&&${table}.metatable.getField(${builder.use(event)})!==undefined`;
 }
 
-export function emitFieldWrite(builder: Builder, holder: Holder, cache: FieldCache, operand: number): void {
+export function emitFieldWrite(builder: Builder, holder: Holder, field: Field, operand: number): void {
   const value = builder.emitValue(operand);
   const known = knownShape(builder, holder);
-  const knownSlot = known?.slotOf(cache.key) ?? -1;
+  const knownSlot = known?.slotOf(field.key) ?? -1;
   if (typeof holder === 'number' && builder.type(holder).room >= 0 && knownSlot >= 0) {
     builder.emit(`${slotIn(`r${holder}`, knownSlot)}=${value};`);
     return;
   }
   const object = typeof holder === 'string' ? holder : builder.emitValue(holder);
-  const general = () => builder.attemptCode(undefined, setField, object, builder.use(cache), value);
+  const general = () => builder.attemptCode(undefined, setField, object, builder.use(field), value);
   const lookups = builder.site?.lookups[0];
   // The collector must hear of a new `__mode`.
   const isRegular =
-    !builder.saw(Seen.Irregular) && cache.key !== '__mode' && only(kindsOf(builder, holder), Kind.Table);
-  if (!isRegular || !wasUsed(lookups) || (known === undefined && lookups.shapes.length > MAX_SHAPES)) {
+    !builder.saw(Seen.Irregular) && field.key !== '__mode' && only(kindsOf(builder, holder), Kind.Table);
+  if (!isRegular || !wasUsed(lookups) || (known === undefined && lookups.isVaried)) {
     builder.emit(general());
     return;
   }
   const shapes = known === undefined ? lookups.shapes : [known];
-  const after = shapes.map((shape) => (shape.slotOf(cache.key) >= 0 ? shape : shape.withKey(cache.key)));
+  const after = shapes.map((shape) => (shape.slotOf(field.key) >= 0 ? shape : shape.withKey(field.key)));
   const statement = (shape: Shape) => {
     const next = after[shapes.indexOf(shape)];
     if (next === undefined) {
       const { position } = lookups;
       if (!shape.isOpen || position < 0) return general();
-      const [isThere, place] = hashedCode(builder, object, cache, position);
+      const [isThere, place] = hashedCode(builder, object, field, position);
       return `if(${isThere}&&${place}!==undefined)${place}=${value};else ${general()}`;
     }
-    const slot = next.slotOf(cache.key);
+    const slot = next.slotOf(field.key);
     const place = slotIn(object, slot);
     const isAbsent = next === shape ? `${place}===undefined&&` : '';
     const name = builder.use(next);

@@ -1,7 +1,7 @@
 import { Opcode } from '@perilune/compiler/bytecode';
 import type { Loop } from '../code/routine';
-import { pack } from '../interpreter/dispatch';
-import { jumpsWhenTrue } from '../interpreter/entry';
+import { jumpsWhenTrue } from '../interpreter/lower';
+import { pack } from '../semantics/calls';
 import { callCloser, checkClosable } from '../semantics/closing';
 import { Closure, INLINE_UPVALUES, NO_CELL, NO_CELLS } from '../values/closure';
 import { Cell } from '../values/value';
@@ -91,21 +91,21 @@ export function emitInstruction(builder: Builder, edges: Edges): void {
     case Opcode.GetUpvalueField:
       builder.emitAssign(
         a,
-        emitFieldRead(builder, builder.emitScratch(`${upvalue(b)}.value`), routine.caches[c]),
+        emitFieldRead(builder, builder.emitScratch(`${upvalue(b)}.value`), routine.fields[c]),
       );
       break;
     case Opcode.SetUpvalueField:
-      emitFieldWrite(builder, builder.emitScratch(`${upvalue(a)}.value`), routine.caches[b], c);
+      emitFieldWrite(builder, builder.emitScratch(`${upvalue(a)}.value`), routine.fields[b], c);
       break;
     case Opcode.GetField:
     case Opcode.GetMethod: {
-      const field = emitFieldRead(builder, b, routine.caches[c]);
+      const field = emitFieldRead(builder, b, routine.fields[c]);
       if (opcode === Opcode.GetMethod) emitMove(builder, a + 1, b);
       builder.emitAssign(a, field);
       break;
     }
     case Opcode.SetField:
-      emitFieldWrite(builder, a, routine.caches[b], c);
+      emitFieldWrite(builder, a, routine.fields[b], c);
       break;
     case Opcode.GetIndex:
       emitIndexRead(builder);

@@ -172,7 +172,7 @@ export function emitForInNext(builder: Builder, edges: Edges): void {
     builder.emit('}');
     for (let register = b + 4; register < b + 5 + c; register++) builder.emitAssign(register, `r${register}`);
   } else if (builder.saw(Seen.Called)) {
-    builder.emitGuard(`${cursor}!==undefined`);
+    builder.emitGuard(`typeof ${cursor}==="number"`);
     emitCallStep(builder, edges);
   } else {
     emitItemStep(builder, edges);

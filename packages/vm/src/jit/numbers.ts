@@ -1,6 +1,6 @@
 // Getting at the number in an operand, with guards where its type is not known.
 
-import { HALVES, HIGH, highHalf, LOW, lowHalf, WHOLE } from '../semantics/bitwise';
+import { HALVES, HIGH, highHalf, LOW, lowHalf, splitInteger } from '../semantics/wide-integers';
 import { toDouble } from '../values/numbers';
 import { Float, type LuaNumber, type Value } from '../values/value';
 import { type Builder, literal } from './builder';
@@ -211,11 +211,8 @@ export function emitAsHalves(
     }
     const register = `r${operand}`;
     const halves = builder.use(HALVES);
-    builder.emit(`if(typeof ${register}==="bigint"){${builder.use(WHOLE)}[0]=${register};`);
-    builder.emit(`n${operand}=${halves}[${LOW}];x${operand}=${halves}[${HIGH}]}else{`);
-    builder.emitGuard(`!${builder.use(Number.isSafeInteger)}(${register})`, exit, pc);
-    const { high, low } = halvesOfInteger(builder, { text: register, min: -MAX_SAFE, max: MAX_SAFE });
-    builder.emit(`n${operand}=${low}|0;x${operand}=${high}}`);
+    builder.emitGuard(`!${builder.use(splitInteger)}(${register})`, exit, pc);
+    builder.emit(`n${operand}=${halves}[${LOW}];x${operand}=${halves}[${HIGH}];`);
     builder.setType(operand, typeOf('wide'));
   }
   return { high: `x${operand}`, low: `n${operand}` };

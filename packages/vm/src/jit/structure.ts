@@ -13,7 +13,7 @@ const MAX_DEPTH = 100;
 
 /**
  * Turns jumps into JavaScript. A forward jump breaks out of a labelled block, and a backward one continues
- * a loop. Code that starts inside a loop, or does not nest that way, becomes a `switch` in a loop.
+ * a loop. Code that does not nest that way becomes a `switch` in a loop.
  */
 export class Structure {
   /** The instructions that something jumps to. */
@@ -22,7 +22,7 @@ export class Structure {
   private readonly openings = new Map<number, string>();
   private readonly closings = new Map<number, string>();
 
-  constructor(code: Int32Array, start: number, end: number, entry: number) {
+  constructor(code: Int32Array, start: number, end: number) {
     const blocks = new Map<number, Span>();
     const loops = new Map<number, Span>();
     for (let pc = start; pc < end; pc++) {
@@ -37,11 +37,10 @@ export class Structure {
       (one, other) =>
         one.end - other.end || other.start - one.start || Number(other.isLoop) - Number(one.isLoop),
     );
-    this.isNested = entry === start && nest(spans);
+    this.isNested = nest(spans);
     if (!this.isNested) {
-      this.targets.add(entry);
       for (const target of this.targets) this.openings.set(target, `case ${target}:`);
-      this.openings.set(start, `var pc=${entry};dispatch:for(;;)switch(pc){case ${start}:`);
+      this.openings.set(start, `var pc=${start};dispatch:for(;;)switch(pc){case ${start}:`);
       this.closings.set(end, '}');
       return;
     }

@@ -12,7 +12,14 @@ import type { Builder } from './builder';
 import { emitAsString, sizeCode } from './conditions';
 import { hasMetamethodCode, mayInterceptCode } from './fields';
 import { Kind, only } from './kinds';
-import { emitAsDouble, emitAsInteger, type IntegerCode, possibleKinds } from './numbers';
+import {
+  emitAsDouble,
+  emitAsFloat,
+  emitAsInteger,
+  emitAssignFloat,
+  type IntegerCode,
+  possibleKinds,
+} from './numbers';
 import { Seen } from './profile';
 import { integerType, MAX_SIGNED, STRING, TABLE, tableType } from './types';
 
@@ -42,6 +49,11 @@ function isInArrayCode({ text, min }: IntegerCode, array: string): string {
   return `${min < 0 ? `${text}>=0&&` : ''}${text}<${array}.length`;
 }
 
+/** A condition that a key is within a table's unboxed floats, which leaves those in a variable. */
+function isInFloatsCode(table: string, key: IntegerCode, floats: string): string {
+  return `(${floats}=${table}.hash)!==undefined&&(${floats}=${floats}.floats)!==undefined&&${isInArrayCode(key, floats)}`;
+}
+
 export function emitIndexRead(builder: Builder): void {
   const { a, b, c } = builder;
   if (!isTableSite(builder, b)) {
@@ -51,7 +63,14 @@ export function emitIndexRead(builder: Builder): void {
   const table = emitAsTable(builder, b);
   const index = emitIntegerKey(builder, c);
   const value = builder.scratch();
-  if (index !== undefined && !builder.saw(Seen.Miss)) {
+  if (index !== undefined && !builder.saw(Seen.Miss | Seen.Boxed)) {
+    builder.emitGuard(`!(${isInFloatsCode(table, index, value)})`);
+    const item = builder.emitScratch(`${value}[${index.text}]`);
+    builder.emitGuard(`${item}!==${item}`);
+    emitAssignFloat(builder, a, item);
+    return;
+  }
+  if (index !== undefined && !builder.saw(Seen.Miss | Seen.Unboxed)) {
     builder.emitGuard(`(${value}=${table}.array[${index.text}])===undefined`);
   } else {
     const key = builder.emitValue(c);
@@ -76,11 +95,31 @@ export function emitIndexWrite(builder: Builder): void {
   const table = isTable ? emitAsTable(builder, a) : builder.emitValue(a);
   const index = isTable ? emitIntegerKey(builder, b) : undefined;
   const key = builder.emitValue(b);
-  const value = builder.emitValue(c);
-  if (index !== undefined) {
+  const isFloat =
+    index !== undefined &&
+    builder.saw(Seen.Unboxed) &&
+    possibleKinds(builder, c, builder.kinds(2)) === Kind.Float;
+  const number = isFloat ? emitAsFloat(builder, c) : '';
+  // A float gets its box only on the path that needs one.
+  const value = isFloat ? builder.valueCode(c) : builder.emitValue(c);
+  if (index !== undefined && !builder.saw(Seen.Miss | Seen.Unboxed)) {
     const array = builder.emitScratch(`${table}.array`);
+    builder.emitGuard(`${array}[${key}]===undefined`);
+    builder.emit(`${array}[${key}]=${value};`);
+    return;
+  }
+  if (index !== undefined) {
+    const array = builder.scratch();
+    if (isFloat) {
+      builder.emit(
+        `if(${isInFloatsCode(table, index, array)}&&${number}===${number}&&!${mayInterceptCode(table)})`,
+      );
+      builder.emit(`${array}[${key}]=${number};else `);
+    }
     const isRaw = `(!${mayInterceptCode(table)}||${array}[${key}]!==undefined)`;
-    builder.emit(`if(${isInArrayCode(index, array)}&&${isRaw})${array}[${key}]=${value};else `);
+    builder.emit(
+      `if((${array}=${table}.array,${isInArrayCode(index, array)})&&${isRaw})${array}[${key}]=${value};else `,
+    );
   }
   builder.emit(builder.attemptCode(undefined, index === undefined ? setIndex : setItem, table, key, value));
 }

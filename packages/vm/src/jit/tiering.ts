@@ -1,162 +1,130 @@
-// When to profile, when to generate code, and when to throw it away.
+// The JS tier as the dispatch loop sees it: it profiles, generates code, and throws that away when it keeps missing.
 
-import type { Loop, Routine, Stretch } from '../code/routine';
-import { Phase } from '../frames/lua-frame';
-import type { Handback, Rest, Tier } from '../interpreter/tier';
-import { machine } from '../machine/machine';
-import type { Closure } from '../values/closure';
-import type { Slot, Value } from '../values/value';
-import { type Exit, ExitKind, leaveLoop, type Unit } from './exits';
-import { observe, Profile } from './profile';
-import { canTranslate, translate } from './unit';
+import { NEVER } from '../interpreter/handlers';
+import type { Tier } from '../interpreter/tier';
+import { type Exit, ExitKind, runLoop, type Unit } from './exits';
+import { observe, observeCaches, observeResults } from './observers';
+import { addToBacklog, defersToSurrounding, furtherWait, hurryCallees, noteSample } from './planning';
+import type { Profile } from './profile';
+import { type Policy, profileOf, type Subject, subjectOf } from './subject';
+import { mayGenerateCode, translate } from './unit';
 
-/**
- * The calls or rounds in the dispatch loop before profiling, and in all. A callee thus gets its code no later
- * than its caller, whose call then only ever has one target, which V8 can inline.
- */
-const THRESHOLDS = {
-  auto: { profile: 16, translate: 48 },
-  always: { profile: 0, translate: 8 },
-};
-
-/** Generating code costs about as much as this many rounds, so a chunk that does fewer in all gets none. */
-const LEAST_CHUNK_HEAT = 1000;
-
-/** A loop waits this many rounds longer, so that the functions it calls go first. */
-const LOOP_DELAY = 10;
-
-/** A function's frames go on this often in the dispatch loop before any count for a place of their own. */
-const LEAST_RESUMPTIONS = 30;
-
-/** The calls or rounds to profile before discarded code is made anew. */
-const REVIEW = 6;
-
-/** The instructions to profile after a call, a round or a miss. */
+/** The most instructions to profile after a call, a round or a miss. */
 const ATTENTION = 400;
 
-/**
- * The misses that make code be generated anew. The first already costs V8 its optimised code, so there is no
- * sense in waiting at first; but each time it takes more, so all code settles.
- */
-const TOLERANCE_GROWTH = 4;
-const MAX_TOLERANCE = 50_000;
+/** The samples that show what a function or a loop calls. */
+const EARLY_SAMPLES = 10;
 
-/** Under `always`, the calls and rounds that run in code without a profile. */
+/** Each time that code is thrown away the next takes more misses, so all code settles. */
+const TOLERANCE_GROWTH = 4;
+
+/** The calls and rounds that run in code without a profile. */
 const BASELINE_PATIENCE = 40;
 
-let isForbidden: boolean | undefined;
+let dice = 1;
 
-/** A Content-Security-Policy or an edge runtime may forbid it. Asks once, and only when code is hot. */
-function mayGenerateCode(): boolean {
-  if (isForbidden === undefined) {
-    try {
-      isForbidden = new Function('return false')();
-    } catch {
-      isForbidden = true;
-    }
-  }
-  return !isForbidden;
+/** A number from 0 to 2, the same on every run. Sampling at a fixed stride could keep meeting one case of several. */
+function jitter(): number {
+  dice = (dice * 48271) % 2147483647;
+  return dice / 2 ** 30;
 }
 
-function heatToTranslate(routine: Routine, stretch: Stretch | undefined): number {
-  return THRESHOLDS[modeOf(routine)].translate + (stretch === undefined ? 0 : LOOP_DELAY);
+function attend({ routine, policy, size }: Subject): void {
+  routine.attention = policy.isEager ? ATTENTION : Math.min(size * 2, ATTENTION);
 }
 
 /** A guard that failed without teaching the profile anything would fail again. */
-function assignBlame({ routine, exits }: Unit): void {
-  for (const { kind, pc, wasTaken, knowledge } of exits) {
-    const site = routine.profile?.sites[pc];
-    if (kind === ExitKind.Guard && wasTaken && site?.knowledge() === knowledge) site.blame++;
+function assignBlame({ exits }: Unit, profile: Profile): void {
+  for (const { kind, pc, wasObserved, knowledge } of exits) {
+    const site = profile.sites[pc];
+    if (kind === ExitKind.Guard && wasObserved && site?.knowledge() === knowledge) site.blame++;
   }
 }
 
-function warm(routine: Routine, stretch: Stretch | undefined): Unit | undefined {
-  if (modeOf(routine) === 'auto' && routine.chunk.chunkHeat < LEAST_CHUNK_HEAT) {
-    routine.chunk.chunkHeat++;
-    return undefined;
-  }
-  const subject = stretch ?? routine;
-  const isBaseline = modeOf(routine) === 'always' && subject.heat === 0;
-  if (++subject.heat < THRESHOLDS[modeOf(routine)].profile) return undefined;
-  if (!canTranslate(routine, stretch) || !mayGenerateCode()) {
-    subject.heat = Number.NEGATIVE_INFINITY;
-    return undefined;
-  }
-  routine.profile ??= new Profile(routine);
-  if (!isBaseline && subject.heat < heatToTranslate(routine, stretch)) {
-    routine.attention = ATTENTION;
-    return undefined;
-  }
+function generate(subject: Subject, profile: Profile | undefined): void {
+  const { routine, loop, discarded } = subject;
   routine.attention = 0;
-  if (subject.discarded !== undefined) assignBlame(subject.discarded);
+  if (discarded !== undefined && profile !== undefined) assignBlame(discarded, profile);
+  if (profile !== undefined) observeCaches(profile, routine);
+  const unit = translate(subject, profile);
   subject.discarded = undefined;
-  subject.unit = translate(routine, stretch, isBaseline ? undefined : routine.profile);
-  subject.unit.patience = BASELINE_PATIENCE;
+  subject.unit = unit;
+  if (unit === undefined) {
+    subject.due = Number.POSITIVE_INFINITY;
+    return;
+  }
+  unit.patience = BASELINE_PATIENCE;
+  if (loop === undefined) routine.hasTierCode = true;
+  if (!subject.policy.isEager) addToBacklog(unit.size);
+}
+
+/** For a function or a loop without code: waits, takes a sample, or generates the code. */
+function advance(subject: Subject): void {
+  const { routine, policy } = subject;
+  if (policy.isEager && subject.heat === 0) {
+    generate(subject, undefined);
+    return;
+  }
+  if (subject.waitsUnprofiled() || (!policy.isEager && defersToSurrounding(subject))) return;
+  if (subject.heat >= subject.due) {
+    const wait = policy.isEager ? 0 : furtherWait(subject);
+    if (wait === 0) {
+      generate(subject, profileOf(policy, routine));
+      return;
+    }
+    subject.due = subject.heat + wait;
+    if (wait === Number.POSITIVE_INFINITY) return;
+    subject.stride = Math.max(subject.stride, wait / policy.samples);
+  }
+  noteSample(subject);
+  if (subject.samples === EARLY_SAMPLES && !policy.isEager) hurryCallees(subject);
+  attend(subject);
+  subject.wait(subject.stride * jitter());
+}
+
+/** Looks at a function or a loop whose countdown has run out, and gives its code if it has any by now. */
+function review(subject: Subject): Unit | undefined {
+  if (subject.unit === undefined && subject.due < Number.POSITIVE_INFINITY && mayGenerateCode())
+    advance(subject);
+  if (subject.unit !== undefined) subject.wait(0);
+  else if (subject.due === Number.POSITIVE_INFINITY || !mayGenerateCode()) subject.wait(NEVER);
   return subject.unit;
 }
 
-/** Notes a call in the dispatch loop. True if the function has generated code. */
-function warmFunction(routine: Routine): boolean {
-  return (routine.unit ?? warm(routine, undefined)) !== undefined;
-}
-
-/** Notes a round in the dispatch loop, and gives the loop's generated code if it has any. */
-function warmLoop(routine: Routine, loop: Loop): Unit | undefined {
-  return loop.unit ?? warm(routine, loop);
-}
-
-/** Notes that a frame goes on at an instruction, and gives the generated code for that if there is any. */
-function warmResumption(routine: Routine, pc: number): Unit | undefined {
-  // Until a function is warm it is not worth looking for its loops.
-  if (routine.resumptions.length === 0 && ++routine.resumeCount < LEAST_RESUMPTIONS) return undefined;
-  if (!canTranslate(routine, undefined)) return undefined;
-  const stretch = routine.resumptionAt(pc);
-  return stretch === null ? undefined : (stretch.unit ?? warm(routine, stretch));
-}
-
-/** Notes that code left for want of a path. The dispatch loop goes on, and profiles what was missing. */
+/** Notes that code left for want of a path. The dispatch loop goes on, and now and then profiles what was missing. */
 export function noteMiss(unit: Unit, exit: Exit): void {
-  const { routine, stretch } = unit;
-  const subject = stretch ?? routine;
-  routine.attention = ATTENTION;
-  exit.wasTaken = true;
-  const tolerance = Math.min(TOLERANCE_GROWTH ** Math.max(subject.generation - 1, 0), MAX_TOLERANCE);
-  if (subject.unit !== unit || ++unit.misses < tolerance) return;
+  const { subject } = unit;
+  const { routine, policy, generation } = subject;
+  if (subject.unit !== unit) return;
+  const tolerance = policy.tolerance * TOLERANCE_GROWTH ** Math.max(generation - Number(policy.isEager), 0);
+  if (jitter() * tolerance < policy.samples * 2) {
+    attend(subject);
+    exit.wasObserved = true;
+    if (exit.kind === ExitKind.Results) observeResults(profileOf(policy, routine), exit.pc);
+  }
+  if (++unit.misses < tolerance) return;
   if (exit.kind !== ExitKind.Hot) subject.generation++;
-  subject.heat = heatToTranslate(routine, stretch) - REVIEW;
   subject.discarded = unit;
   subject.unit = undefined;
-  if (stretch === undefined) routine.entry = routine.engine.enter;
+  subject.profileFor(policy.isEager ? policy.runs : policy.samples / 4);
+  if (subject.loop !== undefined) return;
+  routine.hasTierCode = false;
+  routine.entry = routine.engine.entryFor(routine);
 }
 
-interface JavaScriptTier extends Tier {
-  readonly isEager: boolean;
-}
-
-function modeOf({ engine }: Routine): 'auto' | 'always' {
-  return (engine.tier as JavaScriptTier).isEager ? 'always' : 'auto';
-}
-
-function runLoop(closure: Closure, registers: Slot[], varargs: Value[], loop: Loop): Handback | undefined {
-  const unit = warmLoop(closure.routine, loop);
-  if (unit === undefined) return undefined;
-  const { room } = machine;
-  machine.room = room - unit.weight;
-  const exit = unit.exits[unit.run(closure, registers, varargs)];
-  machine.room = room;
-  const open = leaveLoop(unit, exit, registers);
-  const stop =
-    exit.kind === ExitKind.Waiting ? Phase.Waiting : exit.kind === ExitKind.Poll ? Phase.Ready : undefined;
-  return { pc: exit.pc, open, stop };
-}
-
-function restOf(routine: Routine, pc: number): Rest | undefined {
-  const unit = warmResumption(routine, pc);
-  if (unit !== undefined) machine.room -= unit.weight;
-  return unit?.resume;
-}
-
-/** An eager tier generates code for every function at its first call. */
-export function javaScriptTier(isEager: boolean): JavaScriptTier {
-  return { isEager, noteCall: warmFunction, noteRound: runLoop, noteResumption: restOf, observe };
+export function javaScriptTier(policy: Policy): Tier {
+  return {
+    noteCalls: (routine) => void review(subjectOf(policy, routine, undefined)),
+    noteRounds(closure, registers, varargs, loop) {
+      const subject = subjectOf(policy, closure.routine, loop);
+      const unit = subject.unit ?? review(subject);
+      return unit === undefined ? undefined : runLoop(unit, closure, registers, varargs);
+    },
+    observe: (instruction, registers, closure) =>
+      observe(profileOf(policy, closure.routine), instruction, registers, closure),
+    observeResults(routine, pc) {
+      const profile = (routine.tierData as Subject | undefined)?.profile;
+      if (profile !== undefined) observeResults(profile, pc);
+    },
+  };
 }

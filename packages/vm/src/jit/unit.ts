@@ -1,30 +1,32 @@
-// A function, or a stretch of one, as one JavaScript function.
+// A function, or a loop of one, as one JavaScript function.
 
 import { fallsThrough, Opcode, registersRead, registersWritten } from '@perilune/compiler/bytecode';
-import { Loop, type Routine, type Stretch } from '../code/routine';
+import type { Loop, Routine } from '../code/routine';
+import { NEVER } from '../interpreter/handlers';
+import { machine } from '../machine/machine';
 import { SIZES } from '../machine/sizes';
+import type { Entry } from '../values/function';
 import { NO_SLOTS } from '../values/value';
 import { Builder } from './builder';
 import { emitChecks } from './checking';
 import { Edges, Region } from './edges';
-import { ExitKind, leaveCall, leaveFunction, spilled, Unit } from './exits';
+import { ExitKind, leaveFunction, spilled, Unit, vanishes } from './exits';
 import { emitInstruction } from './instructions';
 import type { Profile } from './profile';
+import type { Subject } from './subject';
 
 /** V8 would not optimise more than this, and generating it takes time that no limit interrupts. */
 const MAX_UNIT_INSTRUCTIONS = 4000;
 
-export function canTranslate(routine: Routine, stretch: Stretch | undefined): boolean {
-  return (stretch === undefined ? routine.sites.length : stretch.end - stretch.head) <= MAX_UNIT_INSTRUCTIONS;
+export function canTranslate(routine: Routine, loop: Loop | undefined): boolean {
+  return (loop === undefined ? routine.sites.length : loop.end - loop.head) <= MAX_UNIT_INSTRUCTIONS;
 }
 
 function emitBody(builder: Builder, region: Region): Edges {
-  const { routine, stretch } = region.unit;
+  const { routine, loop } = region.unit.subject;
   const edges = new Edges(builder, region);
-  if (stretch === undefined) builder.emitGuard(`${builder.chargeCode(routine.cost)}||room<0`, ExitKind.Entry);
-  if (routine.isListOpenAt(region.entry)) builder.open = { place: 'array', array: 'open' };
-  if (!(stretch instanceof Loop)) edges.emitPatience(region.entry);
-  if (region.entry !== region.start) edges.emitEntry(region.entry);
+  if (loop === undefined) builder.emitGuard(`${builder.chargeCode(routine.cost)}||room<0`, ExitKind.Entry);
+  if (loop === undefined) edges.emitPatience(0);
   for (let pc = region.start; pc < region.end; pc++) {
     edges.emitArrival(pc);
     if (builder.types === undefined) continue;
@@ -35,7 +37,7 @@ function emitBody(builder: Builder, region: Region): Edges {
     // Jumps and returns need no profile.
     const isUnseen =
       builder.profile !== undefined && builder.profile.sites[pc] === undefined && !needsNoProfile(opcode);
-    const leaves = isUnseen || (isReturn && stretch instanceof Loop);
+    const leaves = isUnseen || (isReturn && loop !== undefined);
     if (leaves) builder.emit(builder.exitCode(isUnseen ? ExitKind.Unseen : ExitKind.Done));
     else emitInstruction(builder, edges);
     if (leaves || !fallsThrough(opcode)) {
@@ -55,58 +57,66 @@ function needsNoProfile(opcode: Opcode): boolean {
 }
 
 /**
- * Wraps the body in one labelled block for each number of live registers. An exit breaks out of its block,
- * and falls through the stores of ever fewer registers, so all exits share one list of stores.
+ * Wraps the body in one labelled block for each number of registers that an exit hands over. An exit breaks out of its
+ * block and falls through the clearing of all higher registers, so that all exits share what follows. V8 optimises a
+ * unit again when it first reaches a call or a store; this way that happens once, and not for each exit.
  */
-function withSpills(
-  builder: Builder,
-  body: string,
-  target: string,
-  isStored: (register: number) => boolean,
-): string {
-  const levels = [...new Set(builder.exits.map(({ live }) => live))].sort((one, other) => other - one);
-  const unboxed = builder.exits.flatMap((exit) => exit.unboxed);
+function withExits(builder: Builder, body: string): string {
+  const counts = [...new Set(builder.exits.map(({ count }) => count))].sort((one, other) => one - other);
   let text = body;
-  levels.forEach((level, index) => {
-    text = `X${level}:{${text}}`;
-    for (let register = level - 1; register >= (levels[index + 1] ?? 0); register--) {
-      const forms = unboxed.filter((entry) => entry.register === register).map(({ form }) => form);
-      if (isStored(register)) text += `${target}[${register}]=r${register};`;
-      if (forms.length > 0) text += `${builder.use(spilled.numbers)}[${register}]=n${register};`;
-      if (forms.some((form) => form !== 'float'))
-        text += `${builder.use(spilled.extras)}[${register}]=x${register};`;
+  counts.forEach((count, index) => {
+    text = `X${count}:{${text}}`;
+    for (let register = count; register < (counts[index + 1] ?? 0); register++) {
+      text += `r${register}=undefined;${builder.takenApart.has(register) ? `n${register}=x${register}=0;` : ''}`;
     }
   });
   return text;
 }
 
+/** The registers that some exit hands over. */
+function handedOver({ exits }: Unit): number[] {
+  return Array.from(
+    { length: exits.reduce((most, { count }) => Math.max(most, count), 0) },
+    (_, register) => register,
+  );
+}
+
+function callsOut({ exits }: Unit): boolean {
+  return exits.some(({ kind }) => kind === ExitKind.Waiting || kind === ExitKind.Results);
+}
+
+function partsOf(unit: Unit): string[] {
+  return unit.takenApart.flatMap((register) => [`n${register}`, `x${register}`]);
+}
+
 function declarations(builder: Builder, registers: readonly string[]): string {
-  const variables = ['result', 'open', 'exit', ...registers];
+  const variables = ['result', 'open', 'exit', 'carried', ...registers];
   for (let index = 0; index < builder.scratchCount; index++) variables.push(`t${index}`);
   for (const register of builder.takenApart) variables.push(`n${register}=0`, `x${register}=0`);
   return `var ${variables.join(',')};`;
 }
 
 function functionSource(builder: Builder, unit: Unit): string {
-  const { parameterCount, registerCount, isVararg } = unit.routine.prototype;
+  const { parameterCount, registerCount, isVararg } = builder.routine.prototype;
   const names = Array.from({ length: registerCount }, (_, register) => `r${register}`);
   const { machine } = builder;
   let head = declarations(builder, ['closure=this', `room=${machine}.room`, ...names.slice(parameterCount)]);
   let epilogue = '';
   // A function that calls nothing takes no room from anyone.
-  if (builder.exits.some(({ kind }) => kind === ExitKind.Waiting)) {
+  if (callsOut(unit)) {
     head += `${machine}.room=room-${unit.weight};`;
     epilogue = `${machine}.room=room;`;
   }
-  const body = withSpills(builder, builder.bodyCode(epilogue), builder.use(spilled.registers), () => true);
   const parameters = [...names.slice(0, parameterCount), ...(isVararg ? ['...varargs'] : [])];
   const varargs = isVararg ? 'varargs' : builder.use(NO_SLOTS);
-  const leave = `${epilogue}return ${builder.use(leaveFunction)}(${builder.use(unit)},this,exit,${varargs})`;
-  return `(${parameters.join(',')}){${head}\n${body}${leave}}`;
+  const variables = [...handedOver(unit).map((register) => names[register]), ...partsOf(unit)];
+  const vanishing = builder.hasTailCall ? `${builder.use(vanishes)}(${builder.use(unit)},exit)?null:` : '';
+  const leave = `${vanishing}${builder.use(leaveFunction)}(${[builder.use(unit), 'this,exit', varargs, 'carried', ...variables].join(',')})`;
+  return `(${parameters.join(',')}){${head}\n${withExits(builder, builder.bodyCode(epilogue))}${epilogue}return ${leave}}`;
 }
 
-/** A stretch loads only the registers that it uses, and stores only those that it changes. */
-function stretchSource(builder: Builder, { start, end, entry, unit }: Region): string {
+/** A loop loads only the registers that it uses, and stores only those that it changes. */
+function loopSource(builder: Builder, { start, end, unit }: Region): string {
   const { prototype } = builder.routine;
   const used = new Set<number>();
   const written = new Set<number>();
@@ -114,42 +124,93 @@ function stretchSource(builder: Builder, { start, end, entry, unit }: Region): s
     for (const register of registersRead(prototype, pc)) used.add(register);
     for (const register of registersWritten(prototype, pc)) written.add(register);
   }
-  const live = builder.routine.flow().live[entry];
+  const live = builder.routine.flow().live[start];
   const names = Array.from({ length: prototype.registerCount }, (_, register) =>
     register < live && (used.has(register) || written.has(register))
       ? `r${register}=registers[${register}]`
       : `r${register}`,
   );
-  const body = withSpills(builder, builder.bodyCode(''), 'registers', (register) => written.has(register));
-  const result =
-    unit.stretch instanceof Loop
-      ? 'exit'
-      : `${builder.use(leaveCall)}(${builder.use(unit)},closure,exit,varargs,registers)`;
-  return `(closure,registers,varargs,open){${declarations(builder, names)}\n${body}return ${result}}`;
+  const stores = handedOver(unit)
+    .filter((register) => written.has(register))
+    .map((register) => `registers[${register}]=r${register};`);
+  const spills = ['carried', ...partsOf(unit)].map(
+    (variable, place) => `${builder.use(spilled)}[${place}]=${variable};`,
+  );
+  const body = withExits(builder, builder.bodyCode(''));
+  return `(closure,registers,varargs){${declarations(builder, names)}\n${body}${stores.join('')}${spills.join('')}return exit}`;
 }
 
 let unitCount = 0;
 
-/** Generates code for a function, whose `entry` it becomes, or for a stretch. Without a profile it never guesses. */
-export function translate(
-  routine: Routine,
-  stretch: Stretch | undefined,
-  profile: Profile | undefined,
-): Unit {
-  const unit = new Unit(routine, stretch, 2 + (routine.prototype.registerCount >> 2));
+/** V8 keeps no record of a function's first calls: about one for each so many characters, if they end at once. */
+const CHARACTERS_PER_CALL = 12;
+
+/** A function that calls others will leave some day. If V8 has seen it do so, that will not cost its optimised code. */
+function rehearseExit(unit: Unit, code: () => void, size: number): void {
+  const { budget, room } = machine;
+  unit.isRehearsing = true;
+  for (let remaining = size; remaining > 0; remaining -= CHARACTERS_PER_CALL) {
+    machine.budget = NEVER;
+    machine.room = -1;
+    code();
+  }
+  unit.isRehearsing = false;
+  machine.budget = budget;
+  machine.room = room;
+}
+
+/** V8 optimises no function of more than 60 KB of its bytecode, which is about this much text. */
+const MAX_UNIT_CHARACTERS = 80_000;
+
+let isForbidden = false;
+
+/** A Content-Security-Policy or an edge runtime may forbid it, at any time. One refusal is final. */
+export function mayGenerateCode(): boolean {
+  return !isForbidden;
+}
+
+function compileFactory(parameters: string[], body: string): ((...values: unknown[]) => unknown) | undefined {
+  try {
+    return new Function(...parameters, body) as (...values: unknown[]) => unknown;
+  } catch (error) {
+    if (error instanceof SyntaxError || error instanceof RangeError) throw error;
+    isForbidden = true;
+    return undefined;
+  }
+}
+
+/**
+ * Generates code for a function, whose `entry` it becomes, or for a loop. Without a profile it never guesses.
+ * Gives undefined if the code would be too large, or JavaScript refuses to compile text.
+ */
+export function translate(subject: Subject, profile: Profile | undefined): Unit | undefined {
+  const { routine, loop } = subject;
+  const unit = new Unit(subject, 2 + (routine.prototype.registerCount >> 2));
   const region = new Region(unit);
   let builder: Builder;
   do builder = new Builder(routine, profile);
   while (emitBody(builder, region).isOutdated);
   unit.exits = builder.exits;
-  const source = stretch === undefined ? functionSource(builder, unit) : stretchSource(builder, region);
+  unit.takenApart = [
+    ...new Set(unit.exits.flatMap(({ unboxed }) => unboxed.map(({ register }) => register))),
+  ];
+  const source = loop === undefined ? functionSource(builder, unit) : loopSource(builder, region);
+  if (source.length > MAX_UNIT_CHARACTERS && !subject.policy.isEager) return undefined;
+  unit.size = source.length;
   // V8 shares compiled code and its type feedback between equal texts, so each gets its own name.
-  const name = `line${routine.prototype.lines[region.entry] || routine.prototype.lineDefined}_${unitCount++}`;
-  const factory = new Function(...builder.imports.values(), `"use strict";return(function ${name}${source})`);
+  const name = `line${routine.prototype.lines[region.start] || routine.prototype.lineDefined}_${unitCount++}`;
+  const factory = compileFactory(
+    [...builder.imports.values()],
+    `"use strict";return(function ${name}${source})`,
+  );
+  if (factory === undefined) return undefined;
   routine.addCode(SIZES.unit + source.length * SIZES.generatedCharacter);
   const code = factory(...builder.imports.keys());
-  if (stretch === undefined) routine.entry = code;
-  else if (stretch instanceof Loop) unit.run = code;
-  else unit.resume = code;
+  if (loop !== undefined) {
+    unit.run = code as Unit['run'];
+  } else {
+    routine.entry = code as Entry;
+    if (profile !== undefined && callsOut(unit)) rehearseExit(unit, code as () => void, source.length);
+  }
   return unit;
 }

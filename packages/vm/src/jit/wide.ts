@@ -2,20 +2,12 @@
 // never makes a bigint, and V8 drops the work on a half that nothing reads.
 
 import { Opcode } from '@perilune/compiler/bytecode';
-import { shiftedHigh, shiftedLow } from '../semantics/bitwise';
-import { isPowerOfTwo, type Operands, safeModulo } from './arithmetic';
+import { divideHalves, HALVES, HIGH, LOW, shiftedHigh, shiftedLow } from '../semantics/wide-integers';
+import { isPowerOfTwo, type Operands } from './arithmetic';
 import type { Builder } from './builder';
 import { Kind, only } from './kinds';
 import { emitAsHalves, emitAsInteger, emitAssignHalves, type Halves } from './numbers';
 import { integerType, MAX_SIGNED, MAX_UNSIGNED, MIN_SIGNED, type Type } from './types';
-
-/** Up to here a remainder times 2^16 stays safe. */
-const MAX_WIDE_DIVISOR = 2 ** 36;
-
-function wideModulo(high: number, low: number, divisor: number): number {
-  const upper = safeModulo(safeModulo(high, divisor) * 65536 + (low >>> 16), divisor);
-  return safeModulo(upper * 65536 + (low & 65535), divisor);
-}
 
 function subtract(one: Halves, other: Halves): Halves {
   const borrow = `(${one.low}>>>0<${other.low}>>>0?1:0)`;
@@ -32,25 +24,41 @@ function emitProduct(builder: Builder, one: Halves, other: Halves): Halves {
   return { high, low };
 }
 
-function emitModulo(builder: Builder, { left, right, leftKinds, rightKinds }: Operands): void {
-  const divisor = emitAsInteger(builder, right, rightKinds);
+function emitWideDivision(builder: Builder, { left, right, leftKinds, rightKinds }: Operands): void {
+  const isModulo = builder.opcode === Opcode.Modulo;
+  const small = only(rightKinds, Kind.Safe & ~Kind.Negative)
+    ? emitAsInteger(builder, right, rightKinds)
+    : undefined;
   const { high, low } = emitAsHalves(builder, left, leftKinds);
-  if (divisor.min <= 0 || divisor.max > MAX_WIDE_DIVISOR) {
-    builder.emitGuard(`${divisor.text}<=0||${divisor.text}>${MAX_WIDE_DIVISOR}`);
+  if (isModulo && small !== undefined && isPowerOfTwo(small)) {
+    builder.emitAssign(builder.a, `(${low}&${small.min - 1})>>>0`, integerType(0, small.max - 1));
+    return;
   }
-  const remainder = isPowerOfTwo(divisor)
-    ? `(${low}&${divisor.min - 1})>>>0`
-    : `${builder.use(wideModulo)}(${high},${low}|0,${divisor.text})`;
-  builder.emitAssign(builder.a, remainder, integerType(0, Math.max(divisor.max - 1, 0)));
+  const divisor = emitAsHalves(builder, right, rightKinds);
+  builder.emitGuard(small === undefined ? `(${divisor.high}|${divisor.low})===0` : `${small.text}<=0`);
+  builder.emit(`${builder.use(divideHalves)}(${high},${low}|0,${divisor.high},${divisor.low}|0);`);
+  const word = isModulo ? 2 : 0;
+  const result = {
+    high: `${builder.use(HALVES)}[${word + HIGH}]`,
+    low: `${builder.use(HALVES)}[${word + LOW}]`,
+  };
+  if (!isModulo || small === undefined) emitAssignHalves(builder, builder.a, result);
+  else if (small.max <= MAX_SIGNED)
+    builder.emitAssign(builder.a, result.low, integerType(0, Math.max(small.max - 1, 0)));
+  else
+    builder.emitAssign(
+      builder.a,
+      `${result.high}*4294967296+(${result.low}>>>0)`,
+      integerType(0, small.max - 1),
+    );
 }
 
-/** Integer arithmetic that has left the safe range. False if it has no code of its own. */
-export function emitWide(builder: Builder, operands: Operands): boolean {
+/** Integer arithmetic that has left the safe range. */
+export function emitWide(builder: Builder, operands: Operands): void {
   const { opcode, a } = builder;
-  if (opcode === Opcode.FloorDivide) return false;
-  if (opcode === Opcode.Modulo) {
-    emitModulo(builder, operands);
-    return true;
+  if (opcode === Opcode.Modulo || opcode === Opcode.FloorDivide) {
+    emitWideDivision(builder, operands);
+    return;
   }
   const one = emitAsHalves(builder, operands.left, operands.leftKinds);
   const other = emitAsHalves(builder, operands.right, operands.rightKinds);
@@ -62,7 +70,6 @@ export function emitWide(builder: Builder, operands: Operands): boolean {
   } else {
     emitAssignHalves(builder, a, subtract(opcode === Opcode.Negate ? { high: '0', low: '0' } : one, other));
   }
-  return true;
 }
 
 /** A logical shift by a constant: to the left if it is positive. */

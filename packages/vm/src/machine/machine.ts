@@ -1,3 +1,4 @@
+import type { Hook } from '../runtime/hooks';
 import type { Run } from '../runtime/run';
 import type { State } from '../state';
 import type { Result, Value } from '../values/value';
@@ -21,14 +22,17 @@ class Machine {
   room = 0;
   /** Qualifies a `null` result: how many `results` there are, or `STOPPED`. */
   count = 0;
-  results: Value[] = Array.from({ length: LEAST_RESULTS }, () => undefined);
+  /** It has holes, as all lists of values do, so that V8 knows them as one kind. */
+  results = new Array<Value>(LEAST_RESULTS).fill(undefined);
   /** How many arguments the running library function got. Valid until it calls something. */
   argumentCount = 0;
   /** Estimated bytes allocated since the last collection. */
   debt = 0.5;
   hasIntegers = true;
-  /** Hooks are on: every call goes through the run's loop, and only the dispatch loop runs. */
+  /** Hooks are on: only the dispatch loop runs, and every call goes through the run's loop unless they only count. */
   isTracing = false;
+  /** The hook, if that is all that it does. */
+  countingHook: Hook | undefined = undefined;
   /** Why the stack is stopping: an error, a yield, or neither when it only has to be on the heap. */
   fault: Fault | undefined = undefined;
   isYielding = false;

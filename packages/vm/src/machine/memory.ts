@@ -2,11 +2,8 @@ import { sizeOf } from '../text/bytes';
 import { valueError } from './fault';
 import { MAX_STRING_LENGTH } from './limits';
 import { machine } from './machine';
-import { Abort, requestPoll } from './meter';
+import { Abort, LARGE, requestPoll, touch } from './meter';
 import { SIZES } from './sizes';
-
-/** From this size on, one allocation is worth a look at the limit. */
-const LARGE = 1024;
 
 /** Thrown by `reserve`: the library function is called again after a collection. */
 export const RETRY_AFTER_COLLECTION = Symbol('retry after a collection');
@@ -14,7 +11,12 @@ export const RETRY_AFTER_COLLECTION = Symbol('retry after a collection');
 /** Notes an allocation. If a collection is due, it happens at the next call or back edge. */
 export function allocate(bytes: number): void {
   machine.debt += bytes;
-  if (bytes >= LARGE && machine.run !== undefined && machine.state.heap.isDue()) requestPoll();
+  if (bytes >= LARGE) noteLarge(bytes);
+}
+
+function noteLarge(bytes: number): void {
+  touch(bytes);
+  if (machine.run !== undefined && machine.state.heap.isDue()) requestPoll();
 }
 
 /** Refuses to go on building a string or list of this size if it could never fit. */
@@ -22,7 +24,6 @@ export function checkSize(bytes: number): void {
   if (bytes < LARGE) return;
   if (bytes > machine.state.heap.limit) throw new Abort('memory');
   if (bytes > MAX_STRING_LENGTH) throw valueError('not enough memory');
-  machine.state.heap.noteLargeValue(bytes);
 }
 
 /** Notes a new string, and returns it. */

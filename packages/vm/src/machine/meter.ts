@@ -1,14 +1,17 @@
 // Code counts instructions down in `machine.budget`, a slice at a time. When a slice runs out, a poll
 // looks at the limits, the clock, the signal and the collector.
 
+import { sizeOf } from '../text/bytes';
 import { machine } from './machine';
+import { dropSpareRegisters } from './spare-registers';
 
 /** Instructions between polls while the clock or the heap needs watching, and otherwise. */
 const WATCHED_SLICE = 2 ** 15;
-const UNWATCHED_SLICE = 2 ** 26;
+const UNWATCHED_SLICE = 2 ** 17;
 
-/** An instruction may touch a whole string or list, so slices shrink until they cover this many bytes. */
-const BYTES_PER_SLICE = 2 ** 30;
+/** An instruction may touch a whole string or list. From this size on that counts, and so many bytes end a slice. */
+export const LARGE = 1024;
+const BYTES_PER_SLICE = 2 ** 25;
 
 /** What bounds one call from the host. */
 export interface RunLimits {
@@ -37,6 +40,10 @@ export class Meter {
   abort: Abort | undefined = undefined;
   /** All instructions taken from the reserve. */
   issued = 0;
+  /** Bytes of large values that were touched since the limits were last looked at. */
+  touched = 0;
+  /** Something has asked for a poll since then. */
+  isPollRequested = false;
   private readonly signal: RunLimits['signal'];
   private issuedAtLastLook = 0;
   /** The part of `issued` that the outer calls have been charged. */
@@ -72,9 +79,9 @@ export class Meter {
   /** Gives the machine a new slice. */
   refill(): void {
     this.withdraw();
+    dropSpareRegisters();
     const { heap } = machine.state;
-    let slice = heap.isWatched() ? WATCHED_SLICE : UNWATCHED_SLICE;
-    if (this.watchesClock()) slice = Math.min(WATCHED_SLICE, Math.ceil(BYTES_PER_SLICE / heap.largestValue));
+    const slice = heap.isWatched() || this.watchesClock() ? WATCHED_SLICE : UNWATCHED_SLICE;
     machine.budget = Math.min(slice, Math.floor(this.reserve)) | 0;
     this.reserve -= machine.budget;
     this.issued += machine.budget;
@@ -103,6 +110,8 @@ export class Meter {
   /** Whether a limit has ended the run. */
   isExceeded(): boolean {
     this.issuedAtLastLook = this.issued;
+    this.touched = 0;
+    this.isPollRequested = false;
     if (this.abort !== undefined) return true;
     if (this.reserve + machine.budget < 0) this.abort = new Abort('instructions');
     else if (this.isSignalled()) this.abort = new Abort('signal');
@@ -112,9 +121,17 @@ export class Meter {
 
   /** As `isExceeded`, but reads the clock only once a slice. */
   isExceededByNow(): boolean {
+    return this.isSliceOver() && this.isExceeded();
+  }
+
+  /** For a budget that is negative, and stays so: whether a slice's worth of work has been done since the last look. */
+  isSliceOver(): boolean {
     this.trap();
-    const isWorthLooking = this.reserve < 1 || this.issued - this.issuedAtLastLook >= WATCHED_SLICE;
-    return isWorthLooking && this.isExceeded();
+    return (
+      this.reserve < 1 ||
+      this.issued - this.issuedAtLastLook >= WATCHED_SLICE ||
+      this.touched > BYTES_PER_SLICE
+    );
   }
 
   wantsPause(): boolean {
@@ -137,7 +154,23 @@ function isPast(time: number): boolean {
 
 /** Brings the next poll forward to the next call or back edge. */
 export function requestPoll(): void {
-  machine.run?.meter.trap();
+  const meter = machine.run?.meter;
+  if (meter === undefined) return;
+  meter.isPollRequested = true;
+  meter.trap();
+}
+
+/** Notes work on a large value that is charged no instructions, so that the clock is still read in time. */
+export function touch(bytes: number): void {
+  const meter = machine.run?.meter;
+  if (meter === undefined) return;
+  meter.touched += bytes;
+  if (meter.touched > BYTES_PER_SLICE) requestPoll();
+}
+
+/** For a string that is about to be compared or hashed. */
+export function touchText(text: string): void {
+  if (sizeOf(text) >= LARGE) touch(sizeOf(text));
 }
 
 /** For code that found the budget negative: refills it, or says false if the stack must stop first. */
@@ -145,8 +178,10 @@ export function poll(): boolean {
   const { run } = machine;
   if (run === undefined) return true;
   const { meter } = run;
-  if (machine.isTracing || meter.isExceeded() || meter.wantsPause() || machine.state.heap.isDue())
-    return false;
+  if (machine.isTracing) {
+    return machine.countingHook !== undefined && !meter.isSliceOver() && !meter.isPollRequested;
+  }
+  if (meter.isExceeded() || meter.wantsPause() || machine.state.heap.isDue()) return false;
   meter.refill();
   return true;
 }
@@ -166,4 +201,9 @@ export function charge(instructions: number): void {
   const meter = machine.run?.meter;
   if (meter === undefined) machine.budget = 0;
   else if (meter.isExceededByNow()) throw meter.abort;
+}
+
+/** Whether a value is a string that needs no `touchText`. */
+export function isShortText(value: unknown): value is string {
+  return typeof value === 'string' && value.length < LARGE;
 }

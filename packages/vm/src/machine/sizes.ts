@@ -17,4 +17,5 @@ export const SIZES = {
   unit: 4096,
   generatedCharacter: 8,
   instruction: 32,
+  loweredInstruction: 136,
 } as const;

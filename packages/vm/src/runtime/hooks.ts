@@ -1,5 +1,6 @@
 // While a hook is set, the budget stays negative. Every call then stops before it starts, so the run's
-// loop sees each frame begin and end, and generated code never gets past its first line.
+// loop sees each frame begin and end, and generated code never gets past its first line. Under a hook that
+// only counts, calls go on in the dispatch loop without stopping.
 
 import { INSTRUCTION_WIDTH, Opcode, type Prototype } from '@perilune/compiler/bytecode';
 import { ContinuationFrame, DELIVER, defineContinuation, suspend } from '../frames/continuation';
@@ -35,6 +36,10 @@ export type Tracer = (event: HookEvent, line: number | undefined, top: Frame | u
 export function isTraced(thread: Thread, frame: Frame | undefined): boolean {
   if (thread.hook === undefined && machine.state.tracer === undefined) return false;
   return frame === undefined || (frame.within & Within.Hook) === 0;
+}
+
+export function countingHookOf({ hook }: Thread): Hook | undefined {
+  return hook?.mask === '' && machine.state.tracer === undefined ? hook : undefined;
 }
 
 /** Marks a running hook. Saved: the event, the line, then the values that the call or return transfers. */
@@ -98,8 +103,11 @@ export function resumeWithEvents(thread: Thread, frame: Frame, input: Result): R
   return announce(thread, frame, 'return', collect(result));
 }
 
-/** The instruction that the traced frame ran last, or -1 if a line event is due whatever the line. */
-export const tracing = { previousPc: -1, pc: 0 };
+export const tracing = {
+  /** The instruction that the traced frame ran last, or -1 if a line event is due whatever the line. */
+  previousPc: -1,
+  pc: 0,
+};
 
 /** Called before each instruction. If hooks are due it starts a stop that runs them, and says so. */
 export function trace(prototype: Prototype, pc: number): boolean {
@@ -115,7 +123,8 @@ export function trace(prototype: Prototype, pc: number): boolean {
     unwind(new ContinuationFrame(FIRE, ['count', undefined]));
     isDue = true;
   }
-  if (line === 0 || code[pc * INSTRUCTION_WIDTH] === Opcode.Loop) return isDue;
+  if (machine.countingHook !== undefined || line === 0 || code[pc * INSTRUCTION_WIDTH] === Opcode.Loop)
+    return isDue;
   // Before 5.4 a numeric `for` starts with a jump to its end, so its first round follows a jump back too.
   tracing.previousPc = pc;
   const hasJumpedBack =

@@ -7,12 +7,13 @@ import { type Frame, link, push, unwind, Within } from '../machine/frame';
 import { HANDLER_CALL_DEPTH, MAX_NESTING } from '../machine/limits';
 import { clearResults, collect, machine, none, stopped } from '../machine/machine';
 import { type Abort, Meter, type RunLimits } from '../machine/meter';
-import { callWith, STACK_ROOM } from '../semantics/calls';
+import { dropSpareRegisters, STACK_ROOM } from '../machine/spare-registers';
+import { callWith } from '../semantics/calls';
 import type { State } from '../state';
 import { Thread } from '../values/thread';
 import type { Result, Value } from '../values/value';
 import { finishYield, leave, yieldRefusal } from './coroutines';
-import { isTraced, resumeWithEvents } from './hooks';
+import { countingHookOf, isTraced, resumeWithEvents } from './hooks';
 import { advanceError, findCatcher, HandledFault, handlerOverflow } from './protection';
 
 /** Where a run stands. The first three are final. */
@@ -107,7 +108,7 @@ export class Run {
   /** Runs until it ends, waits, or has used `slice` milliseconds. */
   advance(slice = Number.POSITIVE_INFINITY): Outcome {
     const { state, meter } = this;
-    const { run, room, isTracing } = machine;
+    const { run, room, isTracing, countingHook } = machine;
     const { activeRun } = state;
     run?.meter.withdraw();
     const previous = state.enter();
@@ -119,9 +120,12 @@ export class Run {
     meter.trap();
     meter.pauseAt = slice === Number.POSITIVE_INFINITY ? slice : performance.now() + slice;
     this.isAtRest = false;
+    // An outer run has calls at the same depths, and another state must not keep this one's values.
+    dropSpareRegisters();
     try {
       return this.loop();
     } finally {
+      dropSpareRegisters();
       this.isAtRest = true;
       meter.withdraw();
       meter.settle();
@@ -130,6 +134,7 @@ export class Run {
       machine.run = run;
       machine.room = room;
       machine.isTracing = isTracing;
+      machine.countingHook = countingHook;
       if (run === undefined) clearResults();
       else run.meter.trap();
     }
@@ -240,6 +245,7 @@ export class Run {
 
   private prepareMachine(thread: Thread, traced: boolean): void {
     machine.isTracing = traced;
+    machine.countingHook = traced ? countingHookOf(thread) : undefined;
     if (traced) this.meter.trap();
     machine.room = Math.min(STACK_ROOM, this.depthLimit - (thread.top?.depth ?? 0) - 1);
   }

@@ -1,32 +1,31 @@
 // Arithmetic and bitwise operators, for both tiers and for the libraries.
 
-import { Opcode } from '@perilune/compiler/bytecode';
+import type { Opcode } from '@perilune/compiler/bytecode';
 import { integerError, operandError } from '../debug/errors';
 import { raise, runtimeError } from '../machine/fault';
 import { first, machine } from '../machine/machine';
 import { eventOf } from '../values/events';
-import {
-  dialectFloat,
-  exactInteger,
-  integer,
-  isInteger,
-  isNumber,
-  toDouble,
-  toNumber,
-} from '../values/numbers';
+import { dialectFloat, exactInteger, isInteger, isNumber, toDouble, toNumber } from '../values/numbers';
 import { metafield } from '../values/types';
 import type { Integer, LuaNumber, Result, Value } from '../values/value';
-import { bitwise } from './bitwise';
 import { call } from './calls';
+import { bitwise, wideArithmetic } from './wide-integers';
 
 export function isBitwise(operator: Opcode): boolean {
-  return operator >= Opcode.BitAnd && operator !== Opcode.Negate;
+  return operator >= (24 satisfies Opcode.BitAnd) && operator !== (29 satisfies Opcode.Negate);
 }
 
 /** The modulo of Lua 5.3 and 5.4 floats, whose sign is that of the divisor. */
 export function floatModulo(dividend: number, divisor: number): number {
   const remainder = dividend % divisor;
   return remainder !== 0 && remainder < 0 !== divisor < 0 ? remainder + divisor : remainder;
+}
+
+/** The modulo of safe integers, for a positive divisor. */
+export function safeModulo(dividend: number, divisor: number): number {
+  // Division is many times quicker than `%` on doubles, and exact while the product stays safe.
+  if (dividend >= 0) return dividend - Math.floor(dividend / divisor) * divisor;
+  return floatModulo(dividend, divisor) + 0;
 }
 
 /** C's `pow`, which unlike `**` gives 1 for a base of 1 whatever the exponent. */
@@ -80,23 +79,6 @@ function floatArithmetic(operator: Opcode, left: number, right: number): number 
   }
 }
 
-function wideArithmetic(operator: Opcode, left: bigint, right: bigint): bigint {
-  switch (operator) {
-    case 17 satisfies Opcode.Add:
-      return left + right;
-    case 18 satisfies Opcode.Subtract:
-      return left - right;
-    case 19 satisfies Opcode.Multiply:
-      return left * right;
-    case 29 satisfies Opcode.Negate:
-      return -left;
-  }
-  const remainder = left % right;
-  const roundsUp = remainder !== 0n && remainder < 0n !== right < 0n;
-  if (operator === Opcode.Modulo) return roundsUp ? remainder + right : remainder;
-  return roundsUp ? left / right - 1n : left / right;
-}
-
 function integerArithmetic(operator: Opcode, left: Integer, right: Integer): Result {
   if (right === 0) {
     if (operator === (20 satisfies Opcode.Modulo)) return raise(runtimeError("attempt to perform 'n%0'"));
@@ -104,11 +86,12 @@ function integerArithmetic(operator: Opcode, left: Integer, right: Integer): Res
       return raise(runtimeError('attempt to divide by zero'));
   }
   if (typeof left === 'number' && typeof right === 'number') {
+    if (operator === (20 satisfies Opcode.Modulo) && right > 0) return safeModulo(left, right);
     // On safe integers each float operation is exact whenever its result is safe too.
     const result = floatArithmetic(operator, left, right);
     if (Number.isSafeInteger(result)) return result + 0;
   }
-  return integer(wideArithmetic(operator, BigInt(left), BigInt(right)));
+  return wideArithmetic(operator, left, right);
 }
 
 function numberArithmetic(operator: Opcode, left: LuaNumber, right: LuaNumber): Result {
@@ -117,11 +100,6 @@ function numberArithmetic(operator: Opcode, left: LuaNumber, right: LuaNumber): 
     const rightInteger = exactInteger(right);
     if (leftInteger === undefined || rightInteger === undefined) return tryMetamethod(operator, left, right);
     return bitwise(operator, leftInteger, rightInteger);
-  }
-  const isFloatOperator =
-    operator === (22 satisfies Opcode.Divide) || operator === (21 satisfies Opcode.Power);
-  if (!isFloatOperator && machine.hasIntegers && isInteger(left) && isInteger(right)) {
-    return integerArithmetic(operator, left as Integer, right as Integer);
   }
   return dialectFloat(floatArithmetic(operator, toDouble(left), toDouble(right)));
 }
@@ -146,6 +124,14 @@ function onlyNumber(value: Value): LuaNumber | undefined {
 
 /** Applies an operator from `Add` to `BitNot`. A unary one takes its operand twice. Null if it stopped. */
 export function arithmetic(operator: Opcode, left: Value, right: Value): Result {
+  if (isBitwise(operator)) {
+    const result = bitwise(operator, left, right);
+    if (result !== undefined) return result;
+  } else if (machine.hasIntegers && isInteger(left) && isInteger(right)) {
+    const isFloatOperator =
+      operator === (22 satisfies Opcode.Divide) || operator === (21 satisfies Opcode.Power);
+    if (!isFloatOperator) return integerArithmetic(operator, left as Integer, right as Integer);
+  }
   if (isNumber(left) && isNumber(right)) return numberArithmetic(operator, left, right);
   if ((typeof left === 'string' || typeof right === 'string') && machine.state.dialect.coercesStrings) {
     const leftNumber = toNumber(left);

@@ -5,21 +5,17 @@ import { MAX_CALL_CHAIN, MAX_VALUES } from '../machine/limits';
 import { machine } from '../machine/machine';
 import { allocate } from '../machine/memory';
 import { SIZES } from '../machine/sizes';
+import { STACK_ROOM } from '../machine/spare-registers';
+import { fieldNamed } from '../values/field';
 import { LuaFunction } from '../values/function';
-import { FieldCache } from '../values/shape';
+import { Table } from '../values/table';
 import { metafield } from '../values/types';
 import { joinLists, type Result, type Value } from '../values/value';
-
-/**
- * The part of the JavaScript stack that Lua code may use before it moves to the heap, in units of about
- * 128 bytes. It is under half of what V8 allows by default, which leaves the host its share.
- */
-export const STACK_ROOM = 3000;
 
 /** What a library function or a metamethod's helper takes of it. */
 export const HELPER_WEIGHT = 8;
 
-const CALL = new FieldCache('__call');
+const CALL = fieldNamed('__call');
 
 /** Stands in for a value that is no function, for one call. */
 class CallAdapter extends LuaFunction {
@@ -86,8 +82,16 @@ export function callWith(callee: Value, values: Value[]): Result {
 export function callOpen(callee: Value, values: Value[]): Result {
   if (values.length > 64) {
     if (values.length >= MAX_VALUES) return raise(runtimeError('stack overflow'));
-    machine.state.heap.noteLargeValue(values.length * SIZES.slot);
     allocate(values.length * SIZES.slot);
   }
   return callable(callee).enterWith(values);
+}
+
+const COUNT = fieldNamed('n');
+
+/** `{ n = select('#', ...), ... }`. */
+export function pack(values: readonly Value[]): Table {
+  const table = Table.fromList(values);
+  table.setField(COUNT, values.length);
+  return table;
 }

@@ -1,11 +1,11 @@
 import { raise, runtimeError } from '../machine/fault';
 import { first } from '../machine/machine';
-import { FieldCache } from '../values/shape';
+import { fieldNamed } from '../values/field';
 import { metafield } from '../values/types';
 import { Cell, isTruthy, type Result, type Slot, type Value } from '../values/value';
 import { call } from './calls';
 
-const CLOSE = new FieldCache('__close');
+const CLOSE = fieldNamed('__close');
 
 /** Refuses the value of a to-be-closed variable if it cannot be closed. Null if it stopped. */
 export function checkClosable(value: Value, name: Value): null | undefined {

@@ -7,13 +7,13 @@ import { allocate, checkSize } from '../machine/memory';
 import { SIZES } from '../machine/sizes';
 import { sizeOf } from '../text/bytes';
 import { flatten } from '../text/strings';
+import { fieldNamed } from '../values/field';
 import { toText } from '../values/numbers';
-import { FieldCache } from '../values/shape';
 import { metafield } from '../values/types';
 import type { Result, Slot, Value } from '../values/value';
 import { call } from './calls';
 
-const CONCATENATE = new FieldCache('__concat');
+const CONCATENATE = fieldNamed('__concat');
 
 /** Generated code joins strings itself up to this length. */
 export const SHORT_CONCATENATION = 1000;

@@ -3,13 +3,13 @@ import { libraryError, raise } from '../machine/fault';
 import { first, machine } from '../machine/machine';
 import { allocate } from '../machine/memory';
 import { SIZES } from '../machine/sizes';
+import { fieldNamed } from '../values/field';
 import { toText } from '../values/numbers';
-import { FieldCache } from '../values/shape';
 import { addressOf, displayTypeName, metafield } from '../values/types';
 import type { Result, Value } from '../values/value';
 import { call } from './calls';
 
-const TO_STRING = new FieldCache('__tostring');
+const TO_STRING = fieldNamed('__tostring');
 
 const CHECK_TEXT = defineContinuation({
   name: 'checkText',

@@ -7,35 +7,35 @@ import { MAX_METAMETHOD_CHAIN } from '../machine/limits';
 import { first, machine } from '../machine/machine';
 import { requestPoll } from '../machine/meter';
 import { sizeOf } from '../text/bytes';
+import { type Field, fieldNamed } from '../values/field';
 import { LuaFunction } from '../values/function';
-import { FieldCache } from '../values/shape';
 import { Table } from '../values/table';
 import { metafield } from '../values/types';
 import type { Result, Value } from '../values/value';
 import { call } from './calls';
 
-export const INDEX = new FieldCache('__index');
-export const NEW_INDEX = new FieldCache('__newindex');
-export const LENGTH = new FieldCache('__len');
+export const INDEX = fieldNamed('__index');
+export const NEW_INDEX = fieldNamed('__newindex');
+export const LENGTH = fieldNamed('__len');
 
 /** An instruction that follows more links is slow, so the clock is read after it. */
 const LONG_CHAIN = 32;
 
-function chainError(event: FieldCache): null {
+function chainError(event: Field): null {
   if (!machine.hasIntegers)
     return raise(runtimeError(`loop in ${event === INDEX ? 'gettable' : 'settable'}`));
   return raise(runtimeError(`'${event.key}' chain too long; possible loop`));
 }
 
-/** `object[key]`. A constant key comes with its cache. */
-function lookUp(object: Value, key: Value, cache: FieldCache | undefined): Result {
+/** `object[key]`. A constant key comes with its `Field`. */
+function lookUp(object: Value, key: Value, field: Field | undefined): Result {
   let holder = object;
   for (let links = 0; links < MAX_METAMETHOD_CHAIN; links++) {
     let handler: Value;
     if (holder instanceof Table) {
-      const value = cache === undefined ? holder.get(key) : holder.getField(cache);
+      const value = field === undefined ? holder.get(key) : holder.getField(field);
       if (value !== undefined || holder.metatable === undefined) return value;
-      handler = holder.metatable.getField(INDEX);
+      handler = indexOf(holder.metatable);
       if (handler === undefined) return undefined;
     } else {
       handler = metafield(holder, INDEX);
@@ -53,33 +53,56 @@ export function getIndex(object: Value, key: Value): Result {
   return lookUp(object, key, undefined);
 }
 
-export function getField(object: Value, cache: FieldCache): Result {
+export function getField(object: Value, field: Field): Result {
   if (object instanceof Table) {
-    const value = object.getField(cache);
-    if (value !== undefined || object.metatable === undefined) return value;
+    const value = object.getField(field);
+    return value !== undefined || object.metatable === undefined ? value : inheritField(object, field);
   }
-  return lookUp(object, cache.key, cache);
+  const methods = typeof object === 'string' ? indexOf(machine.state.typeMetatables.string) : undefined;
+  return (methods instanceof Table ? methods.getField(field) : undefined) ?? lookUp(object, field.key, field);
 }
 
-function rawAssign(table: Table, key: Value, value: Value, cache: FieldCache | undefined): null | undefined {
+/** The `__index` of a metatable. */
+function indexOf(metatable: Table | undefined): Value {
+  if (metatable === undefined) return undefined;
+  const { indexSlot, isOpen } = metatable.shape;
+  if (indexSlot >= 0) return metatable.slot(indexSlot);
+  return isOpen ? metatable.getField(INDEX) : undefined;
+}
+
+/** As `getField`, for a table that does not have the field itself. */
+export function inheritField(table: Table, field: Field): Result {
+  let holder = table;
+  for (let links = 0; links < LONG_CHAIN; links++) {
+    const handler = indexOf(holder.metatable);
+    if (handler === undefined) return undefined;
+    if (!(handler instanceof Table)) break;
+    const value = handler.getField(field);
+    if (value !== undefined) return value;
+    holder = handler;
+  }
+  return lookUp(table, field.key, field);
+}
+
+function rawAssign(table: Table, key: Value, value: Value, field: Field | undefined): null | undefined {
   try {
-    if (cache === undefined) table.set(key, value);
-    else table.setField(cache, value);
+    if (field === undefined) table.set(key, value);
+    else table.setField(field, value);
     return undefined;
   } catch (thrown) {
     return raiseThrown(thrown);
   }
 }
 
-/** `object[key] = value`. A constant key comes with its cache. */
-export function setIndex(object: Value, key: Value, value: Value, cache?: FieldCache): null | undefined {
+/** `object[key] = value`. A constant key comes with its `Field`. */
+export function setIndex(object: Value, key: Value, value: Value, field?: Field): null | undefined {
   let holder = object;
   for (let links = 0; links < MAX_METAMETHOD_CHAIN; links++) {
     let handler: Value;
     if (holder instanceof Table) {
       const { metatable } = holder;
       handler = metatable?.shape.mayHaveNewIndex ? metatable.getField(NEW_INDEX) : undefined;
-      if (handler === undefined || holder.get(key) !== undefined) return rawAssign(holder, key, value, cache);
+      if (handler === undefined || holder.get(key) !== undefined) return rawAssign(holder, key, value, field);
     } else {
       handler = metafield(holder, NEW_INDEX);
       if (handler === undefined) return raise(operandError(holder, 'index'));
@@ -103,15 +126,15 @@ export function setItem(table: Table, key: number, value: Value): null | undefin
   }
 }
 
-export function setField(object: Value, cache: FieldCache, value: Value): null | undefined {
+export function setField(object: Value, field: Field, value: Value): null | undefined {
   if (object instanceof Table) {
-    const slot = cache.slotIn(object.shape);
+    const slot = field.slotIn(object.shape);
     if (slot >= 0 && (object.metatable === undefined || object.slot(slot) !== undefined)) {
       object.setSlot(slot, value);
       return undefined;
     }
   }
-  return setIndex(object, cache.key, value, cache);
+  return setIndex(object, field.key, value, field);
 }
 
 /** `#value`. */

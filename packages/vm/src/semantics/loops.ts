@@ -1,9 +1,10 @@
 // The `for` loops, on the registers from `base` on. Each function says whether the body runs, or gives
 // null if it stopped.
 
-import type { NativeFunction } from '../frames/native';
+import { findIntrinsic, NativeFunction } from '../frames/native';
 import { raise, runtimeError } from '../machine/fault';
 import { machine, stopped } from '../machine/machine';
+import { ipairsEvent, pairsEvent } from '../values/events';
 import {
   dialectFloat,
   exactInteger,
@@ -34,8 +35,14 @@ function integerLimit(limit: LuaNumber, isUpward: boolean): Integer | undefined 
 }
 
 export function prepareLoop(registers: Slot[], base: number): boolean | null {
+  const start = registers[base] as Value;
+  const limit = registers[base + 1] as Value;
+  const step = registers[base + 2] as Value;
+  // Lua 5.1 turns a start of -0 into 0.
+  if (step === 1 && typeof start === 'number' && (start | 0) === start && Number.isSafeInteger(limit)) {
+    return enterBody(registers, base, start | 0, limit as number, true);
+  }
   const { hasIntegers, hasCountedLoops } = machine.state.dialect;
-  const [start, limit, step] = [registers[base], registers[base + 1], registers[base + 2]] as Value[];
   const isIntegerLoop = hasIntegers && isInteger(start) && isInteger(step);
   if (isIntegerLoop && step === 0 && hasCountedLoops) return raise(runtimeError("'for' step is zero"));
   const startNumber = toNumber(start);
@@ -85,6 +92,16 @@ function enterBody(
 }
 
 export function stepLoop(registers: Slot[], base: number): boolean {
+  const previous = registers[base];
+  const last = registers[base + 1];
+  if (
+    registers[base + 2] === 1 &&
+    typeof previous === 'number' &&
+    (previous | 0) === previous &&
+    typeof last === 'number'
+  ) {
+    return enterBody(registers, base, previous + 1, last, true);
+  }
   // `debug.setlocal` can put anything here; that ends the loop.
   const index = toNumber(registers[base] as Value);
   const limit = toNumber(registers[base + 1] as Value);
@@ -95,6 +112,14 @@ export function stepLoop(registers: Slot[], base: number): boolean {
     const next = toDouble(index) + toDouble(step);
     return isWithin(next, toDouble(limit), isUpward) && setIndex(registers, base, dialectFloat(next));
   }
+  if (
+    typeof index === 'number' &&
+    typeof step === 'number' &&
+    typeof limit === 'number' &&
+    Number.isSafeInteger(index + step)
+  ) {
+    return enterBody(registers, base, index + step, limit, isUpward);
+  }
   const next = BigInt(index as Integer) + BigInt(step as Integer);
   if (machine.state.dialect.hasCountedLoops && (next > MAX_INTEGER || next < MIN_INTEGER)) return false;
   return enterBody(registers, base, integer(next), typeof limit === 'object' ? limit.value : limit, isUpward);
@@ -102,7 +127,7 @@ export function stepLoop(registers: Slot[], base: number): boolean {
 
 /** The intrinsic that a value is, if it is one. */
 export function intrinsicOf(value: Slot): string | undefined {
-  return typeof value === 'object' ? (value as NativeFunction).definition?.intrinsic : undefined;
+  return value instanceof NativeFunction ? value.definition.intrinsic : undefined;
 }
 
 /** Takes the iterator's results. */
@@ -118,24 +143,69 @@ export function acceptIteration(registers: Slot[], base: number, count: number, 
   return true;
 }
 
-/** Where `next` over a table stands before a loop's first step, or undefined if the loop must call it. */
-export function firstCursor(iterator: Slot, state: Slot, control: Slot): 0 | undefined {
-  return control === undefined && state instanceof Table && intrinsicOf(iterator) === 'next' ? 0 : undefined;
+/** The cursor of a loop over the items of a table, as `ipairs` starts it. */
+export const ITEMS = true;
+
+/** The cursor before a loop's first step: where `next` stands in a table, `ITEMS`, or nil if it must call. */
+export function firstCursor(iterator: Slot, state: Slot, control: Slot): 0 | typeof ITEMS | undefined {
+  if (!(state instanceof Table)) return undefined;
+  const intrinsic = intrinsicOf(iterator);
+  if (control === undefined) return intrinsic === 'next' ? 0 : undefined;
+  return control === 0 && intrinsic === 'nextItem' ? ITEMS : undefined;
+}
+
+const MAX_PLAIN_INDEX = 2 ** 30 - 1;
+
+let nextEntry: Value;
+let nextItem: Value;
+
+/** If the first register holds `pairs` or `ipairs`, and no metamethod has a say, starts its loop over a table. */
+export function beginIteration(registers: Slot[], base: number, table: Value): boolean {
+  const intrinsic = intrinsicOf(registers[base]);
+  const isPairs = intrinsic === 'pairs';
+  if (!(table instanceof Table) || !(isPairs || intrinsic === 'ipairs')) return false;
+  if (table.metatable !== undefined) {
+    const event = (isPairs ? pairsEvent : ipairsEvent)(machine.state.dialect.version);
+    if (event !== undefined && table.metatable.getField(event) !== undefined) return false;
+  }
+  nextEntry ??= findIntrinsic('next');
+  nextItem ??= findIntrinsic('nextItem');
+  registers[base] = isPairs ? nextEntry : nextItem;
+  registers[base + 1] = table;
+  registers[base + 2] = isPairs ? undefined : 0;
+  registers[base + 3] = undefined;
+  registers[base + 4] = isPairs ? 0 : ITEMS;
+  return true;
+}
+
+function setVariables(registers: Slot[], base: number, count: number, key: Value, value: Value): true {
+  registers[base + 2] = registers[base + 5] = key;
+  if (count > 1) registers[base + 6] = value;
+  for (let index = 2; index < count; index++) registers[base + 5 + index] = undefined;
+  return true;
 }
 
 export function iterate(registers: Slot[], base: number, count: number): boolean | null {
   const state = registers[base + 1] as Value;
+  const control = registers[base + 2] as Value;
   const cursor = registers[base + 4];
-  if (typeof cursor === 'number' && state instanceof Table && !machine.isTracing) {
-    const next = state.advance(cursor);
-    if (next === 0) return false;
-    registers[base + 4] = next;
-    registers[base + 2] = registers[base + 5] = state.keyAt(next);
-    if (count > 1) registers[base + 6] = state.valueAt(next);
-    for (let index = 2; index < count; index++) registers[base + 5 + index] = undefined;
-    return true;
+  if (cursor !== undefined && state instanceof Table && !machine.isTracing) {
+    if (typeof cursor === 'number') {
+      const following = state.advance(cursor);
+      registers[base + 4] = following;
+      return (
+        following !== 0 &&
+        setVariables(registers, base, count, state.keyAt(following), state.valueAt(following))
+      );
+    }
+    if (typeof control === 'number' && (control & MAX_PLAIN_INDEX) === control) {
+      const item = state.getInteger((control | 0) + 1);
+      if (item !== undefined) return setVariables(registers, base, count, (control | 0) + 1, item);
+      if (state.metatable === undefined) return false;
+    }
+  } else {
+    registers[base + 4] = undefined;
   }
-  registers[base + 4] = undefined;
-  const result = callable(registers[base] as Value).enter(state, registers[base + 2] as Value);
+  const result = callable(registers[base] as Value).enter(state, control);
   return stopped(result) ? null : acceptIteration(registers, base, count, result);
 }

@@ -6,15 +6,21 @@ import { Cell, NO_SLOTS, type Result, type Value } from './value';
 /** Upvalues that live in the closure itself, where generated code reaches one with a single load. */
 export const INLINE_UPVALUES = 6;
 
+/** As many as a function can have. */
+const MAX_UPVALUES = 255;
+
 /** Fills the unused places, so that V8 knows that each holds a cell. Nothing reads or writes it. */
 export const NO_CELL = new Cell(undefined);
 
 export const NO_CELLS = NO_SLOTS as unknown[] as Cell[];
 
+const UNSET_CELLS: Cell[] = [];
+while (UNSET_CELLS.length < MAX_UPVALUES) UNSET_CELLS.push(NO_CELL);
+
 /** A function written in Lua. */
 export class Closure extends LuaFunction {
   constructor(
-    readonly routine: Routine,
+    override readonly routine: Routine,
     private cell0: Cell,
     private cell1: Cell,
     private cell2: Cell,
@@ -31,10 +37,9 @@ export class Closure extends LuaFunction {
 
   /** A closure whose upvalues are still to be set. */
   static withoutUpvalues(routine: Routine): Closure {
-    const more: Cell[] = [];
-    for (let index = routine.prototype.upvalues.length; index > INLINE_UPVALUES; index--) more.push(NO_CELL);
-    // The copy has no spare room, and the same elements kind as a literal in generated code.
-    const moreCells = more.length === 0 ? NO_CELLS : more.slice();
+    const more = routine.prototype.upvalues.length - INLINE_UPVALUES;
+    // The copy has the same elements kind as a literal in generated code.
+    const moreCells = more > 0 ? UNSET_CELLS.slice(0, more) : NO_CELLS;
     return new Closure(routine, NO_CELL, NO_CELL, NO_CELL, NO_CELL, NO_CELL, NO_CELL, moreCells);
   }
 
@@ -64,7 +69,7 @@ export class Closure extends LuaFunction {
   }
 
   enterWith(values: Value[]): Result {
-    if (values.length > MAX_SPREAD || this.routine.unit === undefined)
+    if (values.length > MAX_SPREAD || !this.routine.hasTierCode)
       return this.routine.engine.call(this, values);
     // Spreading goes through a slow built-in.
     if (values.length === 2) return this.enter(values[0], values[1]);

@@ -1,3 +1,4 @@
+import type { Routine } from '../code/routine';
 import type { Result, Value } from './value';
 
 /** Calls a function with JavaScript arguments. */
@@ -7,6 +8,8 @@ export type Entry = (this: LuaFunction, ...values: Value[]) => Result;
 export abstract class LuaFunction {
   /** @internal Generated code, the way into the dispatch loop, or a library function. */
   declare enter: Entry;
+  /** @internal Undefined unless it is written in Lua. */
+  declare readonly routine: Routine | undefined;
   /** @internal */
   declare mark: number;
 

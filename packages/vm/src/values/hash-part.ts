@@ -1,22 +1,24 @@
 import { MAX_HASH_SIZE } from '../machine/limits';
 import { allocate } from '../machine/memory';
-import { requestPoll } from '../machine/meter';
+import { LARGE, touch } from '../machine/meter';
 import { SIZES } from '../machine/sizes';
 import { sizeOf } from '../text/bytes';
-import type { FieldCache } from './shape';
+import type { Field } from './field';
+import { hashOf, hashOfInteger, hashOfText, hasOwnHash, isMapped } from './key-hash';
 import type { Value } from './value';
 
 /** Up to here a scan of the entries beats an index. */
 const MAX_SCANNED = 8;
 
 const SMALLEST_CAPACITY = 4;
-const GOLDEN_RATIO = 0x9e3779b1 | 0;
 
-/** So that no script can choose integer keys that collide. The order of traversal does not depend on it. */
-const SEED = (Math.random() * 2 ** 30) | 0;
+/** A bucket holds the number of an entry, from 1, above this many bits of its hash. Those spare most comparisons. */
+const TAG_BITS = 6;
+const TAG_MASK = (1 << TAG_BITS) - 1;
 
-/** V8 hashes a longer string by its length alone, so finding one may compare all keys: the clock is read after it. */
-const LONGEST_HASHED = 16383;
+function positionIn(bucket: number): number {
+  return ((bucket >> TAG_BITS) - 1) * 2;
+}
 
 /**
  * The entries of a table that are in neither its array nor its shape, in order of insertion. A removed
@@ -29,10 +31,12 @@ export class HashPart {
   capacity = SMALLEST_CAPACITY;
   /** No entry before this position has a value, which keeps repeated `next(t)` quick. */
   firstLive = 0;
+  /** The table's array, while that is a list of floats. */
+  floats: Float64Array | undefined = undefined;
   private lastFound = 0;
-  /** The positions of keys other than 32-bit integers. */
+  /** The positions of keys that have no hash of ours. */
   private positions: Map<Value, number> | undefined = undefined;
-  /** Open addressing for 32-bit integers, which is several times quicker than a `Map`: position + 1. */
+  /** Open addressing for the others, which is several times quicker than a `Map`. 0 is an empty bucket. */
   private buckets: Int32Array | undefined = undefined;
 
   constructor() {
@@ -42,9 +46,14 @@ export class HashPart {
 
   /** The position of a normalised key, or -1. */
   find(key: Value): number {
+    if (typeof key === 'string') return this.findString(key);
     if (typeof key === 'number' && (key | 0) === key) return this.findInteger(key);
     const { entries } = this;
-    if (entries.length > MAX_SCANNED * 2) return this.positions?.get(key) ?? -1;
+    if (entries.length > MAX_SCANNED * 2) {
+      return typeof key === 'object' || !hasOwnHash(key)
+        ? (this.positions?.get(key) ?? -1)
+        : this.findByHash(key);
+    }
     for (let position = 0; position < entries.length; position += 2) {
       if (entries[position] === key) return position;
     }
@@ -52,13 +61,30 @@ export class HashPart {
   }
 
   findString(key: string): number {
-    if (sizeOf(key) > LONGEST_HASHED) requestPoll();
-    const { entries } = this;
-    if (entries.length > MAX_SCANNED * 2) {
-      const position = this.positions?.get(key) ?? -1;
-      if (position >= 0) this.lastFound = position;
-      return position;
+    const { entries, buckets } = this;
+    const size = sizeOf(key);
+    if (size >= LARGE) return this.findLongString(key);
+    if (entries.length <= MAX_SCANNED * 2) return this.scanFor(key);
+    let position = -1;
+    if (isMapped(size)) {
+      position = this.positions?.get(key) ?? -1;
+    } else if (buckets !== undefined) {
+      const hash = hashOfText(key);
+      const mask = buckets.length - 1;
+      for (let bucket = hash >>> Math.clz32(mask); buckets[bucket] !== 0; bucket = (bucket + 1) & mask) {
+        if (((buckets[bucket] ^ hash) & TAG_MASK) !== 0) continue;
+        const other = entries[positionIn(buckets[bucket])];
+        if (typeof other !== 'string' || other !== key) continue;
+        position = positionIn(buckets[bucket]);
+        break;
+      }
     }
+    if (position >= 0) this.lastFound = position;
+    return position;
+  }
+
+  private scanFor(key: string): number {
+    const { entries } = this;
     for (let position = 0; position < entries.length; position += 2) {
       const other = entries[position];
       if (typeof other === 'string' && other === key) return position;
@@ -70,7 +96,33 @@ export class HashPart {
   findStringAgain(key: string): number {
     const { entries, lastFound } = this;
     const other = lastFound < entries.length ? entries[lastFound] : undefined;
-    return typeof other === 'string' && other === key ? lastFound : this.findString(key);
+    return typeof other === 'string' && sizeOf(key) < LARGE && other === key
+      ? lastFound
+      : this.findString(key);
+  }
+
+  private findLongString(key: string): number {
+    const { entries, lastFound } = this;
+    touch(sizeOf(key) * MAX_SCANNED);
+    if (entries.length <= MAX_SCANNED * 2) return this.scanFor(key);
+    if (isMapped(sizeOf(key))) return this.positions?.get(key) ?? -1;
+    // Hashing it takes longer than comparing it with the key that was found last.
+    const position =
+      lastFound < entries.length && entries[lastFound] === key ? lastFound : this.findByHash(key);
+    if (position >= 0) this.lastFound = position;
+    return position;
+  }
+
+  private findByHash(key: number | bigint | string): number {
+    const { entries, buckets } = this;
+    if (buckets === undefined) return -1;
+    const mask = buckets.length - 1;
+    const hash = hashOf(key);
+    for (let bucket = hash >>> Math.clz32(mask); buckets[bucket] !== 0; bucket = (bucket + 1) & mask) {
+      const position = positionIn(buckets[bucket]);
+      if (((buckets[bucket] ^ hash) & TAG_MASK) === 0 && entries[position] === key) return position;
+    }
+    return -1;
   }
 
   findInteger(key: number): number {
@@ -84,25 +136,23 @@ export class HashPart {
       return -1;
     }
     const mask = buckets.length - 1;
-    for (
-      let bucket = Math.imul(key ^ SEED, GOLDEN_RATIO) >>> Math.clz32(mask);
-      ;
-      bucket = (bucket + 1) & mask
-    ) {
-      const position = buckets[bucket] - 1;
-      if (position < 0 || entries[position] === key) return position;
+    for (let bucket = hashOfInteger(key) >>> Math.clz32(mask); ; bucket = (bucket + 1) & mask) {
+      const position = positionIn(buckets[bucket]);
+      if (position < 0) return -1;
+      const other = entries[position];
+      if (typeof other === 'number' && other === key) return position;
     }
   }
 
   /** As `findString`, trying first where the key was last time. */
-  findField(cache: FieldCache): number {
+  findField(field: Field): number {
     const { entries } = this;
-    if (cache.position < entries.length && entries[cache.position] === cache.key) return cache.position;
-    const position = this.findString(cache.key);
+    if (field.position < entries.length && entries[field.position] === field.key) return field.position;
+    const position = this.findString(field.key);
     if (position >= 0) {
-      cache.position = position;
+      field.position = position;
       // The constant is the interned copy, so the next comparison is by address.
-      entries[position] = cache.key;
+      entries[position] = field.key;
     }
     return position;
   }
@@ -161,16 +211,16 @@ export class HashPart {
 
   private indexAll(): void {
     const { entries } = this;
-    const isMapped = this.positions !== undefined;
+    const hasMap = this.positions !== undefined;
     for (let position = 0; position < entries.length; position += 2) {
       const key = entries[position];
       if (key === undefined) continue;
-      if (!isMapped || (typeof key === 'number' && (key | 0) === key)) this.index(key, position);
+      if (!hasMap || hasOwnHash(key)) this.index(key, position);
     }
   }
 
   private index(key: Value, position: number): void {
-    if (typeof key !== 'number' || (key | 0) !== key) {
+    if (!hasOwnHash(key)) {
       this.positions ??= new Map();
       this.positions.set(key, position);
       return;
@@ -178,8 +228,9 @@ export class HashPart {
     this.buckets ??= new Int32Array(this.capacity * 2);
     const { buckets } = this;
     const mask = buckets.length - 1;
-    let bucket = Math.imul(key ^ SEED, GOLDEN_RATIO) >>> Math.clz32(mask);
+    const hash = hashOf(key);
+    let bucket = hash >>> Math.clz32(mask);
     while (buckets[bucket] !== 0) bucket = (bucket + 1) & mask;
-    buckets[bucket] = position + 1;
+    buckets[bucket] = (((position >> 1) + 1) << TAG_BITS) | (hash & TAG_MASK);
   }
 }

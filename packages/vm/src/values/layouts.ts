@@ -3,10 +3,8 @@ import { HashPart } from './hash-part';
 import { Table } from './table';
 import { Cell, Float } from './value';
 
-let isSettled = false;
-
 /** Stores each kind of content in a field, and then what it had. */
-function widen<Holder extends object>(
+export function widen<Holder extends object>(
   holder: Holder,
   fields: readonly (keyof Holder)[],
   contents: unknown[],
@@ -21,8 +19,6 @@ function widen<Holder extends object>(
  * away all code that relied on that when it first changes. So the hot classes show all that at the start.
  */
 export function settleLayouts(): void {
-  if (isSettled) return;
-  isSettled = true;
   const { debt } = machine;
   const objects = [{}, []];
   const values = [0, 0.5, ...objects];
@@ -33,9 +29,10 @@ export function settleLayouts(): void {
   widen(table, ['shape'], [table.shape.opened()]);
   widen(table, ['array', 'moreSlots'], [[undefined]]);
   widen(new HashPart(), ['capacity', 'firstLive'], [1]);
+  widen(new HashPart(), ['floats'], [new Float64Array(0)]);
   widen(new Cell(undefined), ['value'], values);
   void new Float(-0);
-  widen(machine, ['fault', 'unwound'], objects);
+  widen(machine, ['fault', 'unwound', 'countingHook'], objects);
   widen(machine, ['isTracing', 'isYielding'], [true]);
   machine.debt = debt;
 }

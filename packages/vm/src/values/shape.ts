@@ -2,6 +2,8 @@
 // a shape knows which slot holds a key without looking. Shapes hold no values and are shared by all
 // states, which lets those share generated code too.
 
+import { byteAt, sizeOf } from '../text/bytes';
+
 /** Slots that live in the table object itself. */
 export const INLINE_SLOTS = 4;
 
@@ -14,25 +16,41 @@ export const MAX_SHAPE_KEY_LENGTH = 64;
 /** When the shapes that can be found by transition hold more keys than this, they are forgotten. */
 const MAX_REMEMBERED_KEYS = 50_000;
 
-/** Up to here a scan of the keys beats a map. */
-const MAX_SCANNED_KEYS = 8;
+/** Up to here a scan of the keys beats an index. */
+const MAX_SCANNED_KEYS = 4;
 
-let nextWay = 0;
+const SEARCHES_BEFORE_INDEX = 8;
+
+let lastHash = 1;
 let rememberedKeys = 0;
 let shapesWithTransitions: Shape[] = [];
 
-const CACHE_WAYS = 16;
+/** Spreads shapes and fields over the cache that holds pairs of them. */
+export function nextHash(): number {
+  lastHash = (Math.imul(lastHash, 1103515245) + 12345) | 0;
+  return lastHash >>> 16;
+}
+
+/** A hash that reads little of a key. A shape has too few keys for collisions to matter. */
+function sketchOf(key: string): number {
+  const size = sizeOf(key);
+  if (size === 0 || size > MAX_SHAPE_KEY_LENGTH) return 0;
+  return size * 29 + byteAt(key, 0) * 11 + byteAt(key, size - 1) * 5;
+}
 
 export class Shape {
-  /** Where a `FieldCache` keeps what it knows of this shape. */
-  readonly way = nextWay;
+  readonly hash = nextHash();
+  /** The slot of `__index`, or -1. */
+  readonly indexSlot: number;
   /** False if a table of this shape surely has no `__newindex` field, and likewise for `__eq`. */
   readonly mayHaveNewIndex: boolean;
   readonly mayHaveEquality: boolean;
   /** False if it surely has neither `__mode` nor `__gc`. */
   readonly mayConcernCollector: boolean;
   mark = 0;
-  private slots: Map<string, number> | undefined = undefined;
+  private searches = 0;
+  /** Open addressing: slots, or -1. */
+  private buckets: number[] | undefined = undefined;
   private transitions: Map<string, Shape> | undefined = undefined;
   private openTwin: Shape | undefined = undefined;
 
@@ -41,7 +59,7 @@ export class Shape {
     readonly keys: readonly string[],
     readonly isOpen: boolean,
   ) {
-    nextWay = (nextWay + 2) % (CACHE_WAYS * 2);
+    this.indexSlot = keys.indexOf('__index');
     this.mayHaveNewIndex = isOpen || keys.includes('__newindex');
     this.mayHaveEquality = isOpen || keys.includes('__eq');
     this.mayConcernCollector = isOpen || keys.includes('__mode') || keys.includes('__gc');
@@ -54,8 +72,27 @@ export class Shape {
       for (let slot = 0; slot < keys.length; slot++) if (keys[slot] === key) return slot;
       return -1;
     }
-    this.slots ??= new Map(keys.map((name, slot) => [name, slot]));
-    return this.slots.get(key) ?? -1;
+    // A shape that is only passed through on the way to another is not worth an index.
+    if (this.buckets === undefined && ++this.searches < SEARCHES_BEFORE_INDEX) return keys.indexOf(key);
+    const buckets = this.buckets ?? this.index();
+    const mask = buckets.length - 1;
+    for (let bucket = sketchOf(key) & mask; ; bucket = (bucket + 1) & mask) {
+      const slot = buckets[bucket];
+      if (slot < 0 || keys[slot] === key) return slot;
+    }
+  }
+
+  private index(): number[] {
+    const { keys } = this;
+    const buckets = new Array<number>(4 << (31 - Math.clz32(keys.length))).fill(-1);
+    const mask = buckets.length - 1;
+    for (let slot = 0; slot < keys.length; slot++) {
+      let bucket = sketchOf(keys[slot]) & mask;
+      while (buckets[bucket] >= 0) bucket = (bucket + 1) & mask;
+      buckets[bucket] = slot;
+    }
+    this.buckets = buckets;
+    return buckets;
   }
 
   /** The shape with one more key, or undefined if that key belongs in the hash part. */
@@ -102,39 +139,4 @@ export function shapeWithKeys(keys: readonly string[]): Shape {
     shape = next;
   }
   return shape;
-}
-
-/** An inline cache for one constant key: where it was in the shapes and the hash part seen last. */
-export class FieldCache {
-  position = 0;
-  /** The latest transition that added the key. */
-  before: Shape | undefined = undefined;
-  after: Shape | undefined = undefined;
-  /** Pairs of a shape and its slot for the key. */
-  private readonly ways = new Array<Shape | number | undefined>(CACHE_WAYS * 2);
-
-  constructor(readonly key: string) {
-    this.ways[0] = undefined;
-  }
-
-  slotIn(shape: Shape): number {
-    const { ways } = this;
-    return ways[shape.way] === shape ? (ways[shape.way + 1] as number) : this.learn(shape);
-  }
-
-  private learn(shape: Shape): number {
-    const { ways } = this;
-    const { way } = shape;
-    // Two shapes that want the same way take turns between it and its neighbour.
-    const neighbour = way ^ 2;
-    if (ways[neighbour] === shape) return ways[neighbour + 1] as number;
-    const slot = shape.slotOf(this.key);
-    if (ways[way] !== undefined) {
-      ways[neighbour] = ways[way];
-      ways[neighbour + 1] = ways[way + 1];
-    }
-    ways[way] = shape;
-    ways[way + 1] = slot;
-    return slot;
-  }
 }

@@ -7,9 +7,11 @@ import { machine } from '../machine/machine';
 import { allocate } from '../machine/memory';
 import { requestPoll } from '../machine/meter';
 import { SIZES } from '../machine/sizes';
+import type { Field } from './field';
+import { borderOfFloats, boxAll, boxedOf, LEAST_UNBOXED, newFloats, unboxAll, unboxedOf } from './floats';
 import { HashPart } from './hash-part';
 import { exactInteger } from './numbers';
-import { EMPTY_SHAPE, type FieldCache, INLINE_SLOTS, type Shape, shapeWithKeys } from './shape';
+import { EMPTY_SHAPE, INLINE_SLOTS, type Shape, shapeWithKeys } from './shape';
 import { Float, NO_SLOTS, newSlots, resized, type Value } from './value';
 
 const SMALLEST_ARRAY = 4;
@@ -30,36 +32,45 @@ function noteKey(key: string): void {
 
 /** A Lua table. Its methods are raw: they call no metamethod. */
 export class Table {
+  // The constructor sets these in order of use, so that most accesses touch one line of the processor's cache.
   /** @internal */
   shape: Shape;
   /** @internal Set it with `State.setMetatable`, which tells the collector. */
-  metatable: Table | undefined = undefined;
+  metatable: Table | undefined;
   /** @internal The value of key `k` is `array[k]`, from 0. */
   array: Value[];
-  /** @internal The length when it was last asked for. */
-  border = 0;
   /** @internal */
-  hash: HashPart | undefined = undefined;
+  slot0: Value;
   /** @internal */
-  slot0: Value = undefined;
+  slot1: Value;
   /** @internal */
-  slot1: Value = undefined;
+  slot2: Value;
   /** @internal */
-  slot2: Value = undefined;
-  /** @internal */
-  slot3: Value = undefined;
+  slot3: Value;
   /** @internal The slots after the inline ones. */
   moreSlots: Value[];
+  /** @internal */
+  hash: HashPart | undefined;
+  /** @internal The length when it was last asked for. */
+  border: number;
   /** @internal The collector's mark above `TAG_BITS` bits that belong to the host. */
-  mark = 0;
+  mark: number;
 
   constructor();
   /** @internal */
   constructor(shape: Shape, array: Value[], moreSlots: Value[]);
   constructor(shape = EMPTY_SHAPE, array = NO_SLOTS, moreSlots = NO_SLOTS) {
     this.shape = shape;
+    this.metatable = undefined;
     this.array = array;
+    this.slot0 = undefined;
+    this.slot1 = undefined;
+    this.slot2 = undefined;
+    this.slot3 = undefined;
     this.moreSlots = moreSlots;
+    this.hash = undefined;
+    this.border = 0;
+    this.mark = 0;
     machine.debt += SIZES.table + (array.length + moreSlots.length) * SIZES.slot;
   }
 
@@ -120,7 +131,11 @@ export class Table {
   /** @internal The key must be a 32-bit integer. */
   getInteger(key: number): Value {
     if (key >= 0 && key < this.array.length) return this.array[key];
-    return this.hash?.valueAt(this.hash.findInteger(key));
+    const { hash } = this;
+    if (hash === undefined) return undefined;
+    const { floats } = hash;
+    if (floats !== undefined) return key >= 0 && key < floats.length ? boxedOf(floats[key]) : undefined;
+    return hash.valueAt(hash.findInteger(key));
   }
 
   /** @internal */
@@ -132,11 +147,11 @@ export class Table {
   }
 
   /** @internal */
-  getField(cache: FieldCache): Value {
+  getField(field: Field): Value {
     const { shape } = this;
-    const slot = cache.slotIn(shape);
+    const slot = field.slotIn(shape);
     if (slot >= 0) return this.slot(slot);
-    return shape.isOpen ? this.hash?.valueAt(this.hash.findField(cache)) : undefined;
+    return shape.isOpen ? this.hash?.valueAt(this.hash.findField(field)) : undefined;
   }
 
   /** Throws a Lua error if the key is nil or NaN. */
@@ -158,9 +173,40 @@ export class Table {
       this.array[key] = value;
       return;
     }
-    const position = this.hash === undefined ? -1 : this.hash.findInteger(key);
-    if (position < 0 && value !== undefined && this.growArrayFor(key)) this.array[key] = value;
-    else this.store(position, key, value);
+    const { hash } = this;
+    if (hash?.floats !== undefined) {
+      if (this.storeFloat(hash, hash.floats, key, value)) return;
+      this.boxFloats();
+    } else {
+      const position = hash === undefined ? -1 : hash.findInteger(key);
+      if (position >= 0 || value === undefined || !this.growArrayFor(key)) {
+        this.store(position, key, value);
+        return;
+      }
+    }
+    this.setInteger(key, value);
+  }
+
+  private storeFloat(hash: HashPart, floats: Float64Array, key: number, value: Value): boolean {
+    const stored = unboxedOf(value);
+    if (value !== undefined && Number.isNaN(stored)) return false;
+    if (key >= 0 && key < floats.length) floats[key] = stored;
+    else if (value === undefined) return true;
+    else if (key !== floats.length || key > MAX_ARRAY_SIZE || Number.isNaN(floats[key >> 1])) return false;
+    else {
+      hash.floats = newFloats(key * 2 - 1);
+      hash.floats.set(floats);
+      hash.floats[key] = stored;
+    }
+    return true;
+  }
+
+  /** @internal Makes sure that the list items are in `array`. */
+  boxFloats(): void {
+    const { hash } = this;
+    if (hash?.floats === undefined) return;
+    this.array = boxAll(hash.floats);
+    hash.floats = undefined;
   }
 
   /** @internal For a key that is data: it never makes a new shape. */
@@ -171,24 +217,21 @@ export class Table {
   }
 
   /** @internal For a key that is a constant of the program. */
-  setField(cache: FieldCache, value: Value): void {
+  setField(field: Field, value: Value): void {
     const { shape } = this;
-    const slot = cache.slotIn(shape);
+    const slot = field.slotIn(shape);
     if (slot >= 0) {
       this.setSlot(slot, value);
       return;
     }
-    noteKey(cache.key);
-    if (cache.before !== shape) {
-      cache.before = shape;
-      cache.after = shape.withKey(cache.key);
-    }
-    if (cache.after === undefined) {
-      this.storeString(this.hash?.findField(cache) ?? -1, cache.key, value);
+    noteKey(field.key);
+    const after = shape.isOpen ? undefined : field.addedTo(shape);
+    if (after === undefined) {
+      this.storeString(this.hash?.findField(field) ?? -1, field.key, value);
       return;
     }
     // A nil takes its slot too, so that objects with optional fields share a shape.
-    this.extend(cache.after);
+    this.extend(after);
     this.setSlot(shape.keys.length, value);
   }
 
@@ -204,6 +247,7 @@ export class Table {
   /** @internal Stores list items after key `offset`, as a constructor does. */
   setList(offset: number, values: readonly Value[], start = 0, count = values.length): void {
     if (count === 0) return;
+    this.boxFloats();
     const last = offset + count;
     if (last >= this.array.length) {
       if (offset > this.array.length) {
@@ -232,6 +276,10 @@ export class Table {
 
   private findBorder(): number {
     const { array, border } = this;
+    if (this.hash?.floats !== undefined) {
+      this.border = borderOfFloats(this.hash.floats, border);
+      return this.border;
+    }
     // `low` is zero or holds a value, and `high` holds none.
     let low = 0;
     let high = array.length - 1;
@@ -274,6 +322,7 @@ export class Table {
   advance(cursor: number): number {
     let index = -1 - cursor;
     if (cursor >= 0) {
+      if (this.hash !== undefined) this.boxFloats();
       const { array } = this;
       for (let key = cursor + 1; key < array.length; key++) {
         if (array[key] !== undefined) return key;
@@ -318,6 +367,7 @@ export class Table {
   /** @internal The cursor of a key, even one that was cleared; undefined if the table does not know it. */
   cursorOf(key: Value): number | undefined {
     if (key === undefined) return 0;
+    this.boxFloats();
     const normalized = normalizeKey(key);
     if (typeof normalized === 'string') {
       const slot = this.shape.slotOf(normalized);
@@ -373,7 +423,17 @@ export class Table {
     const stride = (key >> 4) | 1;
     for (let index = key - 1; index > 0; index -= stride) if (array[index] !== undefined) used += stride;
     if (used * 4 < key) return false;
-    this.resizeArray(1 << (32 - Math.clz32(key - 1)));
+    const size = 1 << (32 - Math.clz32(key - 1));
+    const mayUnbox =
+      key > LEAST_UNBOXED && this.hash === undefined && machine.run !== undefined && machine.hasIntegers;
+    const floats = mayUnbox ? unboxAll(array, size + 1) : undefined;
+    if (floats === undefined) {
+      this.resizeArray(size);
+    } else {
+      this.array = NO_SLOTS;
+      this.hash = new HashPart();
+      this.hash.floats = floats;
+    }
     return true;
   }
 

@@ -1,6 +1,6 @@
 import { machine } from '../machine/machine';
+import { type Field, fieldNamed } from './field';
 import { LuaFunction } from './function';
-import { FieldCache } from './shape';
 import { Table } from './table';
 import { Thread } from './thread';
 import { Userdata } from './userdata';
@@ -29,11 +29,11 @@ export function metatableOf(value: Value): Table | undefined {
 }
 
 /** The field of a value's metatable. */
-export function metafield(value: Value, event: FieldCache): Value {
+export function metafield(value: Value, event: Field): Value {
   return metatableOf(value)?.getField(event);
 }
 
-const NAME = new FieldCache('__name');
+const NAME = fieldNamed('__name');
 
 /** The type as messages name it: the `__name` of its metatable, if that is a string. */
 export function displayTypeName(value: Value): string {

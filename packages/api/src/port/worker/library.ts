@@ -12,7 +12,7 @@ import {
   checkIndex,
   checkString,
   checkTable,
-  FieldCache,
+  fieldNamed,
   libraryError,
   many,
   metafield,
@@ -42,7 +42,7 @@ import { kindOf, MAP_TAG, packLuaValues, TUPLE_TAG } from './values';
 const LONGEST_DELAY = 2 ** 31 - 1;
 
 const ARGUMENT = numbered('argument');
-const TO_STRING = new FieldCache('__tostring');
+const TO_STRING = fieldNamed('__tostring');
 
 function checkDelay(value: Value): number {
   const delay = checkDouble(value, 1);

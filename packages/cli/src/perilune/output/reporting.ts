@@ -9,7 +9,7 @@ import {
   captureStack,
   collect,
   defineContinuation,
-  FieldCache,
+  fieldNamed,
   type LuaFunction,
   levelOf,
   machine,
@@ -27,7 +27,7 @@ import {
 /** What starts a message about the command line or a script. The prompt's messages have none. */
 export const PREFIX = 'perilune: ';
 
-export const TO_STRING = new FieldCache('__tostring');
+export const TO_STRING = fieldNamed('__tostring');
 
 function* describeError(error: Value): Steps {
   let message = toText(error);

@@ -1,0 +1,23 @@
+// V8 is tuned for code that runs for minutes. A command that runs for a second or two waits less for the optimiser, and
+// leaves the other cores more, if that inlines less and takes on fewer functions. This process is ours to tune.
+
+/** A script that ends sooner than this many milliseconds is spared the cost of loading `node:v8`. */
+export const TUNING_DELAY = 4;
+
+/** Each with the last major version of V8 that is known to have it: an unknown flag prints an error. */
+const FLAGS: readonly (readonly [flag: string, lastVersion: number])[] = [
+  ['--max-inlined-bytecode-size-cumulative=400', 13],
+];
+
+/** Of V8 11.3, in Node 20. Later versions count calls, and have a quicker optimiser in between. */
+const BUDGET_FLAGS = '--interrupt-budget=200000 --bytecode-size-allowance-per-tick=600';
+
+export function tuneEngine(): void {
+  const { v8, bun, deno } = process.versions;
+  if (bun !== undefined || deno !== undefined || process.execArgv.some((flag) => flag.includes('inlin')))
+    return;
+  const { setFlagsFromString } = require('node:v8') as typeof import('node:v8');
+  for (const [flag, lastVersion] of FLAGS)
+    if (Number.parseInt(v8, 10) <= lastVersion) setFlagsFromString(flag);
+  if (v8.startsWith('11.3.')) setFlagsFromString(BUDGET_FLAGS);
+}

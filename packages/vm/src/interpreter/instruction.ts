@@ -1,0 +1,114 @@
+// The form in which the dispatch loop runs a function. Instructions are linked objects: V8 reads a field without the
+// bounds check that an array needs, a jump costs nothing, and each has room for its inline cache.
+
+import type { Loop } from '../code/routine';
+import type { Closure } from '../values/closure';
+import { type Field, fieldNamed } from '../values/field';
+import type { Shape } from '../values/shape';
+import type { Slot, Value } from '../values/value';
+
+/**
+ * What the dispatch loop does in line, from the most frequent down. It finds an operation by comparing, in small
+ * groups: processors predict many more such branches than they do jumps through a table.
+ */
+export const enum Operation {
+  Move, //              R[a] = R[b]
+  GetUpvalue, //        R[a] = U[b]
+  GetField, //          R[a] = R[b][field]; for shape `site` it is in slot x, or none for -1; z counts shapes
+  IfTruthy, //          if R[b] then `target`
+
+  Call, //              R[a] = R[a](the first b of V[x], V[y], V[z]), then `target`; if not one result, `next`
+  Return, //            return nothing if b is 0, V[x] if it is 1, and otherwise what the last call gave
+  IfText, //            if R[b] == field.key then `target`
+  GetUpvalueField, //   R[a] = U[b][field]; for shape `site` it is in slot x, or else was at position y of the hash part
+
+  GetIndex, //          R[a] = R[b][V[c]]
+  SetField, //          R[a][field] = V[c]; for shape `site` it is in slot x
+  Loop, //              charge x for a round of loop `site`, then `target`
+  NextItem, //          step the generic for of R[b]; at its end, `target`
+
+  IfNil, //             if R[b] == nil then `target`
+  LoadConstant, //      R[a] = K[b]
+  GetCell, //           R[a] = the value in cell R[b]
+  ForLoop, //           step the numeric for of R[b]; if it goes on, as Loop
+
+  IfEqual, //           if V[b] == V[c] then `target`
+  IfLess, //            if V[b] < V[c] then `target`
+  IfAtMost, //          if V[b] <= V[c] then `target`
+  Add, //               R[a] = V[b] + V[c]
+  Subtract, //          R[a] = V[b] - V[c]
+  Multiply, //          R[a] = V[b] * V[c]
+  Modulo, //            R[a] = V[b] % V[c]
+
+  SetIndex, //          R[a][V[b]] = V[c]
+  SetUpvalue, //        U[a] = V[b]
+  /** Its handler shows the instruction after it to a hook or a tier. */
+  Watch,
+  /** All is left to the handler. */
+  Handled,
+  /** The frame stops in phase a. */
+  Stop,
+}
+
+/**
+ * Does all that an instruction can do, where the loop has only a fast path or none. Gives the instruction to go on
+ * with, or null if the frame must stop.
+ */
+export type Handler = (
+  instruction: Instruction,
+  registers: Slot[],
+  closure: Closure,
+  varargs: Value[],
+) => Instruction | null;
+
+export class Instruction {
+  operation: Operation;
+  next: Instruction;
+  /** Unless its operation says otherwise, `a`, `b` and `c` are those of the stored instruction `pc`. */
+  a: number;
+  b: number;
+  target: Instruction;
+  x: number;
+  site: Shape | Loop | undefined;
+  c: number;
+  y: number;
+  z: number;
+  field: Field;
+  handler: Handler;
+  readonly pc: number;
+
+  // In order of use, so that most instructions touch one line of the processor's cache.
+  constructor(operation: Operation, handler: Handler, pc: number, a: number, b: number, c: number) {
+    this.operation = operation;
+    this.next = this;
+    this.a = a;
+    this.b = b;
+    this.target = this;
+    this.x = 0;
+    this.site = undefined;
+    this.c = c;
+    this.y = 0;
+    this.z = 0;
+    this.field = NO_FIELD;
+    this.handler = handler;
+    this.pc = pc;
+  }
+}
+
+const NO_FIELD = fieldNamed('');
+
+/** The value of an operand that is a register or a constant. */
+export function operandOf(operand: number, registers: Slot[], closure: Closure): Value {
+  return operand >= 0 ? (registers[operand] as Value) : closure.routine.constants[~operand];
+}
+
+/** The open list waits in the register that its first value would have. */
+export function takeOpenList(registers: Slot[], register: number): Value[] {
+  const open = registers[register] as unknown as Value[];
+  registers[register] = undefined;
+  return open;
+}
+
+export function putOpenList(registers: Slot[], register: number, open: Value[]): void {
+  registers[register] = open as unknown as Slot;
+}

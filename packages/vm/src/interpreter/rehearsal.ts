@@ -1,0 +1,276 @@
+// V8 optimises the dispatch loop within a program's first millisecond, for just the paths and the types that it has
+// met, and starts again at each new one. That takes it about 50 ms each time. So before any program runs, this one
+// takes every path with every type of value that the path allows.
+
+import { INSTRUCTION_WIDTH, isJump, Opcode, type Prototype } from '@perilune/compiler/bytecode';
+import type { Engine } from '../code/engine';
+import { Loop, Routine } from '../code/routine';
+import { unnamedNative } from '../frames/native';
+import { valueError } from '../machine/fault';
+import { machine, pair, stop } from '../machine/machine';
+import { dropSpareRegisters, STACK_ROOM } from '../machine/spare-registers';
+import { Hook } from '../runtime/hooks';
+import { Closure, INLINE_UPVALUES } from '../values/closure';
+import { widen } from '../values/layouts';
+import { Table } from '../values/table';
+import { Cell, NO_SLOTS, newSlots, type Value } from '../values/value';
+import { execute } from './dispatch';
+import { NEVER } from './handlers';
+import { instructionAt } from './lower';
+
+type Row = readonly [opcode: Opcode, a?: number, b?: number, c?: number];
+
+/** V8 keeps no record of a function's first few calls. */
+const ROUNDS = 3;
+
+const CONSTANTS = [
+  1n,
+  2n,
+  0.5,
+  2n ** 31n - 1n,
+  'a',
+  'b',
+  'c',
+  'd',
+  'e',
+  'a key that is no field',
+  undefined,
+  0n,
+  -1n,
+];
+const [ONE, TWO, HALF, LARGE, TEXT] = [~0, ~1, ~2, ~3, ~4];
+const [NIL, ZERO, MINUS_ONE] = [~10, ~11, ~12];
+const FIELDS = [4, 5, 6, 7, 8];
+const HASHED = 9;
+
+// What the registers hold at the start. From `FREE` on they hold nothing.
+const [RECORD, INSTANCE, CELL, FRACTION, WHOLE, JOINED, FREE] = [0, 1, 2, 3, 4, 5, 6];
+
+// What the upvalues hold. The rest are functions.
+const [UPPER_RECORD, UPPER_MAP, SCRATCH, FIRST_CALLEE] = [0, 1, 2, 3];
+
+function closureOf(
+  engine: Engine,
+  rows: readonly Row[],
+  upvalues: readonly Value[],
+  isVararg = false,
+): Closure {
+  const code = new Int32Array(rows.length * INSTRUCTION_WIDTH);
+  for (let pc = 0; pc < rows.length; pc++) {
+    const [opcode, a = 0, b = 0, c = 0] = rows[pc];
+    const at = pc * INSTRUCTION_WIDTH;
+    code[at] = opcode;
+    // A row says how far it jumps.
+    code[at + 1] = isJump(opcode) ? pc + a : a;
+    code[at + 2] = b;
+    code[at + 3] = c;
+  }
+  const prototype: Prototype = {
+    version: '5.4',
+    source: '',
+    lineDefined: 0,
+    lastLineDefined: 0,
+    parameterCount: upvalues.length > 1 ? FREE : 0,
+    isVararg,
+    registerCount: FREE + 8,
+    code,
+    constants: CONSTANTS,
+    upvalues: upvalues.map((_, index) => ({ name: '', inRegister: false, index })),
+    children: [],
+    lines: new Int32Array(0),
+    locals: [],
+  };
+  const closure = Closure.withoutUpvalues(new Routine(prototype, engine, undefined));
+  for (let index = 0; index < upvalues.length; index++) closure.setUpvalue(index, new Cell(upvalues[index]));
+  return closure;
+}
+
+function accesses(): Row[] {
+  const rows: Row[] = [
+    [Opcode.GetCell, FREE, CELL],
+    [Opcode.Move, FREE, ONE],
+    [Opcode.Move, FREE, RECORD],
+  ];
+  for (const field of FIELDS) {
+    rows.push([Opcode.GetField, FREE, RECORD, field], [Opcode.SetField, RECORD, field, FREE]);
+    rows.push([Opcode.GetUpvalueField, FREE, UPPER_RECORD, field]);
+  }
+  rows.push(
+    [Opcode.SetField, INSTANCE, FIELDS[0], NIL],
+    [Opcode.GetField, FREE, INSTANCE, FIELDS[0]],
+    [Opcode.GetUpvalueField, FREE, UPPER_MAP, HASHED],
+    [Opcode.SetUpvalue, SCRATCH, ONE],
+    [Opcode.SetUpvalue, SCRATCH, RECORD],
+  );
+  for (const key of [ONE, ZERO, FRACTION, WHOLE, TEXT]) {
+    rows.push([Opcode.GetIndex, FREE, RECORD, key], [Opcode.SetIndex, RECORD, key, key === ONE ? ONE : FREE]);
+  }
+  // A place in the array that nothing has written.
+  rows.push([Opcode.GetIndex, FREE, RECORD, TWO]);
+  return rows;
+}
+
+function operators(): Row[] {
+  const rows: Row[] = [];
+  for (const [left, right] of [
+    [ONE, ONE],
+    [FRACTION, HALF],
+    [WHOLE, FRACTION],
+    [LARGE, LARGE],
+    [WHOLE, WHOLE],
+    [ZERO, ONE],
+  ]) {
+    for (const opcode of [Opcode.Add, Opcode.Subtract, Opcode.Multiply, Opcode.Modulo])
+      rows.push([opcode, FREE, left, right]);
+    for (const opcode of [Opcode.JumpIfEqual, Opcode.JumpIfLess, Opcode.JumpIfAtMost])
+      rows.push([opcode, 1, left, right]);
+  }
+  rows.push([Opcode.JumpIfLess, 1, TWO, ONE], [Opcode.Move, FREE, NIL]);
+  for (const register of [JOINED, RECORD, FREE]) {
+    rows.push(
+      [Opcode.JumpIfEqual, 1, register, ~HASHED],
+      [Opcode.JumpIfEqual, 1, register, NIL],
+      [Opcode.JumpIfTrue, 1, register],
+    );
+  }
+  return rows;
+}
+
+function loops(): Row[] {
+  const rows: Row[] = [];
+  for (const [start, limit, step] of [
+    [ONE, TWO, ONE],
+    [TWO, ONE, MINUS_ONE],
+    [ONE, HALF, MINUS_ONE],
+    [LARGE, LARGE, ONE],
+    [HALF, HALF, HALF],
+    [ZERO, HALF, HALF],
+    [ZERO, HALF, ONE],
+  ]) {
+    // Without a ForPrepare, the limit stays a float.
+    rows.push(
+      [Opcode.Move, FREE, start],
+      [Opcode.Move, FREE + 1, limit],
+      [Opcode.Move, FREE + 2, step],
+      [Opcode.ForLoop, 0, FREE],
+    );
+  }
+  for (const [list, control] of [
+    [RECORD, ZERO],
+    [INSTANCE, ZERO],
+    [CELL, ZERO],
+    [RECORD, HALF],
+    [RECORD, LARGE],
+  ]) {
+    rows.push(
+      [Opcode.GetUpvalue, FREE, FIRST_CALLEE],
+      [Opcode.Move, FREE + 1, list],
+      [Opcode.Move, FREE + 2, control],
+    );
+    if (list === CELL) rows.push([Opcode.NewTable, FREE + 1, 1]);
+    rows.push([Opcode.Not, FREE + 4, FREE + 7], [Opcode.ForInNext, 2, FREE, 2], [Opcode.Loop, -1]);
+  }
+  return rows;
+}
+
+function calls(calleeCount: number): Row[] {
+  const rows: Row[] = [];
+  for (let callee = FIRST_CALLEE; callee < FIRST_CALLEE + calleeCount; callee++) {
+    for (let count = 0; count <= 3; count++) {
+      rows.push([Opcode.GetUpvalue, FREE, callee]);
+      for (let place = 1; place <= count; place++)
+        rows.push([Opcode.Move, FREE + place, callee % 2 ? ONE : RECORD]);
+      rows.push([Opcode.Call, FREE, count, count]);
+    }
+  }
+  return rows;
+}
+
+function fail(): never {
+  throw valueError(undefined);
+}
+
+/** As `settleLayouts`, for closures and their code. */
+function settleCodeLayouts(closure: Closure): void {
+  const { routine } = closure;
+  widen(closure, ['enter'], [stop]);
+  widen(closure, ['mark'], [1]);
+  for (let index = 0; index < INLINE_UPVALUES; index++) closure.setUpvalue(index, new Cell(undefined));
+  widen(routine, ['entry'], [stop]);
+  widen(routine, ['hasTierCode', 'hasClosables'], [true]);
+  widen(routine, ['attention', 'toil', 'mark'], [1]);
+  widen(routine, ['tierData', 'watchedCode'], [{}, []]);
+  const loop = new Loop(0, 0);
+  widen(loop, ['tierData'], [{}, []]);
+  widen(loop, ['toil'], [1]);
+}
+
+/** Runs it, with a state on the machine whose memory count does not matter. */
+export function rehearse(engine: Engine): void {
+  const record = Table.fromFields({ a: 1, b: 2, c: 3, d: 4, e: 5 });
+  record.set(1, 1);
+  const instance = Table.fromFields({ a: 1 });
+  instance.metatable = new Table();
+  const map = new Table();
+  const joined = (CONSTANTS[HASHED] as string).split(' ').join(' ');
+  map.set(joined, 1);
+  const ending = closureOf(engine, [[Opcode.Return]], []);
+  const tiered = closureOf(engine, [[Opcode.Return]], []);
+  tiered.enter = () => 1;
+  const callees = [
+    ending,
+    closureOf(
+      engine,
+      [
+        [Opcode.Move, 0, ONE],
+        [Opcode.Return, 0, 1],
+      ],
+      [],
+    ),
+    closureOf(
+      engine,
+      [
+        [Opcode.LoadNil, 0, 3],
+        [Opcode.Return, 0, 1],
+      ],
+      [],
+      true,
+    ),
+    closureOf(engine, [[Opcode.GetUpvalue, 0, 0], [Opcode.TailCall]], [ending]),
+    tiered,
+    unnamedNative(() => 1),
+    unnamedNative(() => pair(1, 2)),
+  ];
+  const rows: Row[] = [
+    ...calls(callees.length),
+    [Opcode.NewCell, CELL, ONE],
+    [Opcode.Move, FREE + 7, NIL],
+    ...accesses(),
+    ...operators(),
+    ...loops(),
+    [Opcode.Return],
+  ];
+  const program = closureOf(engine, rows, [record, map, 0, ...callees]);
+  const stopping = [stop, fail].map((body) =>
+    closureOf(engine, [[Opcode.GetUpvalue, 0, 0], [Opcode.TailCall]], [unnamedNative(body)]),
+  );
+  const { routine } = ending;
+  settleCodeLayouts(ending);
+  const { budget, room } = machine;
+  for (let round = 0; round < ROUNDS; round++) {
+    machine.budget = NEVER;
+    machine.room = STACK_ROOM;
+    dropSpareRegisters();
+    program.enter(record, instance, undefined, 1.5, 3, joined);
+    for (const closure of stopping) closure.enter();
+    machine.countingHook = new Hook(undefined, '', NEVER);
+    routine.attention = 1;
+    execute(ending, newSlots(routine.frameSize), NO_SLOTS, instructionAt(routine, 0));
+    routine.attention = 0;
+    machine.countingHook = undefined;
+    machine.unwound = machine.fault = undefined;
+  }
+  dropSpareRegisters();
+  machine.budget = budget;
+  machine.room = room;
+}
