@@ -1,3 +1,4 @@
+import { noteEffort } from './effort';
 import type { Source } from './options';
 import { arrayToByteString } from './utf8';
 
@@ -6,6 +7,9 @@ export interface Position {
   line: number;
   column: number;
 }
+
+/** What a line takes of an index that doubles as it grows. */
+const LINE_BYTES = 12;
 
 /** The offset after the line end at `offset`: `\n`, `\r`, `\r\n` or `\n\r`. */
 export function skipLineEnd(source: string, offset: number): number {
@@ -34,6 +38,7 @@ export class LineIndex {
         grown.set(this.starts);
         this.starts = grown;
       }
+      noteEffort(LINE_BYTES);
       this.starts[count++] = start;
       if (feed >= 0 && feed < start) feed = text.indexOf('\n', start);
       if (carriageReturn >= 0 && carriageReturn < start) carriageReturn = text.indexOf('\r', start);

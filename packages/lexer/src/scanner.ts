@@ -1,4 +1,5 @@
 import { isDigit, isLetter, isLineEnd, isSpace } from './characters';
+import { noteEffort } from './effort';
 import { keywordOf, type TokenKind } from './kinds';
 import { readNumber } from './numbers';
 import type { Comment, Source, SourceOptions } from './options';
@@ -8,6 +9,9 @@ import { readableText } from './utf8';
 
 /** Slots in the cache of words, which lets equal names share one string and finds keywords without a copy. */
 const MAX_WORD_SLOTS = 4096;
+
+/** A token's share of a syntax tree. */
+const TOKEN_BYTES = 48;
 
 /** Reads one token at a time into its own fields, so that a token costs no allocation. */
 export class Scanner extends Reader {
@@ -58,6 +62,7 @@ export class Scanner extends Reader {
     const { source } = this;
     const length = source.length;
     let offset = this.end;
+    noteEffort(TOKEN_BYTES, offset - this.previousEnd);
     this.previousEnd = offset;
     while (offset < length) {
       const code = source.charCodeAt(offset);
@@ -186,6 +191,7 @@ export class Scanner extends Reader {
   /** Returns the end of the comment at `start`. */
   private skipComment(start: number): number {
     const { source } = this;
+    noteEffort(0);
     const bracket = longBracketLength(source, start + 2);
     let close = start + 2;
     if (bracket > 0) close = findLongClose(this, close, bracket, 'comment');

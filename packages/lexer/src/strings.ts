@@ -1,4 +1,5 @@
 import { isDigit, isHexDigit, isLineEnd, isSpace } from './characters';
+import { noteEffort } from './effort';
 import { skipLineEnd } from './lines';
 import type { Scanner } from './scanner';
 import { encodeCodePoint } from './utf8';
@@ -6,6 +7,9 @@ import { encodeCodePoint } from './utf8';
 const BACKSLASH = 92;
 const ESCAPE_LETTERS = 'abfnrtv\\"\'';
 const ESCAPE_VALUES = '\x07\b\f\n\r\t\v\\"\'';
+
+/** An escape adds two pieces to a string that is a tree until it is read. */
+const ESCAPE_BYTES = 48;
 
 /** Reads a quoted string that has escapes or other than ASCII. Leaves its bytes in `text`; returns its end. */
 export function readShortString(scanner: Scanner, start: number): number {
@@ -27,6 +31,7 @@ export function readShortString(scanner: Scanner, start: number): number {
       scanner.reportInToken(`unfinished string near ${near}`, start, offset, offset);
       return offset;
     }
+    noteEffort(ESCAPE_BYTES, offset - from);
     offset = readEscape(scanner, start, offset);
   }
 }

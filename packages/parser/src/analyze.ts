@@ -1,3 +1,4 @@
+import { noteEffort } from '@perilune/lexer/internal';
 import type {
   Attribute,
   Chunk,
@@ -22,6 +23,10 @@ import type {
 
 /** V8 refuses to grow a Map past 2^24 entries. */
 const MAP_CAPACITY = 2 ** 23;
+
+/** What the analysis keeps for a use of a name, and for a variable, a label or a function. */
+const REFERENCE_BYTES = 120;
+const DECLARATION_BYTES = 240;
 
 /** A map from nodes with no limit on its size. */
 class NodeMap<Value> {
@@ -75,6 +80,7 @@ class Analyzer implements RulesListener {
     this.pushBody(chunk.body, true);
     const { steps } = this;
     while (steps.length > 0) {
+      noteEffort(0);
       const step = steps.pop() as Step;
       if (typeof step === 'function') step();
       else this.visit(step);
@@ -270,6 +276,7 @@ class Analyzer implements RulesListener {
   }
 
   private addFunction(node: FunctionScope['node'], parent: FunctionScope | null): FunctionScope {
+    noteEffort(DECLARATION_BYTES);
     const scope = { node, parent, parameters: [], arg: null, usesVararg: false };
     if (this.scopes.get(node)) this.violateSharing(node);
     this.scopes.set(node, scope);
@@ -291,6 +298,7 @@ class Analyzer implements RulesListener {
   }
 
   private addLabel(node: LabelStatement, endsBlock: boolean): void {
+    noteEffort(DECLARATION_BYTES);
     const label = { node, gotos: [], endsBlock };
     if (this.targets.get(node)) this.violateSharing(node);
     this.targets.set(node, label);
@@ -306,6 +314,7 @@ class Analyzer implements RulesListener {
   ): Variable {
     const isImplicit = typeof named === 'string';
     const name = isImplicit ? named : named.name;
+    noteEffort(DECLARATION_BYTES, name.length);
     const variable: Variable = {
       name,
       kind,
@@ -329,6 +338,7 @@ class Analyzer implements RulesListener {
   }
 
   private refer(node: Identifier, write: boolean): void {
+    noteEffort(REFERENCE_BYTES, node.name.length);
     const from = this.current;
     const variable = this.visible.get(node.name) ?? null;
     const environment = variable || this.is51 ? null : (this.visible.get('_ENV') as Variable);

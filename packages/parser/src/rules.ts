@@ -1,4 +1,5 @@
 import type { LuaVersion } from '@perilune/lexer';
+import { noteEffort } from '@perilune/lexer/internal';
 import type { BreakStatement, GotoStatement, Identifier, LabelStatement, Node } from './ast';
 
 export const VARARG_MISUSE = "cannot use '...' outside a vararg function";
@@ -66,6 +67,7 @@ export class Rules {
     const { block, locals, guards } = this;
     while (locals.length > block.localCount) {
       const name = locals.pop() as string;
+      noteEffort(0, name.length);
       const guard = guards?.get(name);
       if (guard?.index === locals.length) guards?.set(name, guard.hides);
     }
@@ -98,6 +100,7 @@ export class Rules {
     const { block } = this;
     if (node.type === 'BreakStatement' && block.inLoop) return;
     const name = node.type === 'BreakStatement' ? 'break' : node.label.name;
+    noteEffort(0, name.length);
     const label = block.labels?.get(name);
     if (label) {
       this.listener.resolve?.(node as GotoStatement, label);
@@ -114,6 +117,7 @@ export class Rules {
   addLabel(node: LabelStatement): void {
     const { name } = node.label;
     for (let block = this.block; ; block = block.parent as Block) {
+      noteEffort(0, name.length);
       const other = block.labels?.get(name);
       if (other) {
         this.listener.violate(

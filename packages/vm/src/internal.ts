@@ -17,6 +17,7 @@ export { FINALIZING, finalizeAll, runFinalizers } from './gc/finalizers';
 export type { HostMarker } from './gc/marker';
 export * from './index';
 export { checkInferences } from './jit/checking';
+export { type CompileLimits, compileWithin } from './machine/compiling';
 export type { Dialect } from './machine/dialect';
 export * from './machine/fault';
 export { Frame, levelOf, positionOf, push, unwind, Within } from './machine/frame';

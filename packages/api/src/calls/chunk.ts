@@ -10,7 +10,13 @@ import {
   shortChunkName,
 } from '@perilune/lexer/internal';
 import { decodeSourceFile, fromHostText, readSourceFile } from '@perilune/stdlib/internal';
-import type { Closure, LuaVersion, Value } from '@perilune/vm/internal';
+import {
+  type Closure,
+  type CompileLimits,
+  compileWithin,
+  type LuaVersion,
+  type Value,
+} from '@perilune/vm/internal';
 import type { Realm } from '../states/realm';
 import { checkKeys, checkOptional, checkVersion, isBytes, mismatch } from '../support/check';
 import { drawings, LuaError, LuaSyntaxError } from '../support/errors';
@@ -192,13 +198,25 @@ export function textOfCode(realm: Realm, code: Code): string {
   return isBytes(source) && source[0] !== ESCAPE ? readableText(arrayToByteString(source)) : '(precompiled)';
 }
 
-/** A new function for some code. The state must be on the machine. */
-export function loadCode(realm: Realm, code: Code, name: string | undefined, environment: Value): Closure {
+/**
+ * A new function for some code. The state must be on the machine. Compiling stays within `limits`, which are
+ * by default the state's, and within those of a call that is running.
+ */
+export function loadCode(
+  realm: Realm,
+  code: Code,
+  name: string | undefined,
+  environment: Value,
+  limits: CompileLimits = realm.state.activeRun === undefined ? realm.settings : {},
+): Closure {
   if (!isCode(code)) throw mismatch('the code', 'a string, a Uint8Array or a Chunk', code);
   const { state } = realm;
   const { version } = state.dialect;
   const [compiler, values] = code instanceof Chunk ? partsOf(code) : [];
-  const prototype = compiler === undefined ? prototypeOf(code as Source, name, version) : compiler(version);
+  const prototype =
+    compiler === undefined
+      ? compileWithin(limits, () => prototypeOf(code as Source, name, version))
+      : compiler(version);
   if (prototype.version !== version) {
     throw new Error(`a Lua ${version} state cannot run a chunk compiled for Lua ${prototype.version}`);
   }

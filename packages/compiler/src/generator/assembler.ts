@@ -1,3 +1,4 @@
+import { noteEffort } from '@perilune/lexer/internal';
 import { fallsThrough } from '../bytecode/instructions';
 import { INSTRUCTION_WIDTH, Opcode } from '../bytecode/opcodes';
 import type { Constant } from '../bytecode/prototype';
@@ -9,6 +10,13 @@ const INITIAL_CAPACITY = 256;
 
 /** Beyond this many, equal constants are no longer shared: engines limit the size of a Map. */
 const MAX_SHARED_CONSTANTS = 1 << 23;
+
+/** A Map hashes numbers in a way that a source can predict, so past this many constants they are found by their text. */
+const MAX_NUMBERS_BY_VALUE = 256;
+
+/** What an instruction and a constant take while their function is compiled. */
+const INSTRUCTION_BYTES = 40;
+const CONSTANT_BYTES = 64;
 
 /** Allocating typed arrays costs more than compiling a short function, so small ones are reused. */
 const spareBuffers: Int32Array[] = [];
@@ -32,6 +40,7 @@ export class Assembler {
   private lines = spareBuffers.pop() ?? new Int32Array(INITIAL_CAPACITY);
   private code = spareBuffers.pop() ?? new Int32Array(INITIAL_CAPACITY * INSTRUCTION_WIDTH);
   private readonly constantIndexes = new Map<Constant, number>();
+  private numeralIndexes: Map<string, number> | undefined;
   /** The latest index that something jumps to. */
   private lastTarget = NO_JUMP;
   /** Instructions that no jump may be threaded through. */
@@ -43,6 +52,7 @@ export class Assembler {
   }
 
   emit(opcode: Opcode, a: number, b: number, c: number, line: number): void {
+    noteEffort(INSTRUCTION_BYTES);
     if (this.pc === this.lines.length) {
       this.lines = doubled(this.lines);
       this.code = doubled(this.code);
@@ -113,11 +123,22 @@ export class Assembler {
   constantIndex(value: Constant): number {
     // A Map takes -0 for 0.
     if (Object.is(value, -0)) return this.constants.push(value) - 1;
-    let index = this.constantIndexes.get(value);
-    if (index === undefined) {
-      index = this.constants.push(value) - 1;
-      if (index < MAX_SHARED_CONSTANTS) this.constantIndexes.set(value, index);
+    if (typeof value === 'string') noteEffort(0, value.length);
+    const known = this.constantIndexes.get(value);
+    if (known !== undefined) return known;
+    const isNumber = typeof value === 'number' || typeof value === 'bigint';
+    if (!isNumber || this.constants.length < MAX_NUMBERS_BY_VALUE) {
+      return this.addConstant(value, this.constantIndexes, value);
     }
+    this.numeralIndexes ??= new Map();
+    const numeral = (typeof value === 'number' ? 'f' : 'i') + value;
+    return this.numeralIndexes.get(numeral) ?? this.addConstant(value, this.numeralIndexes, numeral);
+  }
+
+  private addConstant<Key>(value: Constant, indexes: Map<Key, number>, key: Key): number {
+    noteEffort(CONSTANT_BYTES);
+    const index = this.constants.push(value) - 1;
+    if (index < MAX_SHARED_CONSTANTS) indexes.set(key, index);
     return index;
   }
 

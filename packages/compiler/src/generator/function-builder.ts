@@ -1,3 +1,4 @@
+import { noteEffort } from '@perilune/lexer/internal';
 import type { Identifier, Label, ScopeAnalysis, Variable } from '@perilune/parser';
 import { MAX_LOCALS } from '@perilune/parser/internal';
 import { MAX_REGISTERS, MAX_UPVALUES } from '../bytecode/limits';
@@ -11,6 +12,10 @@ import type { Positions } from './positions';
 
 /** Upvalues of one function in Lua 5.1, besides the hidden one. */
 const MAX_UPVALUES_51 = 60;
+
+/** What a prototype with its arrays takes, and each of its upvalues. */
+const PROTOTYPE_BYTES = 700;
+const UPVALUE_BYTES = 56;
 
 const ENVIRONMENT = '_ENV';
 
@@ -174,6 +179,7 @@ export class FunctionBuilder extends Assembler {
     const hidden = this.dialect.hiddenEnvironment ? 1 : 0;
     const limit = hidden ? MAX_UPVALUES_51 : MAX_UPVALUES;
     if (this.upvalues.length - hidden === limit) this.exceed(this.offset, 'upvalues', limit);
+    noteEffort(UPVALUE_BYTES);
     const inRegister = outer < UPVALUE;
     this.upvalues.push({ name: variable.name, inRegister, index: outer - (inRegister ? CELL : UPVALUE) });
     return this.upvalueVariables.push(variable) - 1;
@@ -187,6 +193,7 @@ export class FunctionBuilder extends Assembler {
   }
 
   build(parameterCount: number, isVararg: boolean, lastLineDefined: number): Prototype {
+    noteEffort(PROTOTYPE_BYTES);
     const { code, lines } = this.finish();
     return {
       version: this.dialect.version,

@@ -1,3 +1,4 @@
+import { noteEffort } from '@perilune/lexer/internal';
 import type { GotoStatement, Label, Statement } from '@perilune/parser';
 import { Opcode } from '../bytecode/opcodes';
 import { Target } from './assembler';
@@ -46,6 +47,7 @@ export function planLabels(builder: FunctionBuilder, nodes: readonly Statement[]
 }
 
 function forEachGoto(node: Statement, visit: (node: GotoStatement) => void): void {
+  noteEffort(0);
   if (node.type === 'GotoStatement') visit(node);
   const parts = node.type === 'IfStatement' ? [...node.clauses, node.elseClause] : [node];
   for (const part of parts) {

@@ -12,12 +12,12 @@ import {
   checkSize,
   checkString,
   collect,
+  compileWithin,
   defineContinuation,
   flatten,
   type Holdings,
   LuaFunction,
   libraryError,
-  MAX_STRING_LENGTH,
   machine,
   type NativeFunction,
   native,
@@ -26,7 +26,6 @@ import {
   protectedCall,
   type Result,
   Routine,
-  reserve,
   runningThread,
   runSteps,
   type State,
@@ -40,26 +39,8 @@ import type { Library } from '../core/library';
 import { rememberedRoutine } from './remembered';
 import { ESCAPE, readSourceFile, Unreadable } from './source-file';
 
-/** What the syntax tree and the code of one word or symbol take while it is compiled. */
-const BYTES_PER_TOKEN = 160;
-
 /** Lua 5.1 shows more of a chunk's name in a syntax error than elsewhere. */
 const OLD_NAME_SIZE = 80;
-
-const WORD_OR_SYMBOL = /\w+|\S/g;
-
-/** Counts the work and the memory of compiling against the limits, before any of it is spent. */
-function meterCompilation(source: string, canRetry: boolean): void {
-  const { limit } = machine.state.heap;
-  if (source.length * BYTES_PER_TOKEN > limit / 16) {
-    let tokens = 0;
-    WORD_OR_SYMBOL.lastIndex = 0;
-    while (WORD_OR_SYMBOL.test(source) && tokens * BYTES_PER_TOKEN <= limit) tokens++;
-    const bytes = tokens * BYTES_PER_TOKEN;
-    (canRetry ? reserve : checkSize)(bytes > limit ? bytes : Math.min(bytes, MAX_STRING_LENGTH));
-  }
-  charge(source.length);
-}
 
 const LAST_HINT = Symbol('last hint');
 
@@ -73,7 +54,9 @@ function prototypeOf(source: string, name: string): Prototype | string {
   const { version } = machine.state.dialect;
   try {
     if (source[0] !== ESCAPE)
-      return compileSource(source, { name, version, encoding: 'bytes', strict: true });
+      return compileWithin({}, () =>
+        compileSource(source, { name, version, encoding: 'bytes', strict: true }),
+      );
     const prototype = undump(byteStringToArray(source));
     if (prototype.version === version) return prototype;
     return `${binaryName(name)}: bad binary format (compiled for Lua ${prototype.version})`;
@@ -106,20 +89,19 @@ export const TEXT_ONLY = Symbol('text only');
 
 /**
  * Compiles or undumps a chunk, as `load` does. Gives the function, or the message of what is wrong.
- * `environment` is empty for the globals. `canRetry` is as for `reserve`: nothing has had an effect yet.
+ * `environment` is empty for the globals.
  */
 export function loadChunk(
   source: string,
   name: string,
   mode = 'bt',
   environment: [Value?] = [],
-  canRetry = false,
 ): LuaFunction | string {
   const { state } = machine;
   const kind = source[0] === ESCAPE ? 'binary' : 'text';
   const allowed = state.attachments.has(TEXT_ONLY) ? mode.replaceAll('b', '') : mode;
   if (!allowed.includes(kind[0])) return `attempt to load a ${kind} chunk (mode is '${allowed}')`;
-  meterCompilation(source, canRetry);
+  charge(source.length);
   const routine = kind === 'text' ? rememberedRoutine(source, name, routineOf) : routineOf(source, name);
   if (typeof routine === 'string') return routine;
   return state.instantiate(routine, environment.length > 0 ? environment[0] : defaultEnvironment());
@@ -197,7 +179,7 @@ const load = native('load', (chunk, chunkName, modeName, table) => {
   const mode = optionalString(modeName, 3, 'bt');
   const name = optionalString(chunkName, 2, source ?? '=(load)');
   if (source === undefined) return loadFromReader(chunk, name, mode, environment);
-  return loadResults(loadChunk(source, name, mode, environment, true));
+  return loadResults(loadChunk(source, name, mode, environment));
 });
 
 function optionalPath(name: Value): string | undefined {
@@ -228,7 +210,7 @@ const old: Record<string, NativeFunction> = {
   ),
   loadstring: native('loadstring', (chunk, name) => {
     const source = checkString(chunk, 1);
-    return loadResults(loadChunk(source, optionalString(name, 2, source), 'bt', [], true));
+    return loadResults(loadChunk(source, optionalString(name, 2, source), 'bt'));
   }),
 };
 

@@ -1,0 +1,40 @@
+// The lexer, the parser and the compiler say here what they do and what they keep, so that whoever compiles a stranger's
+// source can stop them. They are synchronous and call no foreign code, so one tally serves them all.
+
+/** Hears of the estimated bytes that the work holds so far. It throws to end the work. */
+export type Supervisor = (bytes: number) => void;
+
+/** A step takes about as long as reading this many characters. */
+const STEP = 32;
+
+/** Characters between two reports: well under a millisecond, or a few if every name collides. */
+const REPORT_INTERVAL = 2 ** 14;
+
+const tally = { untilReport: REPORT_INTERVAL, recentBytes: 0, bytes: 0 };
+let supervisor: Supervisor | undefined;
+
+/** Notes one step, which keeps about so many `bytes`, and reads, hashes or compares so many `characters`. */
+export function noteEffort(bytes: number, characters = 0): void {
+  tally.recentBytes += bytes;
+  tally.untilReport -= STEP + characters;
+  if (tally.untilReport < 0) report();
+}
+
+function report(): void {
+  tally.bytes += tally.recentBytes;
+  tally.recentBytes = 0;
+  tally.untilReport = REPORT_INTERVAL;
+  supervisor?.(tally.bytes);
+}
+
+/** Does some work, of which a supervisor hears at points that depend on the work alone. */
+export function supervise<Product>(listener: Supervisor, work: () => Product): Product {
+  tally.untilReport = REPORT_INTERVAL;
+  tally.recentBytes = tally.bytes = 0;
+  supervisor = listener;
+  try {
+    return work();
+  } finally {
+    supervisor = undefined;
+  }
+}
