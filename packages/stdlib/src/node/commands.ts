@@ -49,6 +49,7 @@ const requests = {
     stream.destroy();
     return exit;
   },
+  abandon: (id) => void requests.close(id),
 };
 port.on('message', async ([request, id, argument]) => {
   try {
@@ -85,6 +86,9 @@ function ask<Answer>(request: string, id: number, argument?: unknown): Answer {
   return value;
 }
 
+/** Closes the pipes of states that were dropped, without waiting for their commands to end. */
+const abandoned = new FinalizationRegistry<number>((id) => ask('abandon', id));
+
 export function popen(
   command: string,
   mode: 'r' | 'w',
@@ -94,7 +98,7 @@ export function popen(
   const id = ++pipeCount;
   ask('start', id, { command: commandLine(command), mode, env: { ...env } });
   let unread: Uint8Array = new Uint8Array(0);
-  return {
+  const pipe: HostPipe = {
     read(size) {
       if (unread.length === 0) {
         beforeWaiting?.();
@@ -105,6 +109,11 @@ export function popen(
       return bytes;
     },
     write: (bytes) => ask('write', id, bytes),
-    close: () => statusOf(...ask<Parameters<typeof statusOf>>('close', id)),
+    close() {
+      abandoned.unregister(pipe);
+      return statusOf(...ask<Parameters<typeof statusOf>>('close', id));
+    },
   };
+  abandoned.register(pipe, id, pipe);
+  return pipe;
 }

@@ -1,4 +1,4 @@
-import { closeSync, fstatSync, readSync, writeSync } from 'node:fs';
+import { close, closeSync, fstatSync, readSync, writeSync } from 'node:fs';
 import { codeOf, systemError } from '../host/errors';
 import { seekTarget } from '../host/position';
 import type { HostFile, OpenMode } from '../host/types';
@@ -22,6 +22,9 @@ function whenReady(transfer: () => number): number {
     }
   }
 }
+
+/** Closes the files of states that were dropped, which run no finalizers. Nobody is left to hear of a failure. */
+const abandoned = new FinalizationRegistry<number>((descriptor) => close(descriptor, () => {}));
 
 let scratch = new Uint8Array(0);
 
@@ -60,6 +63,7 @@ class Descriptor implements HostFile {
   }
 
   close(): void {
+    abandoned.unregister(this);
     closeSync(this.descriptor);
   }
 
@@ -73,6 +77,7 @@ export function openedFile(descriptor: number, mode: OpenMode, beforeWaiting?: (
   const isDevice = status.isCharacterDevice();
   const position = isDevice || status.isFIFO() || status.isSocket() ? null : mode === 'a' ? status.size : 0;
   const file: HostFile = new Descriptor(descriptor, position, mode[0] === 'a', beforeWaiting);
+  abandoned.register(file, descriptor, file);
   // A device such as /dev/null accepts any seek, and stays where it is.
   if (isDevice && !builtin('node:tty').isatty(descriptor)) file.seek = () => 0;
   return file;
