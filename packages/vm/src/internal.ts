@@ -24,7 +24,7 @@ export { Frame, levelOf, positionOf, push, unwind, Within } from './machine/fram
 export * from './machine/limits';
 export * from './machine/machine';
 export { allocate, checkSize, newString, reserve } from './machine/memory';
-export { Abort, charge, requestPoll } from './machine/meter';
+export { Abort, charge, requestPoll, touch } from './machine/meter';
 export { SIZES } from './machine/sizes';
 export * from './runtime/arguments';
 export * from './runtime/coroutines';

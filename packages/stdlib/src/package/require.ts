@@ -16,6 +16,7 @@ import {
   machine,
   native,
   pair,
+  type Run,
   runningThread,
   runSteps,
   type State,
@@ -27,6 +28,7 @@ import {
   type Value,
 } from '@perilune/vm/internal';
 import { registryTable } from '../core/library';
+import { beginLoad, endLoad, loaderOf } from './loads';
 
 /** The registry's key for the `package` table, which `require` keeps using whatever becomes of the global. */
 export const PACKAGE = '_PACKAGE';
@@ -96,16 +98,37 @@ function checkNesting(name: string): undefined {
   if (nesting > MAX_NESTING) throw libraryError(`C stack overflow (module '${name}' may require itself)`);
 }
 
+/** Waits while another call loads the module, and says whether one did. */
+function* awaitLoad(name: string): Steps<boolean> {
+  let hasWaited = false;
+  for (; loaderOf(name) !== undefined; hasWaited = true) {
+    yield atRest(() => {
+      const loader = loaderOf(name);
+      return loader && (machine.run as Run).waitFor(loader);
+    });
+  }
+  return hasWaited;
+}
+
 function* requireModule(name: string, holdings: Holdings): Steps {
   const { state } = machine;
   const loaded = registryTable(state, '_LOADED');
   const unset = machine.hasIntegers ? undefined : loadingMark(state);
-  const known = yield getIndex(loaded, name);
-  if (isTruthy(known)) {
-    if (known === unset) throw libraryError(`loop or previous error loading module '${name}'`);
-    return known;
+  for (let isLoader = false; !isLoader; ) {
+    const hasWaited = yield* awaitLoad(name);
+    const stored = loaded.get(name);
+    const known = yield getIndex(loaded, name);
+    if (isTruthy(known) && known !== unset) return known;
+    // A load that failed in the other call may have met that call's limits, so this one tries for itself.
+    if (isTruthy(known) && !hasWaited) throw libraryError(`loop or previous error loading module '${name}'`);
+    // Other calls may get a turn at each step, so the look and the claim are one.
+    yield atRest(() => {
+      checkNesting(name);
+      isLoader = loaderOf(name) === undefined && loaded.get(name) === stored;
+      if (isLoader) beginLoad(name);
+      return undefined;
+    });
   }
-  yield atRest(() => checkNesting(name));
   yield* findLoader(name, holdings);
   const [loader, data] = holdings.values;
   if (!machine.hasIntegers) yield setIndex(loaded, name, unset);
@@ -116,6 +139,7 @@ function* requireModule(name: string, holdings: Holdings): Steps {
     value = true;
     yield setIndex(loaded, name, value);
   }
+  endLoad(name);
   return state.dialect.version === '5.4' ? pair(value, data) : value;
 }
 

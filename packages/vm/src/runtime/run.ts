@@ -166,6 +166,11 @@ export class Run {
     return unwind(new TaskFrame((result) => result, []));
   }
 
+  /** Whether it may `waitFor` another run, which lasts until that one has gone further. Never if that would deadlock. */
+  canFollow(_leader: Run): boolean {
+    return false;
+  }
+
   /** @internal */
   fail(error: Value): Result {
     this.outcome = { kind: 'failed', error, stack: this.errorStack };
