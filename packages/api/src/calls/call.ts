@@ -2,6 +2,8 @@ import {
   Abort,
   Closure,
   LuaFunction,
+  machine,
+  none,
   type Outcome,
   type Result,
   Run,
@@ -12,9 +14,9 @@ import type { Realm } from '../states/realm';
 import { nextTurn, watchClock, watchSignal } from '../support/event-loop';
 import { decodeAll, isOwnCopy } from '../values/decode';
 import type { LuaValue } from '../values/types';
-import { describeError, errorFor, faultFor, type HostException } from './failure';
-import type { Awaited } from './host-function';
-import type { Settings } from './settings';
+import { abortError, describeError, errorFor, faultFor, type HostException } from './failure';
+import type { Awaited, HostCall } from './host-function';
+import { DEFAULT_SETTINGS, type Settings } from './settings';
 
 /** Milliseconds that an asynchronous call runs before it gives the event loop a turn. */
 const SLICE = 8;
@@ -61,17 +63,25 @@ export class Call extends Run {
   readonly signals: readonly AbortSignal[];
   readonly memory: number;
   readonly outer: Call | undefined;
+  /** The host function that it is in. */
+  hostCall: HostCall | undefined = undefined;
+  /** The host function that made it, which borrows the handles among its results. */
+  private readonly caller: HostCall | undefined;
+  /** The call that it waits for, and how to tell those that wait for it. */
+  private leader: Call | undefined = undefined;
+  private followers: Set<Call> | undefined = undefined;
   private wake: (() => void) | undefined = undefined;
 
-  /** It is part of the call that is on the JavaScript stack, or else of `waiting`, and shares that one's limits. */
+  /** It is part of the call that is on the JavaScript stack, or else of that of `borrower`, and shares that one's limits. */
   constructor(
     readonly realm: Realm,
     callee: Value,
     values: Value[],
     private readonly settings: Settings,
-    waiting?: Call,
+    borrower?: HostCall,
   ) {
-    const outer = (realm.state.activeRun as Call | undefined) ?? waiting;
+    const active = realm.activeCall();
+    const outer = active ?? borrower?.call;
     realm.checkOpen();
     messageHandler ??= new Action(describeError);
     super(realm.state, callee, values, {
@@ -84,6 +94,7 @@ export class Call extends Run {
       outer,
     });
     this.outer = outer;
+    if (outer?.canWait) this.caller = active === undefined ? borrower : active.hostCall;
     this.signals =
       outer === undefined ? settings.signals : [...new Set([...outer.signals, ...settings.signals])];
     this.memory = outer === undefined ? settings.memory : Math.min(settings.memory, outer.memory);
@@ -101,14 +112,16 @@ export class Call extends Run {
 
   /** Runs to the end in slices, and waits for the promises of host functions. */
   async completeAsync(): Promise<LuaValue[]> {
-    this.canWait = true;
     let sliceEnd = performance.now() + SLICE;
-    let outcome = this.runFor(SLICE);
+    let outcome: Outcome;
     let unwatchers: (() => void)[] | undefined;
+    this.canWait = true;
+    this.realm.callsInFlight++;
     try {
+      outcome = this.runFor(SLICE);
       while (outcome.kind === 'waiting' || outcome.kind === 'paused') {
         unwatchers ??= this.watch();
-        if (outcome.kind === 'waiting') await this.wait(outcome.awaited as Awaited);
+        if (outcome.kind === 'waiting') await this.wait(outcome.awaited as Awaited | Call);
         // Promises that are already settled give no turn, so the slice runs on across a wait.
         if (performance.now() >= sliceEnd && this.meter.abort === undefined) {
           await nextTurn();
@@ -117,6 +130,8 @@ export class Call extends Run {
         outcome = this.runFor(Math.max(sliceEnd - performance.now(), SLICE / 8));
       }
     } finally {
+      this.canWait = false;
+      this.realm.callsInFlight--;
       for (const unwatch of unwatchers ?? []) unwatch();
     }
     return this.decode(this.resultsOf(outcome));
@@ -126,6 +141,60 @@ export class Call extends Run {
   interrupt(abort: Abort): void {
     this.cancel(abort);
     this.wake?.();
+  }
+
+  /** Whether it has limits or a signal that what runs outside it would not be held to. */
+  isBounded(): boolean {
+    const { meter, realm } = this;
+    return (
+      this.signals.length > 0 ||
+      meter.abort !== undefined ||
+      Math.min(meter.deadline, meter.reserve) < Number.POSITIVE_INFINITY ||
+      this.memory < realm.settings.memory ||
+      this.settings.callDepth < realm.settings.callDepth
+    );
+  }
+
+  isPartOf(call: Call): boolean {
+    return this === call || this.outer?.isPartOf(call) === true;
+  }
+
+  override canFollow(leader: Run): boolean {
+    if (!this.canWait) return false;
+    // A call is held up by those that are part of it, and by those that they follow.
+    const blockers = new Set([leader as Call]);
+    for (const blocker of blockers) {
+      if (this.isPartOf(blocker)) return false;
+      for (const call of this.state.runs as Call[]) {
+        if (call.leader !== undefined && call.isPartOf(blocker)) blockers.add(call.leader);
+      }
+    }
+    return true;
+  }
+
+  /** Decodes what it gave. That is the last of its work, and counts against its limits. */
+  decode(values: Value[], copiesTables = this.settings.decode): LuaValue[] {
+    if (values.every(isOwnCopy)) return values;
+    const { realm, meter } = this;
+    return realm.within(() => {
+      const { run } = machine;
+      run?.meter.withdraw();
+      machine.run = this;
+      machine.budget = 0;
+      try {
+        meter.refill();
+        return decodeAll(realm, values, copiesTables, this.memory, this.caller);
+      } catch (thrown) {
+        if (!(thrown instanceof Abort)) throw thrown;
+        this.cancel(thrown);
+        throw abortError(thrown, this.signals);
+      } finally {
+        machine.run = run;
+        meter.withdraw();
+        meter.settle();
+        run?.meter.trap();
+      }
+    });
   }
 
   /** The host's code takes time that no instruction counts, and may have fired a signal. */
@@ -146,6 +215,8 @@ export class Call extends Run {
     } finally {
       heap.limit = limit;
     }
+    if (this.followers !== undefined) for (const follower of this.followers) follower.wake?.();
+    if (outcome.kind === 'aborted') this.endInnerCalls(outcome.abort);
     if (this.outer === undefined && outcome.kind !== 'waiting' && outcome.kind !== 'paused')
       this.realm.flush();
     return outcome;
@@ -156,10 +227,9 @@ export class Call extends Run {
     throw errorFor(this, outcome);
   }
 
-  private decode(values: Value[]): LuaValue[] {
-    const { realm } = this;
-    if (values.every(isOwnCopy)) return values;
-    return realm.within(() => decodeAll(realm, values, this.settings.decode, this.memory));
+  /** They might otherwise wait for ever, and keep all that they hold. */
+  private endInnerCalls(abort: Abort): void {
+    for (const call of this.state.runs as Call[]) if (call.outer === this) call.interrupt(abort);
   }
 
   private watch(): (() => void)[] {
@@ -171,11 +241,31 @@ export class Call extends Run {
     return [...unwatchers, watchClock(deadline, () => this.interrupt(new Abort('time')))];
   }
 
-  private wait({ promise, origin, deliver }: Awaited): Promise<void> {
+  private wait(awaited: Awaited | Call): Promise<void> {
+    return awaited instanceof Call ? this.follow(awaited) : this.waitForHost(awaited);
+  }
+
+  private async follow(leader: Call): Promise<void> {
+    this.leader = leader;
+    leader.followers ??= new Set();
+    leader.followers.add(this);
+    await new Promise<void>((resolve) => this.sleep(resolve));
+    leader.followers.delete(this);
+    this.leader = undefined;
+    if (this.meter.abort === undefined) this.state.within(() => this.proceed(none));
+  }
+
+  private sleep(wake: () => void): void {
+    this.wake = wake;
+    if (this.signals.some((signal) => signal.aborted)) this.cancel(new Abort('signal'));
+    if (this.meter.abort !== undefined) wake();
+  }
+
+  private waitForHost({ promise, origin, deliver }: Awaited): Promise<void> {
     return new Promise((resolve) => {
       // After an interruption the host function is still pending, so what it calls back ends as this call did.
       const goOn = (task: () => Result) => {
-        origin.isPending = false;
+        origin.stage = 'settled';
         this.argumentBytes = 0;
         if (this.meter.abort === undefined) this.state.within(() => this.proceed(task));
         resolve();
@@ -187,9 +277,20 @@ export class Call extends Run {
             throw faultFor(reason);
           }),
       );
-      this.wake = resolve;
-      if (this.signals.some((signal) => signal.aborted)) this.cancel(new Abort('signal'));
-      if (this.meter.abort !== undefined) resolve();
+      this.sleep(resolve);
     });
   }
+}
+
+/** Copies data that a script may have made, outside any call: the time limit applies to that too. */
+export function readOut<Copy>(realm: Realm, { time }: Settings, value: Value, read: () => Copy): Copy {
+  if (time === Number.POSITIVE_INFINITY || typeof value !== 'object' || realm.activeCall() !== undefined)
+    return read();
+  let copy: Copy | undefined;
+  const action = new Action(() => {
+    copy = read();
+    return none();
+  });
+  new Call(realm, action, [], { ...DEFAULT_SETTINGS, time, memory: Number.POSITIVE_INFINITY }).completeRaw();
+  return copy as Copy;
 }

@@ -171,7 +171,9 @@ export function errorFor(call: Call, outcome: Outcome): unknown {
   }
   const { error: value, stack } = outcome as Extract<Outcome, { kind: 'failed' }>;
   return realm.within(() => {
-    const [decoded] = decodeAll(realm, [value], true, call.memory);
+    // A message must get through however few instructions are left, and its length bounds the work.
+    const [decoded] =
+      typeof value === 'string' ? decodeAll(realm, [value], true, call.memory) : call.decode([value], true);
     const exception = call.exceptions?.find((candidate) => stemsFrom(value, candidate));
     let cause = exception?.thrown;
     // An error that only passed through a host function keeps the cause that it had.

@@ -15,7 +15,7 @@ import { preview } from '../values/preview';
 import { link, Reference, type Referent, referenceOf } from '../values/reference';
 import type { HostValue, Key, LuaValue } from '../values/types';
 import { UserdataValue } from '../values/wrappers';
-import { Action, Call } from './call';
+import { Action, Call, readOut } from './call';
 import { assignKeys, encodeKeys, methodCall } from './paths';
 
 const INSPECT = Symbol.for('nodejs.util.inspect.custom');
@@ -29,7 +29,14 @@ function use<Target extends Referent>(handle: object): Reference<Target> {
 }
 
 function callFor(reference: Reference, callee: Value, values: Value[]): Call {
-  return new Call(reference.realm, callee, values, reference.settings, reference.waitingCall());
+  return new Call(reference.realm, callee, values, reference.settings, reference.borrower());
+}
+
+/** Decodes what is reached through a handle. Whoever has borrowed that borrows the handles in it too. */
+function reach(reference: Reference, values: Value[], { decode, memory } = reference.settings): LuaValue[] {
+  const { realm, settings } = reference;
+  const table = values.find((value) => value instanceof Table);
+  return readOut(realm, settings, table, () => decodeAll(realm, values, decode, memory, reference.holder()));
 }
 
 /** A live reference to a Lua value. It needs no freeing, and goes back into its state as that value. */
@@ -62,7 +69,7 @@ abstract class Indexable extends Handle {
   get<Found = LuaValue>(key: Key, options?: { readonly decode?: boolean | undefined }): Found {
     const reference = use(this);
     const { realm, value } = reference;
-    const { decode, memory } = realm.settingsFor(reference.settings, options, ['decode']);
+    const settings = realm.settingsFor(reference.settings, options, ['decode']);
     return realm.within(() => {
       const encoded = encode(realm, key, 'the key');
       let found = value instanceof Table ? value.get(encoded) : undefined;
@@ -72,7 +79,7 @@ abstract class Indexable extends Handle {
           encoded,
         ]).completeRaw();
       }
-      return decodeAll(realm, [found], decode, memory)[0] as Found;
+      return reach(reference, [found], settings)[0] as Found;
     });
   }
 
@@ -124,20 +131,21 @@ export class LuaTable extends Indexable {
 
   /** The keys and values, as `next` gives them. */
   *[Symbol.iterator](): IterableIterator<[key: LuaValue, value: LuaValue]> {
-    const { realm, value: table, settings } = use<Table>(this);
+    const reference = use<Table>(this);
+    const { realm, value: table } = reference;
     // The keys are listed first, because a script may change the table between two steps.
     for (const key of Array.from(table.entries(), ([key]) => key)) {
-      const entry = realm.within(() =>
-        decodeAll(realm, [key, table.get(key)], settings.decode, settings.memory),
-      );
+      const entry = realm.within(() => reach(reference, [key, table.get(key)]));
       if (entry[1] !== undefined) yield entry as [LuaValue, LuaValue];
     }
   }
 
   /** A copy as an array, an object or a `Map`, without its metatable. */
   toJS<Copy = LuaValue>(): Copy {
-    const { realm, value, settings } = use<Table>(this);
-    return realm.within(() => new Decoder(realm, true, settings.memory).copy(value)) as Copy;
+    const reference = use<Table>(this);
+    const { realm, value, settings } = reference;
+    const decoder = new Decoder(realm, true, settings.memory, reference.holder());
+    return realm.within(() => readOut(realm, settings, value, () => decoder.copy(value))) as Copy;
   }
 }
 
@@ -180,9 +188,9 @@ function callFunction(handle: object, values: unknown[]): LuaValue {
   const reference = use(handle);
   const { realm } = reference;
   return realm.within(() => {
-    const [result] = callFor(reference, reference.value, encodeAll(realm, values, 'argument')).completeRaw();
-    const { decode, memory } = reference.settings;
-    return isOwnCopy(result) ? result : decodeAll(realm, [result], decode, memory)[0];
+    const call = callFor(reference, reference.value, encodeAll(realm, values, 'argument'));
+    const [result] = call.completeRaw();
+    return isOwnCopy(result) ? result : call.decode([result])[0];
   });
 }
 

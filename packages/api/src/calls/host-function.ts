@@ -15,7 +15,7 @@ import {
 import type { Lua } from '../states/lua';
 import type { Realm } from '../states/realm';
 import { checkFunction, isPromise } from '../support/check';
-import { decodeAll } from '../values/decode';
+import { decodeAll, isOwnCopy } from '../values/decode';
 import { encode, encodeAll } from '../values/encode';
 import { HOST_FUNCTION } from '../values/functions';
 import type { HostFunction, UndecodedValue } from '../values/types';
@@ -25,10 +25,13 @@ import { faultFor } from './failure';
 
 /** One call of a host function. */
 export class HostCall {
-  /** The script is waiting for its promise. */
-  isPending = false;
+  /** It is `pending` while its promise is, even if the script's call has been ended, and then `settled`. */
+  stage: 'decoding' | 'running' | 'returned' | 'pending' | 'settled' = 'decoding';
 
-  constructor(readonly call: Call) {}
+  constructor(
+    readonly call: Call,
+    readonly isExpectedToWait: boolean,
+  ) {}
 
   /** The copies of its arguments count as memory until it returns, or recursion through it would pile them up. */
   hold(bytes: number): void {
@@ -50,28 +53,44 @@ const HOST_CALL_COST = 8;
 /** Arguments take room on the JavaScript stack. */
 const MAX_ARGUMENTS = 25_000;
 
+/** The functions that are not declared `async`, and have returned a promise. */
+const promising = new WeakSet<HostFunction>();
+
+function isAsync(callee: HostFunction): boolean {
+  return (callee as Marked)[Symbol.toStringTag] === 'AsyncFunction' || promising.has(callee);
+}
+
 /** Calls JavaScript for a script that is at rest, and hands what it returns or resolves to `deliver`. */
 export function callHost(callee: HostFunction, values: Value[], deliver: Awaited['deliver']): Result {
   const call = machine.run as Call;
   const { realm } = call;
-  const origin = new HostCall(call);
+  const needsDecoding = !values.every(isOwnCopy);
+  const origin = new HostCall(call, needsDecoding && call.canWait && isAsync(callee));
   if (values.length > MAX_ARGUMENTS)
     throw libraryError(`a host function takes at most ${MAX_ARGUMENTS} arguments`);
   charge(HOST_CALL_COST + values.length);
   const copiesTables = (callee as Marked)[UNDECODED] !== true;
-  const decoded = decodeAll(realm, values, copiesTables, realm.state.heap.limit, origin);
+  const decoded = needsDecoding
+    ? decodeAll(realm, values, copiesTables, realm.state.heap.limit, origin)
+    : values;
   let returned: unknown;
+  let isPending = false;
+  origin.stage = 'running';
+  call.hostCall = origin;
   try {
     returned = callee(...(decoded as never[]));
-    origin.isPending = call.canWait && isPromise(returned);
+    isPending = call.canWait && isPromise(returned);
   } catch (thrown) {
     throw faultFor(thrown);
   } finally {
-    if (!origin.isPending) call.argumentBytes = 0;
+    origin.stage = isPending ? 'pending' : 'returned';
+    call.hostCall = undefined;
+    if (!isPending) call.argumentBytes = 0;
     call.afterHostCode();
   }
   if (!isPromise(returned)) return deliver(realm, returned);
-  if (origin.isPending) return call.waitFor({ promise: returned, origin, deliver } satisfies Awaited);
+  if (needsDecoding) promising.add(callee);
+  if (isPending) return call.waitFor({ promise: returned, origin, deliver } satisfies Awaited);
   // Nobody will look at it, and a rejection must not bring the process down.
   if (returned instanceof Promise) returned.catch(() => {});
   throw libraryError('a host function returned a promise: use evalAsync or callAsync to await it');
@@ -90,7 +109,16 @@ export const hostFunction = variadic(HOST_FUNCTION, function (values) {
 
 const UNDECODED = Symbol('undecoded');
 
-type Marked = HostFunction & { [UNDECODED]?: boolean | undefined };
+type Marked = HostFunction & { [UNDECODED]?: boolean | undefined; [Symbol.toStringTag]?: string };
+
+function wrapping<Wrapper extends HostFunction>(
+  callee: HostFunction,
+  wrapper: Wrapper,
+  isUndecoded?: boolean,
+) {
+  if (isAsync(callee)) promising.add(wrapper);
+  return Object.assign(wrapper, { [UNDECODED]: isUndecoded });
+}
 
 /** A host function that gets the calling state before its arguments, so that one module can serve many states. */
 export function withState<Parameters extends unknown[], Returned>(
@@ -102,7 +130,7 @@ export function withState<Parameters extends unknown[], Returned>(
     if (call?.realm === undefined) throw new Error('only Lua can call a function made by withState');
     return callee(call.realm.lua, ...values);
   };
-  return Object.assign(wrapper, { [UNDECODED]: (callee as Marked)[UNDECODED] });
+  return wrapping(callee as HostFunction, wrapper, (callee as Marked)[UNDECODED]);
 }
 
 /** A host function whose arguments come as under `decode: false`: it can change a table, and none is copied. */
@@ -110,5 +138,5 @@ export function undecoded<Parameters extends unknown[] = UndecodedValue[], Retur
   callee: (...values: Parameters) => Returned,
 ): (...values: Parameters) => Returned {
   checkFunction('the argument of undecoded', callee);
-  return Object.assign((...values: Parameters) => callee(...values), { [UNDECODED]: true });
+  return wrapping(callee as HostFunction, (...values: Parameters) => callee(...values), true);
 }

@@ -65,6 +65,17 @@ export function refine(base: Settings, { limits, signal, decode }: CallOptions):
   };
 }
 
+/** The clock's reading for {@link timeLeft}, if that needs one. */
+export function startOf({ time }: Settings): number {
+  return time === Number.POSITIVE_INFINITY ? 0 : performance.now();
+}
+
+/** Settings without the time that has gone into preparing a call, such as compiling its code. */
+export function timeLeft(settings: Settings, start: number): Settings {
+  const spent = startOf(settings) - start;
+  return spent === 0 ? settings : { ...settings, time: settings.time - spent };
+}
+
 function checkLimits(limits: Limits): void {
   checkKeys('limits', limits, LIMITS);
   for (const name of LIMITS) {

@@ -1,5 +1,4 @@
 import { drawings, LuaError, LuaExitError, LuaLimitError, LuaSyntaxError } from '../support/errors';
-import { unpack } from './packet';
 import type { ErrorRecord } from './protocol';
 
 /** What went wrong with a port. */
@@ -20,15 +19,16 @@ export class PortError extends Error {
   }
 }
 
-/** The error that a worker described. `exceptions` are those of recent callbacks, by id. */
+/** The error that a worker described, given its value `unpacked`. `exceptions` are those of recent callbacks, by id. */
 export function reviveError(
   { message, details }: ErrorRecord,
   exceptions: ReadonlyMap<number, unknown>,
+  unpacked: unknown,
 ): Error {
   if (details === undefined) return new Error(message);
   const { name, value, cause, drawing, fields } = details;
   const options = {
-    value: value === undefined ? message : unpack(value)[0],
+    value: value === undefined ? message : unpacked,
     ...(cause !== undefined && exceptions.has(cause) && { cause: exceptions.get(cause) }),
   };
   let error: LuaError;

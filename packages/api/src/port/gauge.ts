@@ -23,12 +23,13 @@ export class Gauge {
     this.counts = new Int32Array(memory);
   }
 
-  /** For the worker. */
-  waitForRoom(): void {
+  /** For the worker. False if there is still none at the deadline. */
+  waitForRoom(deadline: number): boolean {
     for (;;) {
       const unread = Atomics.load(this.counts, UNREAD);
-      if (unread < MAX_UNREAD) return;
-      Atomics.wait(this.counts, UNREAD, unread);
+      if (unread < MAX_UNREAD) return true;
+      if (Atomics.wait(this.counts, UNREAD, unread, deadline - performance.now()) === 'timed-out')
+        return false;
     }
   }
 

@@ -7,9 +7,10 @@ import { LuaError } from '../support/errors';
 import { Multi } from '../values/wrappers';
 import { PortError, reviveError } from './errors';
 import { Gauge } from './gauge';
+import { Inbox } from './inbox';
 import type { PortSettings } from './options';
 import { afterDrain, attempt, type Outlet } from './outlet';
-import { numbered, type Packet, packHostValues, unpack } from './packet';
+import { numbered, type Packet, packHostValues } from './packet';
 import type { Notice, Request, ToHost, ToWorker, WorkerSetup } from './protocol';
 
 /** A request, and who waits for it. Exactly one of its functions is called, once, unless it is a cast. */
@@ -47,6 +48,7 @@ export class Link {
   private readonly gauge = new Gauge();
   private readonly letters = new Map<number, Letter>();
   private readonly exceptions = new Map<number, unknown>();
+  private readonly inbox = new Inbox((notice, weight, values) => this.receive(notice, weight, values));
   private lastId = 0;
   private isOver = false;
   private isReferenced = true;
@@ -64,7 +66,7 @@ export class Link {
     // Flags such as `--input-type` and `--import` are meant for the host's own code.
     this.worker = new Worker(workerPath(), { workerData, execArgv: [], name: `port ${name}` });
     let cause: unknown;
-    this.worker.on('message', ([notice, weight]: ToHost) => this.receive(notice, weight));
+    this.worker.on('message', (message: ToHost) => this.inbox.add(message));
     this.worker.on('error', (error) => {
       cause = error;
     });
@@ -111,6 +113,7 @@ export class Link {
   /** Ends the worker wherever it is. Gives the letters that are now never answered, and when it is gone. */
   stop(): { unanswered: Letter[]; gone: Promise<unknown> } {
     this.isOver = true;
+    this.inbox.close();
     this.endStart();
     const unanswered = [...this.letters.values()];
     this.letters.clear();
@@ -129,42 +132,45 @@ export class Link {
     return letter;
   }
 
-  private receive(notice: Notice, weight: number): void {
+  private receive(notice: Notice, weight: number, values: unknown[]): void {
     const done = () => this.gauge.noteRead(weight);
     if (notice.type === 'output') {
       this.outlet.write(notice.stream, notice.text, done);
       return;
     }
-    if (this.isOver) return;
     if (notice.type === 'failure') {
-      const error = reviveError(notice.error, this.exceptions);
+      const error = reviveError(notice.error, this.exceptions, values[0]);
       const letter = notice.id === undefined ? undefined : this.take(notice.id);
       if (letter === undefined) this.outlet.report(error);
       else letter.reject(error);
-    } else if (notice.type === 'results') this.take(notice.id)?.resolve(unpack(notice.values));
-    else if (this.startingScope === undefined) this.serve(notice, weight);
-    else this.startingScope.run(true, () => this.serve(notice, weight));
+    } else if (notice.type === 'results') this.take(notice.id)?.resolve(values);
+    else if (this.startingScope === undefined) this.serve(notice, weight, values);
+    else this.startingScope.run(true, () => this.serve(notice, weight, values));
     // The script can cause reports without end, by its timers and its casts.
     if (notice.type !== 'results' && this.settings.onError === undefined) afterDrain('stderr', done);
     else done();
   }
 
-  private serve({ id, name, values }: Extract<Notice, { type: 'callback' }>, weight: number): void {
+  private serve(
+    { id, name }: Extract<Notice, { type: 'callback' }>,
+    weight: number,
+    values: unknown[],
+  ): void {
     const callback = this.settings.callbacks.get(name) as (...values: unknown[]) => unknown;
+    // The worker counts a callback that it waits for, because it may give up on it.
+    const finishCast = () => this.gauge.noteFinished(weight);
     attempt(
-      () => callback(...unpack(values)),
+      () => callback(...values),
       (thrown) => {
-        this.gauge.noteFinished(weight);
-        if (id === undefined) this.outlet.report(thrown);
-        else this.raise(id, thrown);
+        if (id !== undefined) return this.raise(id, thrown);
+        finishCast();
+        this.outlet.report(thrown);
       },
       (returned) => {
-        if (id !== undefined) {
-          const results =
-            returned instanceof Multi ? returned.values : returned === undefined ? [] : [returned];
-          this.post({ type: 'answer', id, values: packHostValues(results, RESULT) });
-        }
-        this.gauge.noteFinished(weight);
+        if (id === undefined) return finishCast();
+        const results =
+          returned instanceof Multi ? returned.values : returned === undefined ? [] : [returned];
+        this.post({ type: 'answer', id, values: packHostValues(results, RESULT) });
       },
     );
   }

@@ -18,8 +18,11 @@ export class Outlet {
       this.consoles[stream].write(text);
       afterDrain(stream, done);
     } else {
-      attempt(() => write(text), this.report);
-      done();
+      const fail = (thrown: unknown) => {
+        this.report(thrown);
+        done();
+      };
+      attempt(() => write(text), fail, done);
     }
   }
 

@@ -139,24 +139,43 @@ export function packHostValues(values: readonly unknown[], nameOf: (index: numbe
   return pack(HOST_SIDE, values, nameOf);
 }
 
+/** How much `unpacking` does in one step: an item counts as 1, and a key, which may be slow to place, as more. */
+const STEP = 4096;
+const KEY_WORK = 64;
+
 /** The JavaScript values in a packet, which this uses up. */
-export function unpack({ cells, rows }: Packet): unknown[] {
+export function unpack(packet: Packet): unknown[] {
+  if (packet.rows.length === 0) return packet.cells.map(scalarIn);
+  const steps = unpacking(packet);
+  for (;;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+  }
+}
+
+function scalarIn(cell: Cell): unknown {
+  return typeof cell !== 'object' || isBytes(cell) ? cell : new FloatValue((cell as { float: number }).float);
+}
+
+/** As `unpack`, in short steps. */
+export function* unpacking({ cells, rows }: Packet): Generator<void, unknown[]> {
   const tables = rows.map(([kind, items]) => (kind === 'object' ? {} : kind === 'map' ? new Map() : items));
-  const valueIn = (cell: Cell): unknown => {
-    if (typeof cell !== 'object' || isBytes(cell)) return cell;
-    return Array.isArray(cell) ? tables[cell[0]] : new FloatValue(cell.float);
-  };
-  rows.forEach(([kind, items], row) => {
+  const valueIn = (cell: Cell) => (Array.isArray(cell) ? tables[cell[0]] : scalarIn(cell));
+  let work = 0;
+  for (let row = 0; row < rows.length; row++) {
+    const [kind, items] = rows[row];
     const table = tables[row];
-    if (Array.isArray(table)) {
-      for (let index = 0; index < items.length; index++) table[index] = valueIn(items[index]);
-      if (kind === 'tuple') Object.freeze(table);
-      return;
+    for (let index = 0; index < items.length; index++) {
+      const item = valueIn(items[index]);
+      if (Array.isArray(table)) table[index] = item;
+      else if (table instanceof Map) table.set(item, valueIn(items[++index]));
+      else setProperty(table, item as string, valueIn(items[++index]));
+      work += table === items ? 1 : KEY_WORK + (typeof item === 'string' ? item.length : 0);
+      if (work < STEP) continue;
+      work = 0;
+      yield;
     }
-    for (let index = 0; index < items.length; index += 2) {
-      if (table instanceof Map) table.set(valueIn(items[index]), valueIn(items[index + 1]));
-      else setProperty(table, items[index] as string, valueIn(items[index + 1]));
-    }
-  });
+    if (kind === 'tuple') Object.freeze(table);
+  }
   return cells.map(valueIn);
 }

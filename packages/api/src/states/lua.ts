@@ -7,17 +7,19 @@ import {
   Table,
   type Value,
 } from '@perilune/vm/internal';
-import { Action, Call } from '../calls/call';
+import { Action, Call, readOut } from '../calls/call';
 import { type Code, loadCode, readCodeFile, textOfCode } from '../calls/chunk';
 import { isTable, type LuaFunction, type LuaTable, type LuaUserdata } from '../calls/handles';
+import type { HostCall } from '../calls/host-function';
 import { assignKeys, calleeAt, encodeKeys, isPath, lookUp, methodCall, pathText, peek } from '../calls/paths';
-import { CALL_OPTIONS, type CallOptions, type Settings } from '../calls/settings';
+import { CALL_OPTIONS, type CallOptions, type Settings, startOf, timeLeft } from '../calls/settings';
 import { noteHostPaths } from '../modules/host-paths';
 import { installModule, Module, type UseOptions } from '../modules/module';
 import { checkKeys, checkOptional, mismatch } from '../support/check';
 import { LuaError, type StackFrame } from '../support/errors';
 import { Decoder, decodeAll } from '../values/decode';
 import { encode, encodeAll } from '../values/encode';
+import { borrowerAmong } from '../values/lending';
 import { type Reference, referenceOf } from '../values/reference';
 import type { HostFunction, HostValue, LuaValue, Path, UndecodedValue } from '../values/types';
 import { type Class, describeClass, metatableFor, type UserdataDefinition } from '../values/userdata';
@@ -125,9 +127,13 @@ export class Lua {
   /** As {@link eval}, and writes a report to `stdout`: source, results or error, time, output, changed globals. */
   dbg<Results extends unknown[] = LuaValue[]>(code: Code, options?: EvalOptions): Results {
     const realm = this.#realm;
-    const { decode, memory } = realm.settingsFor(this.#settings, options, EVAL_OPTIONS);
-    const values = debugCall(realm, textOfCode(realm, code), () => this.#start(code, options).completeRaw());
-    return realm.within(() => decodeAll(realm, values, decode, memory)) as Results;
+    realm.settingsFor(this.#settings, options, EVAL_OPTIONS);
+    let call: Call | undefined;
+    const values = debugCall(realm, textOfCode(realm, code), () => {
+      call = this.#start(code, options);
+      return call.completeRaw();
+    });
+    return call?.decode(values) as Results;
   }
 
   /** Compiles code to a function, without running it. */
@@ -149,7 +155,8 @@ export class Lua {
       const keys = encodeKeys(realm, path);
       let value = peek(globals, keys);
       if (value === null) [value] = new Call(realm, lookUp(globals, keys), [], settings).completeRaw();
-      return decodeAll(realm, [value], settings.decode, settings.memory)[0] as Found;
+      const { decode, memory } = settings;
+      return readOut(realm, settings, value, () => decodeAll(realm, [value], decode, memory))[0] as Found;
     });
   }
 
@@ -217,8 +224,9 @@ export class Lua {
     const realm = this.#realm;
     return realm.within(() => {
       const encoded = encode(realm, value, 'value');
-      const decoder = new Decoder(realm, true, this.#settings.memory);
-      return (encoded instanceof Table ? decoder.copy(encoded) : decoder.decode(encoded)) as Decoded;
+      const decoder = new Decoder(realm, true, this.#settings.memory, referenceOf(value)?.borrower());
+      const read = () => (encoded instanceof Table ? decoder.copy(encoded) : decoder.decode(encoded));
+      return readOut(realm, this.#settings, encoded, read) as Decoded;
     });
   }
 
@@ -329,7 +337,7 @@ export class Lua {
     }
   }
 
-  #load(code: Code, { name, env }: LoadOptions, path: string | undefined): Closure {
+  #load(code: Code, { name, env }: LoadOptions, path: string | undefined, settings: Settings): Closure {
     const realm = this.#realm;
     checkOptional('name', name, 'string');
     const environment = env === undefined ? realm.state.globals : encode(realm, env, 'env');
@@ -340,14 +348,20 @@ export class Lua {
       realm.environments ??= new WeakSet();
       realm.environments.add(environment as object);
     }
-    return loadCode(realm, code, name ?? (path === undefined ? undefined : `@${path}`), environment);
+    return loadCode(
+      realm,
+      code,
+      name ?? (path === undefined ? undefined : `@${path}`),
+      environment,
+      settings,
+    );
   }
 
   #loadHandle(code: Code, options: LoadOptions = {}, path?: string): LuaFunction {
     const realm = this.#realm;
     checkKeys('the options', options, LOAD_OPTIONS);
     const [handle] = realm.within(() =>
-      decodeAll(realm, [this.#load(code, options, path)], false, Number.POSITIVE_INFINITY),
+      decodeAll(realm, [this.#load(code, options, path, this.#settings)], false, Number.POSITIVE_INFINITY),
     );
     (referenceOf(handle) as Reference).settings = this.#settings;
     return handle as LuaFunction;
@@ -359,8 +373,10 @@ export class Lua {
     const values = options?.args === undefined ? [] : options.args;
     if (!Array.isArray(values)) throw mismatch('args', 'an array', values);
     return realm.within(() => {
-      const callee = this.#load(code, options ?? {}, path);
-      return new Call(realm, callee, encodeAll(realm, values, 'argument'), settings);
+      const start = startOf(settings);
+      const callee = this.#load(code, options ?? {}, path, settings);
+      const encoded = encodeAll(realm, values, 'argument');
+      return new Call(realm, callee, encoded, timeLeft(settings, start), borrowerAmong(values));
     });
   }
 
@@ -369,7 +385,13 @@ export class Lua {
     return realm.within(() => {
       const [root, keys] = this.#locate(callee, 'the callee');
       const values = encodeAll(realm, parameters, 'argument');
-      return new Call(realm, calleeAt(root, keys, values), values, this.#settings, waitingFor(callee));
+      return new Call(
+        realm,
+        calleeAt(root, keys, values),
+        values,
+        this.#settings,
+        borrowerOf(callee, parameters),
+      );
     });
   }
 
@@ -377,7 +399,7 @@ export class Lua {
     const realm = this.#realm;
     return realm.within(() => {
       const action = methodCall(realm, ...this.#locate(object, 'the object'), name, values);
-      return new Call(realm, action, [], this.#settings, waitingFor(object));
+      return new Call(realm, action, [], this.#settings, borrowerOf(object, values));
     });
   }
 
@@ -390,8 +412,8 @@ export class Lua {
   }
 }
 
-function waitingFor(target: unknown): Call | undefined {
-  return referenceOf(target)?.waitingCall();
+function borrowerOf(target: unknown, values: readonly unknown[]): HostCall | undefined {
+  return referenceOf(target)?.borrower() ?? borrowerAmong(values);
 }
 
 function failedResult(thrown: unknown): EvalResult<never> {

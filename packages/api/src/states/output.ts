@@ -1,4 +1,5 @@
 import { type Host, type HostFile, textOutput } from '@perilune/stdlib/internal';
+import { isPromise } from '../support/check';
 import type { LuaOptions } from './options';
 
 /** A line that is longer goes to the console in parts, so that the wait for its end holds little memory. */
@@ -20,6 +21,12 @@ export class ConsoleLines {
   flush(): void {
     if (this.partial !== '') this.write('\n');
   }
+}
+
+/** A script does not wait for its output, so no call can carry this error. It must not end the process either. */
+function reportRejection(returned: unknown): void {
+  if (isPromise(returned))
+    returned.then(undefined, (reason) => console.error('Output of a Lua script failed:', reason));
 }
 
 const HOST_METHODS = [
@@ -49,7 +56,7 @@ export class Output {
   }
 
   private stream(write: LuaOptions['stdout'], file: HostFile | undefined, method: 'log' | 'error'): HostFile {
-    if (write !== undefined) return textOutput(write);
+    if (write !== undefined) return textOutput((text) => reportRejection(write(text)));
     if (file !== undefined) return file;
     let lines: ConsoleLines | undefined;
     return textOutput((text) => {

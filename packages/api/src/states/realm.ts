@@ -51,6 +51,8 @@ export class Realm {
   libraries: Map<DefinedLibrary, string> | undefined = undefined;
   /** Rises whenever one of them goes to Lua, so that plain data need not be searched for any. */
   hostValueCount = 0;
+  /** How many asynchronous calls are under way. */
+  callsInFlight = 0;
   readonly roots = new Roots(this);
   readonly shapes = new ShapeFinder();
 
@@ -87,8 +89,30 @@ export class Realm {
     if (!this.libraries.has(library)) this.libraries.set(library, key);
   }
 
+  /** The call that is on the JavaScript stack. */
+  activeCall(): Call | undefined {
+    return this.state.activeRun as Call | undefined;
+  }
+
+  /** Comes before each use of the state. */
   checkOpen(): void {
     if (this.isClosed) throw new Error('the state is closed');
+    const { activeRun, runs, mainThread } = this.state;
+    if (activeRun !== undefined) return;
+    if (runs.length > this.callsInFlight || (runs.length === 0 && mainThread.top !== undefined))
+      this.recover();
+  }
+
+  /** A host that calls in with little JavaScript stack left may strand a call where it cannot even end. */
+  private recover(): void {
+    const { runs, mainThread } = this.state;
+    for (const run of runs.filter(({ canWait }) => !canWait)) {
+      run.cancel(new Abort('signal'));
+      run.advance();
+    }
+    if (runs.length > 0) return;
+    mainThread.top = undefined;
+    mainThread.status = 'normal';
   }
 
   /** Runs JavaScript that makes or reads this state's values. What the vm throws comes out as our errors. */

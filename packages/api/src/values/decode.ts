@@ -1,16 +1,32 @@
 // Lua values to JavaScript values. The state must be on the machine.
 
 import { byteStringToArray, decodeUtf8, isAscii } from '@perilune/lexer/internal';
-import { Abort, charge, Float, SIZES, Table, Userdata, type Value } from '@perilune/vm/internal';
+import { Abort, charge, Float, SIZES, Table, touch, Userdata, type Value } from '@perilune/vm/internal';
 import type { HostCall } from '../calls/host-function';
 import type { Realm } from '../states/realm';
 import { BYTES_PER_INSTRUCTION, HANDLE_COST, HANDLE_SIZE, TABLE_COST } from './costs';
 import { hostFunctionOf } from './functions';
+import { freshHandle, handOver, knownHandle } from './lending';
 import type { LuaValue } from './types';
 import { LIST_TAG, UserdataValue } from './wrappers';
 
 /** What a `Uint8Array` takes besides its bytes. */
 const BYTE_ARRAY_SIZE = 200;
+
+/** V8 hashes a longer string by its length alone, so as a key it is compared with all others of that length. */
+const LONGEST_HASHED = 16_383;
+
+/** Comparing so many bytes of such keys takes about as long as copying one. */
+const COMPARED_PER_COPIED = 16;
+
+/** Numbers can be chosen to collide in a `Map`. Passing over one of its entries is like touching so many bytes. */
+const PROBE_SIZE = 32;
+
+/** Work that counts as no instructions, and must still end when the time is up. */
+function watch(bytes: number): void {
+  touch(bytes);
+  charge(0);
+}
 
 type Container = LuaValue[] | Record<string, LuaValue> | Map<LuaValue, LuaValue>;
 
@@ -25,6 +41,8 @@ export class Decoder {
   private readonly pending: (Table | Container)[] = [];
   /** As `room`, for the look at the keys that comes before a table is copied. */
   private roomForKeys: number;
+  /** For each length of the keys that V8 does not hash, the latest and how many there were. */
+  private longKeys: Map<number, [latest: string, count: number]> | undefined = undefined;
 
   /**
    * A string takes its memory once in Lua, but work, and often memory, at each place in the copy. So `room` is
@@ -69,10 +87,10 @@ export class Decoder {
       }
     }
     charge(HANDLE_COST);
-    const { roots } = this.realm;
-    const known = roots.find(value);
+    const { realm, origin } = this;
+    const known = knownHandle(realm, value, origin);
     if (known === undefined) this.spend(HANDLE_SIZE);
-    return roots.add(known ?? this.realm.newHandle(value), this.origin);
+    return handOver(known ?? freshHandle(realm, value, origin), origin);
   }
 
   private spend(bytes: number): void {
@@ -118,6 +136,7 @@ export class Decoder {
       count++;
       if (typeof key === 'number' && (key | 0) === key && key > 0) highest = Math.max(highest, key);
       else areIndexes = false;
+      if (typeof key === 'string' && key.length > LONGEST_HASHED) this.noteLongKey(key);
       areText &&= typeof key === 'string' && this.isText(key);
     }
     // Cleared entries take time to pass over too.
@@ -129,10 +148,25 @@ export class Decoder {
     return highest <= Math.max(table.array.length, count * 2) ? new Array(highest) : new Map();
   }
 
-  private isText(key: string): boolean {
-    this.roomForKeys -= key.length;
+  private spendOnKeys(bytes: number): void {
+    this.roomForKeys -= bytes;
     if (this.roomForKeys < 0) throw new Abort('memory');
+    watch(bytes);
+  }
+
+  private isText(key: string): boolean {
+    this.spendOnKeys(key.length);
     return decodeUtf8(key) !== undefined;
+  }
+
+  private noteLongKey(key: string): void {
+    this.spendOnKeys(key.length);
+    const length = decodeUtf8(key)?.length ?? 0;
+    if (length <= LONGEST_HASHED) return;
+    this.longKeys ??= new Map();
+    const [latest, count] = this.longKeys.get(length) ?? ['', 0];
+    this.spendOnKeys((count * length) / COMPARED_PER_COPIED);
+    if (key !== latest) this.longKeys.set(length, [key, count + 1]);
   }
 
   private fill(container: Container, table: Table): void {
@@ -145,8 +179,10 @@ export class Decoder {
     for (let cursor = table.advance(0); cursor !== 0; cursor = table.advance(cursor)) {
       const key = this.visit(table.keyAt(cursor));
       const value = this.visit(table.valueAt(cursor));
-      if (container instanceof Map) container.set(key, value);
+      if (container instanceof Map) watch(container.set(key, value).size * PROBE_SIZE);
       else setProperty(container, key as string, value);
+      // Those of earlier copies that are still alive are compared too.
+      if (typeof key === 'string' && key.length > LONGEST_HASHED) watch(Number.POSITIVE_INFINITY);
     }
   }
 }
@@ -184,6 +220,6 @@ export function decodeAll(
   if (values.every(isOwnCopy)) return values;
   const decoder = new Decoder(realm, copiesTables, memory, origin);
   const decoded = values.map((value) => decoder.decode(value));
-  origin?.hold(decoder.size);
+  if (origin?.stage === 'decoding') origin.hold(decoder.size);
   return decoded;
 }

@@ -1,5 +1,4 @@
 import type { LuaFunction, Table, Thread, Userdata } from '@perilune/vm/internal';
-import type { Call } from '../calls/call';
 import type { HostCall } from '../calls/host-function';
 import type { Settings } from '../calls/settings';
 import type { Realm } from '../states/realm';
@@ -9,8 +8,12 @@ export type Referent = Table | LuaFunction | Userdata | Thread;
 
 /** What a handle stands for. It does not refer to the handle, so that the handle can die first. */
 export class Reference<Target extends Referent = Referent> {
-  /** The call of a host function that was given the handle last. */
+  /** The call of a host function that the handle is lent to, or was last. */
   origin: HostCall | undefined = undefined;
+  /** The host has also got it by a way that involves no waiting, and may use it for ends of its own. */
+  isShared = false;
+  /** Another handle of the value, for host functions that cannot borrow this one. The two keep each other alive. */
+  twin: object | undefined = undefined;
   /** Where the roots have it. */
   place: 'nowhere' | 'recent' | 'settled' = 'nowhere';
   settings: Settings;
@@ -22,9 +25,20 @@ export class Reference<Target extends Referent = Referent> {
     this.settings = realm.settings;
   }
 
-  /** The call that waits for the host function which got the handle. What the handle runs is part of it. */
-  waitingCall(): Call | undefined {
-    return this.origin?.isPending ? this.origin.call : undefined;
+  /**
+   * The host function that has the handle while a script waits for it. What the handle runs is part of that script's
+   * call, and ends as it did, unless the host may mean something else by it.
+   */
+  borrower(): HostCall | undefined {
+    const { origin } = this;
+    if (origin?.stage !== 'pending') return undefined;
+    return this.isShared && origin.call.position < 0 ? undefined : origin;
+  }
+
+  /** The borrower, or the host function that has the handle and may yet make its script wait. */
+  holder(): HostCall | undefined {
+    const { origin } = this;
+    return origin?.stage === 'running' && origin.call.canWait ? origin : this.borrower();
   }
 }
 

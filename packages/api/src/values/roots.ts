@@ -4,7 +4,6 @@
 // value is a root, and recent handles are let go before they pile up. Using a handle makes it a root again.
 
 import type { HostMarker } from '@perilune/vm/internal';
-import type { HostCall } from '../calls/host-function';
 import type { Realm } from '../states/realm';
 import { nextTurn } from '../support/event-loop';
 import { HANDLE_SIZE } from './costs';
@@ -25,7 +24,7 @@ function settleAll(): void {
   waiting.clear();
 }
 
-/** The handles of a state: one for each value. */
+/** The handles of a state, and which is each value's own. */
 export class Roots {
   private handles: WeakMap<Referent, object | WeakRef<object>> | undefined = undefined;
   private recent: object[] = [];
@@ -39,20 +38,15 @@ export class Roots {
     return known instanceof WeakRef ? known.deref() : known;
   }
 
-  /** Makes a handle a root. `origin` is the call of a host function that is given it. */
-  add(handle: object, origin: HostCall | undefined): object {
-    const reference = referenceOf(handle) as Reference;
-    if (origin !== undefined) reference.origin = origin;
-    this.renew(reference, handle);
-    return handle;
+  assign(value: Referent, handle: object): void {
+    this.handles ??= new WeakMap();
+    this.handles.set(value, handle);
   }
 
   /** For a handle that is used: gives its value, which is a root from now on. */
   renew<Target extends Referent>(reference: Reference<Target>, handle: object): Target {
     if (reference.place !== 'nowhere') return reference.value;
     reference.place = 'recent';
-    this.handles ??= new WeakMap();
-    this.handles.set(reference.value, handle);
     if (this.recent.push(handle) > MAX_RECENT && !this.realm.state.heap.observesDeaths()) {
       for (const old of this.recent.splice(0, this.recent.length - MAX_RECENT / 2)) {
         (referenceOf(old) as Reference).place = 'nowhere';
@@ -81,7 +75,7 @@ export class Roots {
       const reference = referenceOf(handle) as Reference;
       const weak = new WeakRef(handle);
       reference.place = 'settled';
-      this.handles?.set(reference.value, weak);
+      if (this.handles?.get(reference.value) === handle) this.handles.set(reference.value, weak);
       this.settled.push(weak);
     }
     this.recent = [];

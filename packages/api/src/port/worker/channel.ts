@@ -1,4 +1,5 @@
 import type { MessagePort } from 'node:worker_threads';
+import { Abort, machine, requestPoll } from '@perilune/vm/internal';
 import { type Gauge, weightOf } from '../gauge';
 import type { Packet } from '../packet';
 import type { Notice, ToHost, ToWorker } from '../protocol';
@@ -16,28 +17,42 @@ export class Channel {
     private readonly gauge: Gauge,
   ) {}
 
-  /** Blocks while the host is behind. */
-  send(notice: Notice, bytes: number): void {
+  /** Blocks while the host is behind. If the running call's time is up first, it ends that and gives false. */
+  send(notice: Notice, bytes: number): boolean {
     const weight = weightOf(bytes);
-    this.gauge.waitForRoom();
+    const { run } = machine;
+    // The host must learn of that however far behind it is. `maxQueue` bounds how many such notices there are.
+    const isUrgent =
+      notice.type === 'failure' && notice.id !== undefined && notice.error.details?.fields.limit;
+    if (!isUrgent && !this.gauge.waitForRoom(run?.meter.deadline ?? Number.POSITIVE_INFINITY)) {
+      run?.cancel(new Abort('time'));
+      requestPoll();
+      return false;
+    }
     if (notice.type === 'callback' && !this.gauge.admitCallback(weight)) {
       throw new Error(`cannot start the callback '${notice.name}': too many callbacks are unfinished`);
     }
     this.parent.postMessage([notice, weight] satisfies ToHost);
     this.gauge.noteSent(weight);
+    return true;
   }
 
-  /** Starts a callback. Gives the function that stops listening for its reply. */
+  /** Starts a callback, which is unfinished until it replies or is given up. Gives the function that gives it up. */
   ask(name: string, values: Packet, bytes: number, listener: (reply: Reply) => void): () => void {
     const id = ++this.lastId;
-    this.send({ type: 'callback', id, name, values }, bytes);
-    this.waiting.set(id, listener);
-    return () => this.waiting.delete(id);
+    const finish = () => {
+      if (this.waiting.delete(id)) this.gauge.noteFinished(weightOf(bytes));
+    };
+    if (this.send({ type: 'callback', id, name, values }, bytes)) {
+      this.waiting.set(id, (reply) => {
+        finish();
+        listener(reply);
+      });
+    }
+    return finish;
   }
 
   deliver(reply: Reply): void {
-    const listener = this.waiting.get(reply.id);
-    this.waiting.delete(reply.id);
-    listener?.(reply);
+    this.waiting.get(reply.id)?.(reply);
   }
 }

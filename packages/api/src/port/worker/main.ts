@@ -21,7 +21,7 @@ const scheduler = new Scheduler();
 
 function openRealm(): Realm {
   const writer = (stream: StreamName) => (text: string) =>
-    channel.send({ type: 'output', stream, text }, text.length);
+    void channel.send({ type: 'output', stream, text }, text.length);
   // No standard input: a thread that is blocked in a read cannot be stopped.
   const host = { ...nodeHost({ root: folder }), stdin: undefined };
   const lua = new Lua({ ...state, host, stdout: writer('stdout'), stderr: writer('stderr') });

@@ -15,6 +15,7 @@ import {
 import { Action, Call } from '../../calls/call';
 import { loadCode, readCodeFile } from '../../calls/chunk';
 import { assignKeys, calleeAt, encodeKeys } from '../../calls/paths';
+import { startOf, timeLeft } from '../../calls/settings';
 import type { Realm } from '../../states/realm';
 import { encode, encodeAll } from '../../values/encode';
 import type { Path } from '../../values/types';
@@ -92,8 +93,10 @@ export async function runJob(
     return stopped(result) ? unwind(new TaskFrame(finish, [])) : finish(result);
   });
   try {
+    const start = startOf(realm.settings);
     const [callee, values] = realm.within(prepare);
-    await realm.within(() => new Call(realm, action, [callee, ...values], realm.settings)).completeAsync();
+    const settings = timeLeft(realm.settings, start);
+    await realm.within(() => new Call(realm, action, [callee, ...values], settings)).completeAsync();
     if (id !== undefined) channel.send({ type: 'results', id, values: results[0] }, results[1]);
   } catch (thrown) {
     const [error, bytes] = recordOf(realm, thrown);

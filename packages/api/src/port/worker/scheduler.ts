@@ -1,11 +1,15 @@
 // One task has the turn at a time. It keeps the turn across the slices in which a call lets the event loop run,
-// and gives it up only by ending or waiting. All that is ready gets the turn in the order that it became ready.
+// and gives it up only by ending or waiting. All that is ready gets the turn in the order that it became ready,
+// but timers join that line one at a time, each after the event loop has taken in messages: a script can set
+// thousands, and they must not keep the host waiting.
 
 /** A message or a timer, from its first turn to its end. */
 class Task {
   isOver = false;
   /** Undoes what it is waiting for. */
   stopWaiting: (() => void) | undefined = undefined;
+
+  constructor(readonly isTimer: boolean) {}
 }
 
 interface Entry {
@@ -18,10 +22,14 @@ export class Scheduler {
   private holder: Task | undefined = undefined;
   private first: Entry | undefined = undefined;
   private last: Entry | undefined = undefined;
+  /** The timers that are ready and have not joined the line. */
+  private readonly timers: Entry[] = [];
+  /** A timer is in the line, has the turn, or is about to join. */
+  private hasTimer = false;
 
   /** Runs a new task once it has the turn. `work` must deal with its own errors. */
-  add(work: () => Promise<void>): void {
-    const task = new Task();
+  add(work: () => Promise<void>, isTimer = false): void {
+    const task = new Task(isTimer);
     this.enqueue(task, async () => {
       await work();
       task.isOver = true;
@@ -47,6 +55,21 @@ export class Scheduler {
 
   private enqueue(task: Task, go: () => void): void {
     const entry = { task, go, next: undefined };
+    if (task.isTimer) {
+      this.timers.push(entry);
+      if (!this.hasTimer) this.admitTimer();
+    } else {
+      this.join(entry);
+    }
+  }
+
+  private admitTimer(): void {
+    const entry = this.timers.shift();
+    this.hasTimer = entry !== undefined;
+    if (entry !== undefined) setImmediate(() => this.join(entry));
+  }
+
+  private join(entry: Entry): void {
     if (this.last === undefined) this.first = entry;
     else this.last.next = entry;
     this.last = entry;
@@ -54,8 +77,9 @@ export class Scheduler {
   }
 
   private pass(): void {
+    if (this.holder?.isTimer) this.admitTimer();
     let entry = this.first;
-    while (entry?.task.isOver) entry = entry.next;
+    for (; entry?.task.isOver; entry = entry.next) if (entry.task.isTimer) this.admitTimer();
     this.first = entry?.next;
     if (this.first === undefined) this.last = undefined;
     this.holder = entry?.task;

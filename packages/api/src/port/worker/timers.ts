@@ -43,7 +43,7 @@ export class Timers {
     };
     const becomeDue = () => {
       this.busy.add(reference);
-      this.scheduler.add(fire);
+      this.scheduler.add(fire, true);
     };
     this.handles.set(reference, setTimeout(becomeDue, delay));
     return reference;
