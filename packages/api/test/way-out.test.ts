@@ -42,6 +42,31 @@ onBothTiers((create) => {
     expect(thrownBy(() => WAYS[way](holding(LONG_KEYS, { memory: 2 ** 25 }))).limit).toBe('memory');
   });
 
+  test('a huge error is copied within the limits, and the message made of it is cut short', () => {
+    const vm = holding('t = ("\\255"):rep(2^21)', {});
+    const { message, value } = vm.tryEval('error(t, 0)').error;
+    expect([message.length, value.length]).toEqual([2 ** 20, 2 ** 21]);
+    expect(vm.tryEval('error(t, 0)', { limits: { instructions: 1000 } }).error.limit).toBe('instructions');
+  });
+
+  test.each(['é', '\\255'])('the clock is read while a long string of %s is converted', (unit) => {
+    const vm = holding(`t = ("${unit}"):rep(2^23)`, { time: 30 });
+    let now = 0;
+    vi.spyOn(performance, 'now').mockImplementation(() => now++);
+    expect([thrownBy(() => vm.eval('return t')).limit, thrownBy(() => vm.get('t')).limit]).toEqual([
+      'time',
+      'time',
+    ]);
+  });
+
+  test.each([0, 1, 2, 3])('a long string arrives whole wherever its characters lie (%i)', (offset) => {
+    const [text, bytes] = create().eval(
+      `local s = ("x"):rep(${offset}) .. ("😀"):rep(1e5) return s, s .. "\\128"`,
+    );
+    expect(text === 'x'.repeat(offset) + '😀'.repeat(1e5)).toBe(true);
+    expect(Buffer.concat([Buffer.from(text), Buffer.of(128)]).equals(bytes)).toBe(true);
+  });
+
   test('one long key may stand in many records', () => {
     const vm = holding('local k = ("x"):rep(2e4) t = {} for i = 1, 400 do t[i] = {[k] = i} end', {
       memory: 2 ** 25,

@@ -8,11 +8,13 @@ import {
   type Result,
   Run,
   requestPoll,
+  Table,
   type Value,
 } from '@perilune/vm/internal';
 import type { Realm } from '../states/realm';
 import { nextTurn, watchClock, watchSignal } from '../support/event-loop';
 import { decodeAll, isOwnCopy } from '../values/decode';
+import { PIECE } from '../values/text';
 import type { LuaValue } from '../values/types';
 import { abortError, describeError, errorFor, faultFor, type HostException } from './failure';
 import type { Awaited, HostCall } from './host-function';
@@ -282,9 +284,14 @@ export class Call extends Run {
   }
 }
 
+/** Whether a value is surely decoded in no time. */
+function isQuick(value: Value): boolean {
+  return typeof value === 'string' ? value.length <= PIECE : !(value instanceof Table);
+}
+
 /** Copies data that a script may have made, outside any call: the time limit applies to that too. */
-export function readOut<Copy>(realm: Realm, { time }: Settings, value: Value, read: () => Copy): Copy {
-  if (time === Number.POSITIVE_INFINITY || typeof value !== 'object' || realm.activeCall() !== undefined)
+export function readOut<Copy>(realm: Realm, { time }: Settings, values: Value[], read: () => Copy): Copy {
+  if (time === Number.POSITIVE_INFINITY || values.every(isQuick) || realm.activeCall() !== undefined)
     return read();
   let copy: Copy | undefined;
   const action = new Action(() => {

@@ -35,6 +35,7 @@ import {
 } from '../support/errors';
 import { decodeAll } from '../values/decode';
 import { encode } from '../values/encode';
+import { boundaryBefore } from '../values/text';
 import type { Call } from './call';
 import { sourceOf } from './chunk';
 
@@ -105,11 +106,16 @@ export function describeError([error]: Value[]): Result {
   return stopped(result) ? unwind(new TaskFrame(note, [error])) : note(result);
 }
 
-function textOf(call: Call, error: Value): string {
+/** Bytes of a message that is not the error value itself. It is converted after the call's limits have ended. */
+const LONGEST_MESSAGE = 2 ** 20;
+
+function textOf(call: Call, error: Value, decoded: unknown): string {
+  if (typeof decoded === 'string' && typeof error === 'string') return decoded;
   const { described } = call;
   const text = described !== undefined && described[0] === error ? described[1] : toText(error);
   const message = text ?? (error instanceof Table ? error.getString('message') : undefined);
-  return typeof message === 'string' ? readableText(message) : `(error object is a ${typeName(error)} value)`;
+  if (typeof message !== 'string') return `(error object is a ${typeName(error)} value)`;
+  return readableText(message.slice(0, boundaryBefore(message, LONGEST_MESSAGE)));
 }
 
 export function frameOf({ source, line, name, description }: StackLevel): StackFrame {
@@ -171,16 +177,16 @@ export function errorFor(call: Call, outcome: Outcome): unknown {
   }
   const { error: value, stack } = outcome as Extract<Outcome, { kind: 'failed' }>;
   return realm.within(() => {
-    // A message must get through however few instructions are left, and its length bounds the work.
-    const [decoded] =
-      typeof value === 'string' ? decodeAll(realm, [value], true, call.memory) : call.decode([value], true);
+    // An ordinary message must get through however few instructions are left.
+    const isMessage = typeof value === 'string' && value.length <= LONGEST_MESSAGE;
+    const [decoded] = isMessage ? decodeAll(realm, [value], true, call.memory) : call.decode([value], true);
     const exception = call.exceptions?.find((candidate) => stemsFrom(value, candidate));
     let cause = exception?.thrown;
     // An error that only passed through a host function keeps the cause that it had.
     const passedThrough = cause instanceof LuaError && raised.has(cause) ? cause : undefined;
     if (passedThrough !== undefined && 'cause' in passedThrough) cause = passedThrough.cause;
     const isExplicit = typeof value !== 'string' && exception?.thrown instanceof LuaError;
-    const message = isExplicit ? messageOf(exception?.thrown) : textOf(call, value);
+    const message = isExplicit ? messageOf(exception?.thrown) : textOf(call, value, decoded);
     const error = new LuaError(
       message,
       exception === undefined ? { value: decoded } : { value: decoded, cause },

@@ -35,8 +35,7 @@ function callFor(reference: Reference, callee: Value, values: Value[]): Call {
 /** Decodes what is reached through a handle. Whoever has borrowed that borrows the handles in it too. */
 function reach(reference: Reference, values: Value[], { decode, memory } = reference.settings): LuaValue[] {
   const { realm, settings } = reference;
-  const table = values.find((value) => value instanceof Table);
-  return readOut(realm, settings, table, () => decodeAll(realm, values, decode, memory, reference.holder()));
+  return readOut(realm, settings, values, () => decodeAll(realm, values, decode, memory, reference.holder()));
 }
 
 /** A live reference to a Lua value. It needs no freeing, and goes back into its state as that value. */
@@ -145,7 +144,7 @@ export class LuaTable extends Indexable {
     const reference = use<Table>(this);
     const { realm, value, settings } = reference;
     const decoder = new Decoder(realm, true, settings.memory, reference.holder());
-    return realm.within(() => readOut(realm, settings, value, () => decoder.copy(value))) as Copy;
+    return realm.within(() => readOut(realm, settings, [value], () => decoder.copy(value))) as Copy;
   }
 }
 

@@ -156,7 +156,7 @@ export class Lua {
       let value = peek(globals, keys);
       if (value === null) [value] = new Call(realm, lookUp(globals, keys), [], settings).completeRaw();
       const { decode, memory } = settings;
-      return readOut(realm, settings, value, () => decodeAll(realm, [value], decode, memory))[0] as Found;
+      return readOut(realm, settings, [value], () => decodeAll(realm, [value], decode, memory))[0] as Found;
     });
   }
 
@@ -226,7 +226,7 @@ export class Lua {
       const encoded = encode(realm, value, 'value');
       const decoder = new Decoder(realm, true, this.#settings.memory, referenceOf(value)?.borrower());
       const read = () => (encoded instanceof Table ? decoder.copy(encoded) : decoder.decode(encoded));
-      return readOut(realm, this.#settings, encoded, read) as Decoded;
+      return readOut(realm, this.#settings, [encoded], read) as Decoded;
     });
   }
 

@@ -1,12 +1,13 @@
 // Lua values to JavaScript values. The state must be on the machine.
 
-import { byteStringToArray, decodeUtf8, isAscii } from '@perilune/lexer/internal';
-import { Abort, charge, Float, SIZES, Table, touch, Userdata, type Value } from '@perilune/vm/internal';
+import { isAscii } from '@perilune/lexer/internal';
+import { Abort, charge, Float, SIZES, Table, Userdata, type Value } from '@perilune/vm/internal';
 import type { HostCall } from '../calls/host-function';
 import type { Realm } from '../states/realm';
 import { BYTES_PER_INSTRUCTION, HANDLE_COST, HANDLE_SIZE, TABLE_COST } from './costs';
 import { hostFunctionOf } from './functions';
 import { freshHandle, handOver, knownHandle } from './lending';
+import { bytesIn, textIn, watch } from './text';
 import type { LuaValue } from './types';
 import { LIST_TAG, UserdataValue } from './wrappers';
 
@@ -21,12 +22,6 @@ const COMPARED_PER_COPIED = 16;
 
 /** Numbers can be chosen to collide in a `Map`. Passing over one of its entries is like touching so many bytes. */
 const PROBE_SIZE = 32;
-
-/** Work that counts as no instructions, and must still end when the time is up. */
-function watch(bytes: number): void {
-  touch(bytes);
-  charge(0);
-}
 
 type Container = LuaValue[] | Record<string, LuaValue> | Map<LuaValue, LuaValue>;
 
@@ -103,11 +98,11 @@ export class Decoder {
     if (bytes.length >= BYTES_PER_INSTRUCTION) charge(bytes.length / BYTES_PER_INSTRUCTION);
     if (isAscii(bytes)) return bytes;
     charge(TABLE_COST + bytes.length / 2);
-    const text = decodeUtf8(bytes);
+    const text = textIn(bytes);
     const overhead = text === undefined ? BYTE_ARRAY_SIZE : SIZES.string;
     this.spend(overhead);
     this.size += overhead + bytes.length;
-    return text ?? byteStringToArray(bytes);
+    return text ?? bytesIn(bytes);
   }
 
   private containerFor(table: Table): Container {
@@ -156,12 +151,12 @@ export class Decoder {
 
   private isText(key: string): boolean {
     this.spendOnKeys(key.length);
-    return decodeUtf8(key) !== undefined;
+    return textIn(key) !== undefined;
   }
 
   private noteLongKey(key: string): void {
     this.spendOnKeys(key.length);
-    const length = decodeUtf8(key)?.length ?? 0;
+    const length = textIn(key)?.length ?? 0;
     if (length <= LONGEST_HASHED) return;
     this.longKeys ??= new Map();
     const [latest, count] = this.longKeys.get(length) ?? ['', 0];
@@ -182,7 +177,7 @@ export class Decoder {
       if (container instanceof Map) watch(container.set(key, value).size * PROBE_SIZE);
       else setProperty(container, key as string, value);
       // Those of earlier copies that are still alive are compared too.
-      if (typeof key === 'string' && key.length > LONGEST_HASHED) watch(Number.POSITIVE_INFINITY);
+      if (typeof key === 'string' && key.length > LONGEST_HASHED) watch();
     }
   }
 }

@@ -1,11 +1,11 @@
 // Lua values on their way out of a port. The state must be on the machine.
 
-import { byteStringToArray, decodeUtf8 } from '@perilune/lexer/internal';
 import { Abort, charge, Float, Table, typeName, type Value } from '@perilune/vm/internal';
 import type { Realm } from '../../states/realm';
 import { isPlainObject } from '../../support/check';
 import { BYTES_PER_INSTRUCTION } from '../../values/costs';
 import { Decoder } from '../../values/decode';
+import { bytesIn, textIn } from '../../values/text';
 import { LIST_TAG } from '../../values/wrappers';
 import { type Kind, type Packet, pack, Refusal, type Row, type Side, TABLE } from '../packet';
 
@@ -31,7 +31,7 @@ export function kindOf(realm: Realm, table: Table, tag = table.tag): Kind {
 }
 
 const classify: Side<Value>['classify'] = (value) => {
-  if (typeof value === 'string') return decodeUtf8(value) ?? byteStringToArray(value);
+  if (typeof value === 'string') return textIn(value) ?? bytesIn(value);
   if (typeof value !== 'object') return value;
   if (value instanceof Float) return value.value;
   return value instanceof Table ? TABLE : new Refusal(`a ${typeName(value)}`);
