@@ -9,6 +9,7 @@ import {
   variadic,
 } from '@perilune/vm/internal';
 import type { Library } from './core/library';
+import { chargeArgument } from './core/pace';
 
 /** Adding this leaves a number, rounded to a whole one, in the low bits of the sum. */
 const SHIFT_TO_LOW_BITS = 2 ** 52 + 2 ** 51;
@@ -28,8 +29,10 @@ function inlined(name: string): NativeOptions {
 function folding(name: string, combine: (left: number, right: number) => number): NativeFunction {
   function fold(values: Value[]): number {
     let word = checkWord(values[0], 1);
-    for (let index = values.length - 1; index > 0; index--)
+    for (let index = values.length - 1; index > 0; index--) {
+      chargeArgument(values[index], index + 1);
       word = combine(word, checkWord(values[index], index + 1));
+    }
     return word;
   }
   return variadic(`bit.${name}`, fold, inlined(name));

@@ -10,6 +10,7 @@ import {
   variadic,
 } from '@perilune/vm/internal';
 import type { Library } from './core/library';
+import { chargeArgument } from './core/pace';
 
 const WIDTH = 32;
 
@@ -19,8 +20,10 @@ function checkWord(value: Value, position: number): number {
 
 function fold(values: Value[], start: number, combine: (left: number, right: number) => number): number {
   let word = start;
-  for (let index = 0; index < values.length; index++)
+  for (let index = 0; index < values.length; index++) {
+    chargeArgument(values[index], index + 1);
     word = combine(word, checkWord(values[index], index + 1));
+  }
   return word >>> 0;
 }
 

@@ -13,19 +13,21 @@ import {
   trimSpace,
   type Value,
 } from '@perilune/vm/internal';
+import { pace } from '../core/pace';
 
 const ALPHANUMERIC = /^([+-]?)([0-9a-z]+)$/i;
 
 function parseInBase(text: string, base: number): Value {
+  charge(text.length);
   const numeral = trimSpace(text);
   const match = ALPHANUMERIC.exec(
     base === 16 && !machine.hasIntegers ? numeral.replace(/^0x/i, '') : numeral,
   );
   if (match === null) return undefined;
-  charge(text.length);
   let value = 0n;
-  for (const character of match[2]) {
-    const digit = Number.parseInt(character, 36);
+  for (let at = 0; at < match[2].length; at++) {
+    pace(at);
+    const digit = Number.parseInt(match[2][at], 36);
     if (digit >= base) return undefined;
     value = value * BigInt(base) + BigInt(digit);
     // Lua 5.1 leaves this to `strtoul`, which saturates and has no sign.

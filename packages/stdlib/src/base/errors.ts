@@ -1,5 +1,7 @@
 import {
+  allocate,
   argumentError,
+  charge,
   checkAny,
   checkFunction,
   errorAtLevel,
@@ -12,10 +14,13 @@ import {
   optionalString,
   protectedCall,
   raise,
+  SIZES,
   toText,
+  type Value,
   valueError,
   variadic,
 } from '@perilune/vm/internal';
+import { MANY_ARGUMENTS } from '../core/pace';
 
 export const error = native('error', (value, depth) => {
   const level = optionalIndex(depth, 2, 1);
@@ -36,11 +41,20 @@ export const assert = variadic(
   { intrinsic: 'assert' },
 );
 
+/** The arguments from `start` on. The callee may be `pcall` again, which copies them again. */
+function passOn(values: Value[], start: number): Value[] {
+  if (values.length > MANY_ARGUMENTS) {
+    charge(values.length >> 2);
+    allocate(values.length * SIZES.slot);
+  }
+  return values.slice(start);
+}
+
 export const pcall = variadic(
   'pcall',
   (values) => {
     checkAny(1);
-    return protectedCall(values[0], values.slice(1));
+    return protectedCall(values[0], passOn(values, 1));
   },
   { isYieldable: true, intrinsic: 'pcall' },
 );
@@ -50,7 +64,7 @@ export const xpcall = variadic(
   (values) => {
     if (machine.hasIntegers) checkFunction(values[1], 2);
     else if (values.length < 2) throw argumentError(2, 'value expected');
-    return protectedCall(values[0], values.slice(2), values[1] ?? false);
+    return protectedCall(values[0], passOn(values, 2), values[1] ?? false);
   },
   { isYieldable: true },
 );

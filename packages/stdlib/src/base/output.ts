@@ -30,7 +30,7 @@ function* printAll(values: Value[]): Steps {
   for (let index = 0; index < values.length; index++) {
     const text = toText(yield convert === tostring ? display(values[index]) : call(convert, values[index]));
     if (text === undefined) throw libraryError("'tostring' must return a string to 'print'");
-    charge(text.length >> 4);
+    charge(1 + (text.length >> 4));
     line += index > 0 ? `\t${text}` : text;
     // The host gets a line in one piece, unless a conversion may write or fail in the middle of it.
     const next = values[index + 1];
@@ -54,10 +54,13 @@ export function writeWarning(message: string): void {
 
 export const warn = variadic('warn', (values) => {
   checkString(values[0], 1);
-  const pieces = values.map((value, index) => checkString(value, index + 1));
+  const pieces = values.map((value, index) => {
+    charge(1);
+    return checkString(value, index + 1);
+  });
   const size = pieces.reduce((sum, piece) => sum + piece.length, 0);
   checkSize(size);
-  charge(pieces.length + (size >> 4));
+  charge(size >> 4);
   const message = pieces.join('');
   const { state } = machine;
   if (values.length > 1 || message[0] !== '@') state.warn(message);

@@ -2,6 +2,7 @@
 
 import {
   argumentError,
+  charge,
   checkAny,
   checkDouble,
   checkInteger,
@@ -25,6 +26,7 @@ import {
   type Value,
   variadic,
 } from '@perilune/vm/internal';
+import { chargeArgument } from '../core/pace';
 
 /** A whole float as an integer, if the dialect has one with its value. */
 function whole(value: number): LuaNumber {
@@ -102,6 +104,8 @@ function* compareAll(values: Value[], isMaximum: boolean): Steps {
   let best = values[0];
   for (let index = 1; index < values.length; index++) {
     const value = values[index];
+    chargeArgument(value, index + 1);
+    if (typeof value === 'string') charge(value.length >> 6);
     const isBetter = isMaximum ? lessThan(best, value) : lessThan(value, best);
     if (isTruthy(isBetter ?? (yield null))) best = value;
   }
@@ -115,6 +119,7 @@ function extreme(values: Value[], isMaximum: boolean): Result {
   for (let index = 0; index === 0 || index < values.length; index++) {
     const value = values[index];
     if (typeof value !== 'number' && machine.hasIntegers) return runSteps(compareAll(values, isMaximum));
+    chargeArgument(value, index + 1);
     const double = checkDouble(value, index + 1);
     if (index === 0 || (isMaximum ? best < double : double < best)) best = double;
   }

@@ -4,6 +4,7 @@ import {
   atRest,
   Closure,
   call,
+  charge,
   checkString,
   checkTable,
   getIndex,
@@ -29,6 +30,7 @@ import { split } from './split';
 function* tableAt(root: Value, name: string): Steps<Table> {
   let table = root as Table;
   for (const key of split(name, '.')) {
+    charge(1);
     const known = table.get(key);
     const next = known ?? new Table();
     if (!(next instanceof Table)) throw libraryError(`name conflict for module '${name}'`);
@@ -61,7 +63,10 @@ function* declareModule(name: string, options: Value[]): Steps {
   }
   if (!isShared) claim(module);
   setEnvironment(caller, module);
-  for (const option of options) yield call(option, module);
+  for (const option of options) {
+    charge(1);
+    yield call(option, module);
+  }
   return none();
 }
 

@@ -69,6 +69,7 @@ function* findLoader(name: string, holdings: Holdings): Steps<void> {
   if (!(searchers instanceof Table)) throw libraryError(`'package.${field}' must be a table`);
   let reasons = '';
   for (let index = 1; searchers.get(index) !== undefined; index++) {
+    charge(1);
     const answer = yield andThen(call(searchers.get(index), name), KEEP_TWO, holdings.values);
     if (answer instanceof LuaFunction) return;
     const reason = toText(answer);

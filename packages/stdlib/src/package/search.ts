@@ -1,6 +1,7 @@
 // Finding modules: `package.searchpath`, and the searchers that `require` asks in turn.
 
 import {
+  charge,
   checkSize,
   checkString,
   getIndex,
@@ -42,7 +43,11 @@ function replaceAll(text: string, part: string, replacement: string): string {
   return pieces.join(replacement);
 }
 
+/** What asking the host for a file costs, in instructions. */
+const LOOKUP_COST = 100;
+
 function isReadable(path: string): boolean {
+  charge(LOOKUP_COST);
   // A script sets `package.path` as it likes, so that must not show it which other files exist, or what is in them.
   if (!isPermitted('package.searchpath') && !beforeZero(path).endsWith('.lua')) return false;
   return !(request(() => openOnHost(path, 'r').close?.()) instanceof Failure);

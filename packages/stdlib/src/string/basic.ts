@@ -22,10 +22,14 @@ import {
   type Value,
   variadic,
 } from '@perilune/vm/internal';
+import { chargeArgument } from '../core/pace';
 import { checkNarrowIndex, fitsResults, fromStart, MAX_RESULT_SIZE } from './positions';
 
 /** Bytes per `String.fromCharCode` call: each is an argument, and so takes room on the stack. */
 const BATCH = 4096;
+
+/** JavaScript's change of case cannot be interrupted, so it gets no longer string than this. */
+const LONGEST_AT_ONCE = 2 ** 24;
 
 /** Gives the bytes of a new string from an offset on. The arguments spare it a closure, whose variables are slow to read. */
 type Filler<Source> = (bytes: number[], source: Source, offset: number) => void;
@@ -34,10 +38,10 @@ let batch: number[] = [];
 
 function generate<Source>(length: number, fill: Filler<Source>, source: Source): string {
   reserve(length);
-  charge(length >> 2);
   let text = '';
   for (let start = 0; start < length; start += BATCH) {
     const size = Math.min(BATCH, length - start);
+    charge(size >> 2);
     if (batch.length !== size) batch = new Array<number>(size);
     fill(batch, source, start);
     text += String.fromCharCode.apply(null, batch);
@@ -100,6 +104,7 @@ export const byte = native(
 );
 
 function checkByte(value: Value, position: number): number {
+  chargeArgument(value, position);
   const code = checkNarrowIndex(value, position);
   if (code >= 0 && code <= 255) return code;
   throw argumentError(position, machine.hasIntegers ? 'value out of range' : 'invalid value');
@@ -122,7 +127,7 @@ export const reverse = native('string.reverse', (text) => {
 
 function changeCase(subject: string, isToUpper: boolean): string {
   // JavaScript would change the letters of Latin-1 too.
-  if (isAscii(subject)) {
+  if (sizeOf(subject) <= LONGEST_AT_ONCE && isAscii(subject)) {
     reserve(sizeOf(subject));
     charge(sizeOf(subject) >> 4);
     return newString(isToUpper ? subject.toUpperCase() : subject.toLowerCase());

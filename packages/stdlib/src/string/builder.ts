@@ -9,6 +9,7 @@ import {
   sizeOf,
   type Value,
 } from '@perilune/vm/internal';
+import { checkLimits } from '../core/pace';
 
 /** V8 keeps a concatenation as a tree, with a node for each piece, until a character of it is read. */
 const PIECES_PER_BLOCK = 512;
@@ -16,10 +17,10 @@ const PIECES_PER_BLOCK = 512;
 /** A tree of this many pieces is small enough to hand to a script. */
 const FEW_PIECES = 16;
 
-/** The limit is checked after each block, and after each piece that is longer than this. */
+/** The limits are checked after each block, and the size after each piece that is longer than this. */
 const LONG_PIECE = 64;
 
-/** Builds a string in little more memory than its length, and within the memory limit. */
+/** Builds a string in little more memory than its length, and within the limits. */
 export class TextBuilder {
   length = 0;
   private blocks = '';
@@ -33,6 +34,7 @@ export class TextBuilder {
     this.tail += piece;
     if (++this.pieces % PIECES_PER_BLOCK !== 0) return;
     checkSize(this.length);
+    checkLimits();
     // Counted now, because a callback may start another string before this one is finished.
     allocate(sizeOf(this.tail));
     flatten(this.tail);
@@ -47,9 +49,9 @@ export class TextBuilder {
     return text;
   }
 
-  /** For a call that stopped in the middle of building: goes on later, with its first result. */
-  resumeWith(rest: (value: Value) => Result): Result {
-    return runSteps(afterCall(rest), { values: [], bytes: this.length });
+  /** For a call that stopped in the middle of building: goes on later, with its first result. It holds `besides` bytes more. */
+  resumeWith(rest: (value: Value) => Result, besides: number): Result {
+    return runSteps(afterCall(rest), { values: [], bytes: this.length + besides });
   }
 }
 

@@ -1,8 +1,18 @@
-import { byteAt, charge, intern, type LuaVersion, machine, sizeOf } from '@perilune/vm/internal';
+import {
+  allocate,
+  byteAt,
+  charge,
+  checkSize,
+  intern,
+  type LuaVersion,
+  machine,
+  sizeOf,
+} from '@perilune/vm/internal';
+import { pace } from '../core/pace';
 import { Sightings } from '../core/sightings';
 
 /** A longer text is compiled again at each use. */
-export const LONGEST_CACHED = 1024;
+const LONGEST_CACHED = 1024;
 
 /** What one cache may hold, in characters of its texts. It is emptied when it is full. */
 const CAPACITY = 2 ** 15;
@@ -17,6 +27,25 @@ interface Entry<Compiled> {
   readonly compiled: Compiled;
 }
 
+/** Counts what a text compiles to while it grows. That of a short text is bounded, and belongs to no state. */
+export class Workspace {
+  bytes = 0;
+  private parts = 0;
+
+  constructor(private readonly isCounted: boolean) {}
+
+  /** Notes a step of compiling, which has made so many bytes. */
+  add(bytes: number): void {
+    if (!this.isCounted) return;
+    this.bytes += bytes;
+    checkSize(this.bytes);
+    allocate(bytes);
+    pace(this.parts++);
+  }
+}
+
+const UNCOUNTED = new Workspace(false);
+
 /** Compiled patterns or formats, shared by all states. What a use costs does not depend on what it holds. */
 export class CompiledTexts<Compiled> {
   private readonly byVersion = new Map<LuaVersion, Map<string, Entry<Compiled>>>();
@@ -24,14 +53,16 @@ export class CompiledTexts<Compiled> {
   private readonly sightings = new Sightings();
   private weight = 0;
 
-  constructor(private readonly compile: (text: string, version: LuaVersion) => Compiled) {}
+  constructor(
+    private readonly compile: (text: string, version: LuaVersion, workspace: Workspace) => Compiled,
+  ) {}
 
   get(text: string): Compiled {
     const { version } = machine.state.dialect;
     const size = sizeOf(text);
     if (size > LONGEST_CACHED) {
       charge(size);
-      return this.compile(text, version);
+      return this.compile(text, version, new Workspace(true));
     }
     charge(size >> 3);
     const sample =
@@ -45,7 +76,7 @@ export class CompiledTexts<Compiled> {
   }
 
   private find(text: string, version: LuaVersion, place: number): Compiled {
-    if (!this.sightings.isRepeat(text)) return this.compile(text, version);
+    if (!this.sightings.isRepeat(text)) return this.compile(text, version, UNCOUNTED);
     if (this.weight > CAPACITY) {
       this.byVersion.clear();
       this.weight = 0;
@@ -55,7 +86,7 @@ export class CompiledTexts<Compiled> {
     if (entry === undefined) {
       // The text may be a view of a long string, which the cache must not keep alive.
       const key = intern(text);
-      entry = { text: key, version, compiled: this.compile(key, version) };
+      entry = { text: key, version, compiled: this.compile(key, version, UNCOUNTED) };
       this.weight += sizeOf(text) + ENTRY_WEIGHT;
       this.byVersion.set(version, entries.set(key, entry));
     }

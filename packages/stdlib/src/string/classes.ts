@@ -1,6 +1,7 @@
 // Character classes, as in the C locale.
 
 import { detach, type LuaVersion } from '@perilune/vm/internal';
+import { pace } from '../core/pace';
 
 /** For each byte, 1 if it is a member and 0 if not. */
 export type ByteSet = Uint8Array;
@@ -66,7 +67,9 @@ function invert(set: ByteSet): ByteSet {
 /** The position of the `]` that closes the `[` at `open`, or -1. */
 export function endOfBrackets(source: string, open: number): number {
   let at = source[open + 1] === '^' ? open + 2 : open + 1;
+  let round = 0;
   do {
+    pace(round++);
     if (at >= source.length) return -1;
     at += source[at] === '%' ? 2 : 1;
   } while (source[at] !== ']');
@@ -117,11 +120,14 @@ export function setOfBrackets(source: string, open: number, close: number, versi
 function readBrackets(source: string, open: number, close: number, version: LuaVersion): ByteSet {
   const set = emptySet();
   const isNegated = source[open + 1] === '^';
-  for (let at = isNegated ? open + 2 : open + 1; at < close; at++) {
+  // Adding a class takes a step for each byte, so none is added twice.
+  const named = new Set<ByteSet>();
+  for (let at = isNegated ? open + 2 : open + 1, round = 0; at < close; at++) {
+    pace(round++);
     if (source[at] === '%') {
       const members = setOfClass(source[++at], version);
       if (members === undefined) set[source.charCodeAt(at)] = 1;
-      else include(set, members);
+      else named.add(members);
     } else if (source[at + 1] === '-' && at + 2 < close) {
       set.fill(1, source.charCodeAt(at), source.charCodeAt(at + 2) + 1);
       at += 2;
@@ -129,5 +135,6 @@ function readBrackets(source: string, open: number, close: number, version: LuaV
       set[source.charCodeAt(at)] = 1;
     }
   }
+  for (const members of named) include(set, members);
   return isNegated ? invert(set) : set;
 }

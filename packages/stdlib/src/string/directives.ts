@@ -1,7 +1,7 @@
 // The syntax of `string.format`. A mistake is raised only once the directives before it have been done.
 
-import { checkSize, type LuaVersion } from '@perilune/vm/internal';
-import { CompiledTexts, LONGEST_CACHED } from './cache';
+import type { LuaVersion } from '@perilune/vm/internal';
+import { CompiledTexts } from './cache';
 import { showByte, untilZero } from './positions';
 
 export const enum Conversion {
@@ -38,6 +38,8 @@ export interface Directive {
 export interface Format {
   readonly directives: readonly Directive[];
   readonly after: string;
+  /** The memory that counts against a call that holds it. */
+  readonly bytes: number;
 }
 
 /** The letters of each conversion, and the modifiers that Lua 5.4 allows with them. */
@@ -124,13 +126,12 @@ function readDirective(
   return [directive, end + 1];
 }
 
-export const formats = new CompiledTexts((source: string, version: LuaVersion): Format => {
+export const formats = new CompiledTexts((source, version, workspace): Format => {
   const directives: Directive[] = [];
   let text = '';
   let copied = 0;
-  let pieces = 0;
   for (let at = source.indexOf('%'); at >= 0; at = source.indexOf('%', copied)) {
-    if (source.length > LONGEST_CACHED) checkSize(++pieces * DIRECTIVE_SIZE);
+    workspace.add(DIRECTIVE_SIZE);
     if (source[at + 1] === '%') {
       text += source.slice(copied, at + 1);
       copied = at + 2;
@@ -141,5 +142,5 @@ export const formats = new CompiledTexts((source: string, version: LuaVersion): 
     text = '';
     copied = end;
   }
-  return { directives, after: text + source.slice(copied) };
+  return { directives, after: text + source.slice(copied), bytes: workspace.bytes };
 });

@@ -11,6 +11,7 @@ import {
   sizeOf,
   type Value,
 } from '@perilune/vm/internal';
+import { pace } from '../core/pace';
 import { indexOfText, nextStart, returnCaptures, search, searchAgain, spans, storeCaptures } from './matcher';
 import { patterns } from './pattern';
 import { fromStart } from './positions';
@@ -21,6 +22,7 @@ for (const special of '^$*+?.([%-') SPECIALS[special.charCodeAt(0)] = 1;
 function isPlainText(source: string): boolean {
   charge(sizeOf(source) >> 3);
   for (let at = 0; at < sizeOf(source); at++) {
+    pace(at);
     const byte = byteAt(source, at);
     if (SPECIALS[byte] !== 0) return false;
     if (byte === 0 && !machine.hasIntegers) break;

@@ -18,6 +18,7 @@ import {
   type Value,
   variadic,
 } from '@perilune/vm/internal';
+import { pace } from '../core/pace';
 import { TextBuilder } from './builder';
 import { formatFloat, formatSigned, formatUnsigned, pad } from './conversions';
 import { Conversion, type Directive, type Format, formats } from './directives';
@@ -27,7 +28,7 @@ import { addLiteral } from './quote';
 /** Without a precision, C Lua copies a string this long as it is. */
 const LONG_TEXT = 100;
 
-/** What converting a float costs, in instructions. */
+/** What converting a float costs, in instructions, besides one for every two digits. */
 const FLOAT_COST = 8;
 
 function checkModifiers({ mistake }: Directive): void {
@@ -53,7 +54,10 @@ function pointerOf(value: Value): string {
     return typeof value === 'object' && !isNumber(value) ? addressOf(value) : '(null)';
   charge(value.length >> 2);
   let hash = 0x811c9dc5;
-  for (let at = 0; at < value.length; at++) hash = Math.imul(hash ^ value.charCodeAt(at), 0x01000193);
+  for (let at = 0; at < value.length; at++) {
+    pace(at);
+    hash = Math.imul(hash ^ value.charCodeAt(at), 0x01000193);
+  }
   return `0x${(2 ** 44 + (hash >>> 0) * 8).toString(16)}`;
 }
 
@@ -82,8 +86,9 @@ function convert(directive: Directive, value: Value, position: number): string {
     if (letter === 'a' || letter === 'A') checkModifiers(directive);
     const double = checkDouble(value, position);
     checkModifiers(directive);
-    charge(FLOAT_COST);
-    return formatFloat(directive, double);
+    const text = formatFloat(directive, double);
+    charge(FLOAT_COST + (Math.max(sizeOf(text), directive.precision) >> 1));
+    return text;
   }
   checkModifiers(directive);
   if (conversion === Conversion.Pointer) return pad(directive, pointerOf(value));
@@ -122,7 +127,7 @@ function formatLater(compiled: Format, values: Value[], index: number, builder: 
   return builder.resumeWith((text) => {
     builder.add(formatText(compiled.directives[index], text as string, index + 2));
     return formatFrom(compiled, values, index + 1, builder);
-  });
+  }, compiled.bytes);
 }
 
 export const format = variadic('string.format', (values) =>

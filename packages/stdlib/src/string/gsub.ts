@@ -4,14 +4,12 @@ import {
   call,
   callWith,
   charge,
-  checkSize,
   checkString,
   detach,
   first,
   getIndex,
   isTruthy,
   LuaFunction,
-  type LuaVersion,
   libraryError,
   machine,
   native,
@@ -28,7 +26,7 @@ import {
   type Value,
 } from '@perilune/vm/internal';
 import { TextBuilder } from './builder';
-import { CompiledTexts, LONGEST_CACHED } from './cache';
+import { CompiledTexts } from './cache';
 import { captureOf, firstCapture, nextStart, searchAgain, spans, storeCaptures } from './matcher';
 import { Capture, invalidCapture, type Pattern, patterns } from './pattern';
 import { checkNarrowIndex } from './positions';
@@ -44,7 +42,7 @@ const PART_SIZE = 32;
 /** A result may keep a subject this short alive. */
 const SHORT_SUBJECT = 256;
 
-const templates = new CompiledTexts((source: string, version: LuaVersion): Template => {
+const templates = new CompiledTexts((source, version, workspace): Template => {
   const parts: (string | number)[] = [];
   let copied = 0;
   for (let at = source.indexOf('%'); at >= 0; at = source.indexOf('%', copied)) {
@@ -52,7 +50,7 @@ const templates = new CompiledTexts((source: string, version: LuaVersion): Templ
     const escaped = source[at + 1] ?? '\0';
     if (escaped >= '0' && escaped <= '9') parts.push(Number(escaped));
     else parts.push(escaped === '%' || version === '5.1' ? escaped : MISUSED_ESCAPE);
-    if (source.length > LONGEST_CACHED) checkSize(parts.length * PART_SIZE);
+    workspace.add(PART_SIZE * (at > copied ? 2 : 1));
     copied = at + 2;
   }
   if (copied < source.length) parts.push(source.slice(copied));
@@ -91,7 +89,7 @@ class Substitution extends TextBuilder {
         this.expand(replacement);
       } else {
         const value = this.ask(replacement as Table | LuaFunction);
-        if (value === null) return this.resumeWith(this.goOn.bind(this));
+        if (value === null) return this.resumeWith(this.goOn.bind(this), pattern.bytes);
         this.accept(value);
       }
       charge(2);

@@ -1,6 +1,7 @@
 // The format strings of `pack`, `unpack` and `packsize`, with the sizes of a 64-bit little-endian machine.
 
 import { argumentError, charge, libraryError } from '@perilune/vm/internal';
+import { pace } from '../core/pace';
 import { MAX_RESULT_SIZE, showByte, untilZero } from './positions';
 
 export const enum Field {
@@ -70,7 +71,10 @@ export class LayoutReader {
   private number(fallback: number): number {
     if (this.digit() < 0) return fallback;
     let number = 0;
-    for (; this.digit() >= 0 && number <= LAST_EXTENDED; this.at++) number = number * 10 + this.digit();
+    for (; this.digit() >= 0 && number <= LAST_EXTENDED; this.at++) {
+      pace(this.at);
+      number = number * 10 + this.digit();
+    }
     return number;
   }
 
@@ -86,6 +90,7 @@ export class LayoutReader {
   }
 
   private option(): Field {
+    pace(this.at);
     const letter = this.source[this.at++];
     const whole = letter >= 'a' ? Field.Signed : Field.Unsigned;
     switch (letter) {

@@ -1,6 +1,7 @@
 import {
   byteAt,
   charge,
+  checkSize,
   libraryError,
   machine,
   newString,
@@ -10,6 +11,7 @@ import {
   substring,
   type Value,
 } from '@perilune/vm/internal';
+import { pace } from '../core/pace';
 import { ANY_BYTE } from './classes';
 import { Capture, type Item, type Kind, LONGEST_NEEDLE, MAX_CAPTURES, type Pattern } from './pattern';
 
@@ -22,7 +24,7 @@ const STEPS_PER_CHARGE = 4096;
 /** How many bytes from `at` on equal those of `other` from `start` on, up to `count`. */
 function commonLength(subject: string, at: number, other: string, start: number, count: number): number {
   let same = 0;
-  while (same < count && byteAt(subject, at + same) === byteAt(other, start + same)) same++;
+  while (same < count && byteAt(subject, at + same) === byteAt(other, start + same)) pace(same++);
   return same;
 }
 
@@ -30,6 +32,7 @@ function commonLength(subject: string, at: number, other: string, start: number,
 function endOfBalanced(subject: string, start: number, open: number, close: number): number {
   let depth = 1;
   for (let at = start + 1; at < sizeOf(subject); at++) {
+    pace(at);
     const byte = byteAt(subject, at);
     if (byte !== close) depth += byte === open ? 1 : 0;
     else if (--depth === 0) return at + 1;
@@ -48,7 +51,7 @@ function extendGreedily({ set, stop }: Item, subject: string, start: number): nu
   if (set === ANY_BYTE) return length;
   if (stop !== '') return nextStop(subject, stop, start);
   let at = start;
-  while (at < length && set[byteAt(subject, at)] !== 0) at++;
+  while (at < length && set[byteAt(subject, at)] !== 0) pace(at++);
   return at;
 }
 
@@ -59,6 +62,7 @@ function extendLazily({ set, follow, stop }: Item, subject: string, start: numbe
   for (; at < sizeOf(subject); at++) {
     const byte = byteAt(subject, at);
     if (follow[byte] !== 0 || set[byte] === 0) break;
+    pace(at);
   }
   return at;
 }
@@ -165,7 +169,7 @@ function matchAt(pattern: Pattern, subject: string, start: number): number {
       }
       const { least, follow } = choice;
       at = position - 1;
-      while (at >= least && follow[byteAt(subject, at)] === 0) at--;
+      while (at >= least && follow[byteAt(subject, at)] === 0) pace(at--);
       steps += position - at;
       if (at >= least) break;
     }
@@ -220,7 +224,7 @@ export function search(pattern: Pattern, subject: string, from: number): boolean
       if (start < 0) break;
     } else if (starts !== ANY_BYTE) {
       const skippedFrom = start;
-      while (start < length && starts[byteAt(subject, start)] === 0) start++;
+      while (start < length && starts[byteAt(subject, start)] === 0) pace(start++);
       charge((start - skippedFrom) >> 2);
     }
     const end = pattern.isRun ? matchRun(pattern.head, subject, start) : matchAt(pattern, subject, start);
@@ -265,7 +269,13 @@ export function firstCapture(pattern: Pattern, subject: string): string | number
 /** Stores the captures of the latest match from `offset` on, and gives the position after the last. */
 export function storeCaptures(pattern: Pattern, subject: string, values: Value[], offset: number): number {
   const count = pattern.captures.length - 1;
-  for (let index = 0; index < count; index++) values[offset + index] = captureOf(pattern, subject, index + 1);
+  // Captures may overlap, so together they can be many times as long as the subject.
+  for (let index = 0, size = 0; index < count; index++) {
+    const capture = captureOf(pattern, subject, index + 1);
+    if (typeof capture === 'string') size += sizeOf(capture);
+    checkSize(size);
+    values[offset + index] = capture;
+  }
   return offset + count;
 }
 

@@ -75,6 +75,7 @@ function packString(layout: LayoutReader, field: Field, text: string, position: 
     throw argumentError(position, 'string length does not fit in given size');
   }
   if (field === Field.Terminated) {
+    charge(sizeOf(text) >> 6);
     if (text.includes('\0')) throw argumentError(position, 'string contains zeros');
     return `${text}\0`;
   }
@@ -159,6 +160,7 @@ export const unpack = native('string.unpack', (source, packed, position) => {
       offset += length;
     } else if (field === Field.Terminated) {
       const end = data.indexOf('\0', start);
+      if (end < 0) charge((sizeOf(data) - start) >> 6);
       if (end < 0 && isLatest) throw argumentError(2, "unfinished string for format 'z'");
       offset = (end < 0 ? sizeOf(data) : end) + 1;
       values.push(part(data, start, offset - 1));

@@ -2,8 +2,8 @@
 // and back reference means is known in advance. C Lua finds a mistake only when it matches as far as that
 // place, so a mistake becomes an item too.
 
-import { checkSize, type LuaVersion } from '@perilune/vm/internal';
-import { CompiledTexts, LONGEST_CACHED } from './cache';
+import { flatten, type LuaVersion } from '@perilune/vm/internal';
+import { CompiledTexts, type Workspace } from './cache';
 import {
   ANY_BYTE,
   type ByteSet,
@@ -91,6 +91,8 @@ export interface Pattern {
   readonly maxDepth: number;
   /** It is one class, once or repeated, so that it needs no backtracking. */
   readonly isRun: boolean;
+  /** The memory that counts against a call that holds it. */
+  readonly bytes: number;
 }
 
 const ITEM_SIZE = 112;
@@ -102,11 +104,11 @@ const LOOKAHEAD = 6;
 class PatternReader {
   readonly items: Item[] = [];
   readonly captures = [Capture.Text];
-  private size = 0;
 
   constructor(
     private readonly source: string,
     private readonly version: LuaVersion,
+    private readonly workspace: Workspace,
   ) {}
 
   read(start: number): void {
@@ -115,9 +117,9 @@ class PatternReader {
   }
 
   private add(kind: Kind, set = NO_BYTE, operand = 0, text = ''): void {
+    flatten(this.items.at(-1)?.text ?? '');
     this.items.push(new Item(kind, set, operand, text));
-    this.size += set === NO_BYTE || set === ANY_BYTE ? ITEM_SIZE : ITEM_SIZE + SET_SIZE;
-    if (this.source.length > LONGEST_CACHED) checkSize(this.size);
+    this.workspace.add(set === NO_BYTE || set === ANY_BYTE ? ITEM_SIZE : ITEM_SIZE + SET_SIZE);
   }
 
   // Each of these reads an item, and gives the position after it.
@@ -251,10 +253,10 @@ function soleStop({ kind, set, follow }: Item): string {
   return kind === Kind.Lazy && set === ANY_BYTE ? soleByte(follow, true) : '';
 }
 
-function compilePattern(text: string, version: LuaVersion): Pattern {
+function compilePattern(text: string, version: LuaVersion, workspace: Workspace): Pattern {
   const source = version === '5.1' ? untilZero(text) : text;
   const isAnchored = source[0] === '^';
-  const reader = new PatternReader(source, version);
+  const reader = new PatternReader(source, version, workspace);
   reader.read(isAnchored ? 1 : 0);
   const { items, captures } = reader;
   for (let index = 1; index < items.length; index++) {
@@ -277,6 +279,7 @@ function compilePattern(text: string, version: LuaVersion): Pattern {
     starts: maySkip && !isAnchored ? firstBytes(items[0]) : ANY_BYTE,
     isRun: items.length === 2 && (items[0].kind === Kind.One || items[0].kind === Kind.Greedy),
     maxDepth: version === '5.1' ? items.length : MAX_MATCH_DEPTH,
+    bytes: workspace.bytes,
   };
 }
 

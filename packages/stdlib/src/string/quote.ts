@@ -14,6 +14,7 @@ import {
   toDouble,
   type Value,
 } from '@perilune/vm/internal';
+import { pace } from '../core/pace';
 import type { TextBuilder } from './builder';
 import { hexadecimalDigits } from './conversions';
 
@@ -31,6 +32,7 @@ function addQuoted(builder: TextBuilder, text: string): void {
   builder.add('"');
   let copied = 0;
   for (let at = 0; at < sizeOf(text); at++) {
+    pace(at);
     const escaped = escapeAt(text, at);
     if (escaped === undefined) continue;
     builder.add(text.slice(copied, at) + escaped);

@@ -4,6 +4,7 @@
 import {
   argumentTypeError,
   atRest,
+  charge,
   checkInteger,
   fieldNamed,
   getIndex,
@@ -23,6 +24,7 @@ import {
   toInteger,
   type Value,
 } from '@perilune/vm/internal';
+import { pace } from '../core/pace';
 
 const LENGTH = fieldNamed('__len');
 
@@ -64,8 +66,10 @@ export function isInArray(table: Table, start: number, end: number): boolean {
   const { array } = table;
   if (start < 0 || end >= array.length) return false;
   if (isRaw(table, Use.Read)) return true;
-  for (let at = start; at <= end; at++) if (array[at] === undefined) return false;
-  return true;
+  let at = start;
+  while (at <= end && array[at] !== undefined) pace(at++);
+  charge((at - start) >> 3);
+  return at > end;
 }
 
 /** A position in a list. Lua 5.1 keeps only the 32 bits of a C `int`. */

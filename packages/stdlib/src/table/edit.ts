@@ -1,6 +1,7 @@
 // The functions that move items. Each item that moves costs an instruction.
 
 import {
+  Abort,
   argumentError,
   charge,
   checkInteger,
@@ -20,6 +21,7 @@ import {
   type Table,
   type Value,
 } from '@perilune/vm/internal';
+import { pace } from '../core/pace';
 import {
   checkList,
   checkPosition,
@@ -161,10 +163,14 @@ function moveQuickly(source: Value, start: number, end: number, target: Value, t
   charge(count);
   // If the target grows it gets a new array, and this one still has the items.
   const { array } = source;
-  if (overlaps && source === target) {
-    for (let index = count - 1; index >= 0; index--) target.setInteger(to + index, array[start + index]);
-  } else {
-    for (let index = 0; index < count; index++) target.setInteger(to + index, array[start + index]);
+  const isBackwards = overlaps && source === target;
+  // No collection can come before the end, and an item may take many times the room in the target's hash part.
+  const mostDebt = machine.debt + machine.state.heap.limit;
+  for (let moved = 0; moved < count; moved++) {
+    pace(moved);
+    if (machine.debt > mostDebt) throw new Abort('memory');
+    const index = isBackwards ? count - 1 - moved : moved;
+    target.setInteger(to + index, array[start + index]);
   }
   return true;
 }

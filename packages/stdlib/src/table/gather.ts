@@ -3,6 +3,7 @@
 import {
   allocate,
   charge,
+  checkSize,
   checkTable,
   type Fault,
   type Holdings,
@@ -27,6 +28,7 @@ import {
   type Value,
   variadic,
 } from '@perilune/vm/internal';
+import { pace } from '../core/pace';
 import { TextBuilder } from '../string/builder';
 import { fitsResults } from '../string/positions';
 import { checkList, checkPosition, distance, isInArray, isRaw, measure, plus, readItem, Use } from './access';
@@ -49,8 +51,10 @@ function* unpackSlowly(list: Value, start: Integer, last: Integer | undefined, {
   if (start > end) return none();
   const count = distance(start, end) + 1;
   checkResultCount(count);
+  checkSize(count * SIZES.slot);
   allocate(count * SIZES.slot);
   for (let index = 0; index < count; index++) {
+    pace(index);
     const item = readItem(list, plus(start, index));
     values.push(item === null ? yield null : item);
   }
@@ -88,9 +92,13 @@ function textOfItem(item: Value, position: Integer): string {
 function joinArray(array: readonly Value[], start: number, end: number, separator: string): string {
   let leastSize = sizeOf(separator) * (end - start);
   for (let at = start; at <= end; at++) {
+    pace(at);
     const item = array[at];
     if (typeof item === 'string') leastSize += sizeOf(item);
-    else if (!isNumber(item)) throw invalidItem(item, at);
+    else if (!isNumber(item)) {
+      charge(at - start);
+      throw invalidItem(item, at);
+    }
   }
   reserve(leastSize);
   charge(end - start + 1 + (leastSize >> 4));

@@ -1,13 +1,18 @@
 // Equal numbers, or equal strings, cannot be told apart, so any sort gives the result of C Lua's.
 
 import { charge, sizeOf, type Value } from '@perilune/vm/internal';
+import { checkLimits, pace } from '../core/pace';
 
 /** Up to here, moving each item into place is quickest. */
 const SHORT_LIST = 24;
 
-/** JavaScript's sorts cannot be interrupted, so they get no more items than this, and only short strings. */
-const MAX_AT_ONCE = 2 ** 20;
+/** JavaScript's sorts cannot be interrupted, so they get blocks of so many items, and only short strings. */
+const NUMBERS_AT_ONCE = 2 ** 17;
+const STRINGS_AT_ONCE = 2 ** 13;
 const LONGEST_STRING = 256;
+
+/** A longer list is sorted in place, because the copies that are made here do not count as memory. */
+const LONGEST_LIST = 2 ** 20;
 
 const enum Content {
   Mixed,
@@ -42,24 +47,50 @@ function insertEach<Item extends number | string>(array: Item[], length: number)
   }
 }
 
-function sortedNumbers(array: number[], numbers: Int32Array | Float64Array): ArrayLike<number> {
-  for (let index = 0; index < numbers.length; index++) numbers[index] = array[index + 1];
-  return numbers.sort();
+interface Items {
+  [index: number]: number | string;
+  readonly length: number;
+  slice(start?: number, end?: number): this;
+  sort(): this;
+}
+
+function copyOf(array: readonly Value[], length: number, content: Content): Items {
+  if (content === Content.Strings) return array.slice(1, length + 1) as string[];
+  const numbers = content === Content.Words ? new Int32Array(length) : new Float64Array(length);
+  for (let index = 0; index < length; index++) numbers[index] = array[index + 1] as number;
+  return numbers;
+}
+
+function merge(left: Items, right: Items, merged: Items): Items {
+  for (let at = 0, taken = 0; at < merged.length; at++) {
+    pace(at);
+    const other = at - taken;
+    const isLeft = other === right.length || (taken < left.length && left[taken] <= right[other]);
+    merged[at] = isLeft ? left[taken++] : right[other];
+  }
+  return merged;
+}
+
+function sortInBlocks(items: Items, atOnce: number): Items {
+  if (items.length <= atOnce) return items.sort();
+  const middle = items.length >> 1;
+  const left = sortInBlocks(items.slice(0, middle), atOnce);
+  checkLimits();
+  return merge(left, sortInBlocks(items.slice(middle), atOnce), items);
 }
 
 /** Sorts the items from 1 to `length` if they are all numbers or all strings, and says whether it did. */
 export function sortPlainValues(array: Value[], length: number): boolean {
-  const content = length > MAX_AT_ONCE ? Content.Mixed : contentOf(array, length);
+  if (length > LONGEST_LIST) return false;
+  const content = contentOf(array, length);
+  charge(content === Content.Mixed ? length >> 2 : length * (32 - Math.clz32(length)));
   if (content === Content.Mixed) return false;
-  charge(length * (32 - Math.clz32(length)));
   if (length <= SHORT_LIST) {
     insertEach(array as number[], length);
     return true;
   }
-  const sorted =
-    content === Content.Strings
-      ? array.slice(1, length + 1).sort()
-      : sortedNumbers(array as number[], new (content === Content.Words ? Int32Array : Float64Array)(length));
+  const atOnce = content === Content.Strings ? STRINGS_AT_ONCE : NUMBERS_AT_ONCE;
+  const sorted = sortInBlocks(copyOf(array, length, content), atOnce);
   for (let index = 0; index < length; index++) array[index + 1] = sorted[index];
   return true;
 }

@@ -19,6 +19,7 @@ import {
   type Value,
   variadic,
 } from '@perilune/vm/internal';
+import { pace } from '../core/pace';
 import { TextBuilder } from '../string/builder';
 import { fitsResults, fromStart } from '../string/positions';
 import {
@@ -54,8 +55,8 @@ export function checkRange(text: string, from: Value, to: Value): [start: number
 export const char = variadic('utf8.char', (values) => {
   const most = isLatest() ? MAX_EXTENDED : MAX_UNICODE;
   const builder = new TextBuilder();
-  charge(values.length);
   for (let index = 0; index < values.length; index++) {
+    charge(1);
     const code = checkIndex(values[index], index + 1);
     if (code < 0 || code > most) throw argumentError(index + 1, 'value out of range');
     builder.add(encodeCodePoint(code));
@@ -69,7 +70,7 @@ export const len = native('utf8.len', (value, from, to, isLax) => {
   const range = rangeOf(isTruthy(isLax));
   let count = 0;
   let at = start;
-  for (; at < end && decodeAt(text, at, range) >= 0; count++) at += sequenceLength(text, at);
+  for (; at < end && decodeAt(text, at, range) >= 0; pace(count++)) at += sequenceLength(text, at);
   charge((at - start) >> 2);
   return at < end ? pair(undefined, at + 1) : count;
 });
@@ -104,11 +105,13 @@ export const offset = native('utf8.offset', (value, nth, from) => {
     throw libraryError('initial position is a continuation byte');
   let at = start;
   let remaining = count > 0 ? count - 1 : -count;
-  if (count === 0) while (at > 0 && isContinuation(text, at)) at--;
+  if (count === 0) while (at > 0 && isContinuation(text, at)) pace(at--);
   const step = count > 0 ? 1 : -1;
   for (; remaining > 0 && at !== (count > 0 ? length : 0); remaining--) {
-    do at += step;
-    while (at > 0 && isContinuation(text, at));
+    do {
+      pace(at);
+      at += step;
+    } while (at > 0 && isContinuation(text, at));
   }
   charge(Math.abs(at - start) >> 2);
   return remaining === 0 ? at + 1 : undefined;
@@ -122,7 +125,7 @@ function defineIterator(name: string, isLax: boolean): NativeFunction {
     if (previous < 0 && isLatest()) return none();
     let at = Math.max(previous, 0);
     if (at > 0 || isLatest()) {
-      while (isContinuation(text, at)) at++;
+      while (isContinuation(text, at)) pace(at++);
       charge((at - previous) >> 2);
     }
     if (at >= sizeOf(text)) return none();

@@ -8,11 +8,12 @@ import {
   libraryError,
   type NativeFunction,
   native,
-  newString,
   none,
   pair,
   reserve,
 } from '@perilune/vm/internal';
+import { pace } from '../core/pace';
+import { TextBuilder } from '../string/builder';
 import { checkRange } from './code-points';
 import { decodeAt, INVALID_CODE, isContinuation, Range, sequenceLength } from './encoding';
 
@@ -24,6 +25,12 @@ const SEGMENTER_COST = 256;
 
 /** Combining marks in a row. Normalizing sorts them, in quadratic time that cannot be interrupted. */
 const MAX_COMBINING_RUN = 256;
+
+/** Bytes that are normalized at once, which cannot be interrupted. */
+const PIECE = 4096;
+
+/** A sequence has no more bytes after its first. */
+const MAX_CONTINUATIONS = 3;
 
 const CARRIAGE_RETURN = 0x0d;
 
@@ -63,27 +70,52 @@ export const graphemes = native('utf8.graphemes', (value, from, to) => {
   const text = checkString(value, 1);
   const [start, end] = checkRange(text, from, to);
   let limit = start;
-  while (limit < end && decodeAt(text, limit, Range.Scalars) >= 0) limit += sequenceLength(text, limit);
+  for (let count = 0; limit < end && decodeAt(text, limit, Range.Scalars) >= 0; pace(count++)) {
+    limit += sequenceLength(text, limit);
+  }
   charge((limit - start) >> 2);
   if (limit < end) throw argumentError(1, INVALID_CODE);
   return nextCluster.bind([text, start, limit]);
 });
 
 let longRun: RegExp | undefined;
+let lastCluster: RegExp | undefined;
+
+/** Where the last character that is no combining mark starts. Nothing that follows can change what is before it. */
+function settledLength(text: string): number {
+  lastCluster ??= /\P{M}\p{M}*$/u;
+  return Math.max(text.search(lastCluster), 0);
+}
+
+function normalize(bytes: string, form: 'NFC' | 'NFD'): string {
+  longRun ??= new RegExp(`(?<!\\p{M})\\p{M}{${MAX_COMBINING_RUN + 1}}`, 'u');
+  const builder = new TextBuilder();
+  let previous = '';
+  let unsettled = '';
+  for (let start = 0, end = 0; start < bytes.length; start = end) {
+    end = Math.min(start + PIECE, bytes.length);
+    while (end < start + PIECE + MAX_CONTINUATIONS && isContinuation(bytes, end)) end++;
+    charge(end - start);
+    const piece = decodeUtf8(bytes.slice(start, end));
+    if (piece === undefined) throw argumentError(1, INVALID_CODE);
+    // A mark takes at most two units of UTF-16.
+    if (longRun.test(previous.slice(-2 * MAX_COMBINING_RUN) + piece)) {
+      throw argumentError(1, `more than ${MAX_COMBINING_RUN} combining marks in a row`);
+    }
+    const text = (unsettled + piece).normalize(form);
+    const settled = end === bytes.length ? text.length : settledLength(text);
+    builder.add(encodeUtf8(text.slice(0, settled)));
+    unsettled = text.slice(settled);
+    previous = piece;
+  }
+  return builder.finish();
+}
 
 function defineNormalizer(name: string, form: 'NFC' | 'NFD'): NativeFunction {
   return native(name, (value) => {
     const bytes = checkString(value, 1);
-    // The text as UTF-16, and the result.
-    reserve(bytes.length * 3);
-    charge(bytes.length);
-    const text = decodeUtf8(bytes);
-    if (text === undefined) throw argumentError(1, INVALID_CODE);
-    longRun ??= new RegExp(`(?<!\\p{M})\\p{M}{${MAX_COMBINING_RUN + 1}}`, 'u');
-    if (text.length > MAX_COMBINING_RUN && longRun.test(text)) {
-      throw argumentError(1, `more than ${MAX_COMBINING_RUN} combining marks in a row`);
-    }
-    return newString(encodeUtf8(text.normalize(form)));
+    reserve(bytes.length);
+    return normalize(bytes, form);
   });
 }
 
