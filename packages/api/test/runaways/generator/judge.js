@@ -30,10 +30,12 @@ const ATTEMPTS = 3;
 const FOREIGN_MESSAGE =
   /call stack size|Invalid (string|array|typed array|count|code point|time)|Cannot (read|set|convert|mix|destructure)|is not (a function|iterable|defined)|maximum size|BigInt|\[object /;
 
-const wallStopwatch = () => {
+class BrokenPromise extends Error {}
+
+function wallStopwatch() {
   const start = performance.now();
   return () => performance.now() - start;
-};
+}
 
 /** Time that this thread has worked: waiting for a core is not in the one clock, nor are other threads in the other. */
 function workStopwatch() {
@@ -108,7 +110,7 @@ function heapGrowth(allowed) {
 
 function checkMessage(message) {
   if (typeof message === 'string' && FOREIGN_MESSAGE.test(message.slice(0, 300))) {
-    throw new Error(`a script saw an error of JavaScript: ${message.slice(0, 300)}`);
+    throw new BrokenPromise(`a script saw an error of JavaScript: ${message.slice(0, 300)}`);
   }
 }
 
@@ -151,9 +153,10 @@ function checkStates(state, { sibling, fingerprint }, { setup }) {
   for (let left = setup.length; left >= 0 && checked === undefined; left--) {
     attempt(() => ([checked] = limited.call('check')));
   }
-  if (checked !== CHECKED) throw new Error(`the state is no longer right: its check gives ${checked}`);
+  if (checked !== CHECKED)
+    throw new BrokenPromise(`the state is no longer right: its check gives ${checked}`);
   if (sibling.call('check')[0] !== CHECKED || sibling.call('fingerprint')[0] !== fingerprint) {
-    throw new Error('a sibling fork has changed');
+    throw new BrokenPromise('a sibling fork has changed');
   }
 }
 
@@ -170,7 +173,7 @@ function measure(generated, scale, stopwatch) {
   const growth = heapGrowth(mostGrowth);
   if (state.memoryUsed > mostLive) attempt(() => state.with({ limits }).gc());
   if (state.memoryUsed > mostLive)
-    throw new Error(`${state.memoryUsed} bytes live under a limit of ${limits.memory}`);
+    throw new BrokenPromise(`${state.memoryUsed} bytes live under a limit of ${limits.memory}`);
   checkMessage(state.get('MESSAGE', { decode: false }));
   checkStates(state, prepared, generated);
 
@@ -204,6 +207,7 @@ export function judge(generated) {
     if (settledHeap === 0) settleHeap();
     return findExcess(generated, SCALES[generated.scale]);
   } catch (error) {
+    if (error instanceof BrokenPromise) return error.message;
     return String(error?.stack ?? error).slice(0, 600);
   }
 }
