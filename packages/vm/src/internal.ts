@@ -19,6 +19,7 @@ export * from './index';
 export { checkInferences } from './jit/checking';
 export { type CompileLimits, compileWithin } from './machine/compiling';
 export type { Dialect } from './machine/dialect';
+export { isStackOverflow } from './machine/exhaustion';
 export * from './machine/fault';
 export { Frame, levelOf, positionOf, push, unwind, Within } from './machine/frame';
 export * from './machine/limits';

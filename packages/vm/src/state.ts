@@ -100,13 +100,18 @@ export class State {
     this.callDepth = options.callDepth ?? DEFAULT_CALL_DEPTH;
     this.heap = new Heap(this, options.memory ?? Number.POSITIVE_INFINITY);
     const previous = this.enter();
-    // Globals come and go, so their table keeps one shape and has them all in its hash part.
-    this.globals = Table.withRoom(EMPTY_SHAPE.opened(), 0);
-    this.globals.hash = new HashPart();
-    this.mainThread = new Thread(false);
-    this.mainThread.status = 'normal';
-    this.registry = this.dialect.hasIntegers ? Table.fromList([this.mainThread, this.globals]) : new Table();
-    this.leave(previous);
+    try {
+      // Globals come and go, so their table keeps one shape and has them all in its hash part.
+      this.globals = Table.withRoom(EMPTY_SHAPE.opened(), 0);
+      this.globals.hash = new HashPart();
+      this.mainThread = new Thread(false);
+      this.mainThread.status = 'normal';
+      this.registry = this.dialect.hasIntegers
+        ? Table.fromList([this.mainThread, this.globals])
+        : new Table();
+    } finally {
+      this.leave(previous);
+    }
   }
 
   /** A function for a compiled chunk. Its first upvalue is `environment`, by default the globals. */

@@ -39,13 +39,14 @@ export class Flow {
   get earliestJumps(): Int32Array {
     if (this.jumps !== undefined) return this.jumps;
     const { code } = this.prototype;
-    this.jumps = new Int32Array(code.length / INSTRUCTION_WIDTH);
-    for (let pc = this.jumps.length - 1; pc >= 0; pc--) {
+    const jumps = new Int32Array(code.length / INSTRUCTION_WIDTH);
+    for (let pc = jumps.length - 1; pc >= 0; pc--) {
       const target = code[pc * INSTRUCTION_WIDTH + 1];
-      this.jumps[pc] = pc;
-      if (isJump(code[pc * INSTRUCTION_WIDTH]) && target > pc) this.jumps[target] = pc;
+      jumps[pc] = pc;
+      if (isJump(code[pc * INSTRUCTION_WIDTH]) && target > pc) jumps[target] = pc;
     }
-    return this.jumps;
+    this.jumps = jumps;
+    return jumps;
   }
 
   /** As `live`, while the instruction waits for a call. A callee has taken its arguments over. */

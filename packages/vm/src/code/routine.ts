@@ -3,6 +3,7 @@ import type { Instruction } from '../interpreter/instruction';
 import { machine } from '../machine/machine';
 import { allocate } from '../machine/memory';
 import { SIZES } from '../machine/sizes';
+import { STACK_ROOM } from '../machine/spare-registers';
 import { type Field, fieldNamed } from '../values/field';
 import type { Entry } from '../values/function';
 import { float, integer } from '../values/numbers';
@@ -30,14 +31,28 @@ export class Loop {
 /** Arguments that pass without an array. They fill the first registers, whether or not those are parameters. */
 export const FEW_ARGUMENTS = 3;
 
+/**
+ * A call is charged when it starts, so the rest of each call on the JavaScript stack runs without a poll. Long
+ * functions therefore move to the heap early: when their length times the room in use passes this.
+ */
+const MAX_UNPOLLED = 2 ** 20;
+const LONG_FUNCTION = 1024;
+
+/** Capturing this many upvalues takes the time and the memory of an instruction. */
+const UPVALUES_PER_INSTRUCTION = 8;
+
 /** A prototype made ready to run, with the code that runs it. States share it. */
 export class Routine {
   /** The routine of the outermost function. */
   readonly chunk: Routine;
   /** Estimated bytes of a closure, with its cells. */
   readonly closureSize: number;
-  /** It has no use for any arguments but its first few. */
+  /** It has no use for any arguments but its first few, and needs no more room than others. */
   readonly takesFew: boolean;
+  /** The most that a call does between two polls, in instructions. */
+  readonly span: number;
+  /** A call with less of `machine.room` starts on an empty JavaScript stack. */
+  readonly leastRoom: number;
   /** The length of a call's array of registers. */
   readonly frameSize: number;
   /** How a new closure is entered: into the dispatch loop, unless it `hasTierCode`. */
@@ -76,7 +91,11 @@ export class Routine {
     chunk: Routine | undefined,
   ) {
     this.chunk = chunk ?? this;
-    this.takesFew = prototype.parameterCount <= FEW_ARGUMENTS && !prototype.isVararg;
+    let captures = 0;
+    for (const { upvalues } of prototype.children) captures += upvalues.length;
+    this.span = (prototype.code.length / INSTRUCTION_WIDTH + captures / UPVALUES_PER_INSTRUCTION) | 0;
+    this.leastRoom = this.span > LONG_FUNCTION ? (STACK_ROOM - MAX_UNPOLLED / this.span) | 0 : 0;
+    this.takesFew = prototype.parameterCount <= FEW_ARGUMENTS && !prototype.isVararg && this.leastRoom === 0;
     this.entry = engine.entryFor(this);
     this.frameSize = Math.max(prototype.registerCount, FEW_ARGUMENTS);
     this.closureSize = SIZES.closure + prototype.upvalues.length * SIZES.upvalue;
@@ -115,15 +134,17 @@ export class Routine {
   size(): number {
     if (this.knownSize > 0) return this.knownSize;
     const pending = [this.prototype];
-    this.knownSize = this.prototype.source.length;
+    let size = this.prototype.source.length;
     for (let prototype = pending.pop(); prototype !== undefined; prototype = pending.pop()) {
-      this.knownSize += SIZES.routine + (prototype.code.length / INSTRUCTION_WIDTH) * SIZES.instruction;
+      size += SIZES.routine + (prototype.code.length / INSTRUCTION_WIDTH) * SIZES.instruction;
+      size += (prototype.upvalues.length + prototype.locals.length) * SIZES.upvalue;
       for (const constant of prototype.constants) {
-        this.knownSize += SIZES.string + (typeof constant === 'string' ? constant.length : 0);
+        size += SIZES.string + (typeof constant === 'string' ? constant.length : 0);
       }
       for (const child of prototype.children) pending.push(child);
     }
-    return this.knownSize;
+    this.knownSize = size;
+    return size;
   }
 
   /** Counts the text that the chunk was compiled from, because its names are views of that. */
@@ -131,6 +152,7 @@ export class Routine {
     this.knownSize = this.size() + bytes;
   }
 
+  /** It sets `cost` last, so if JavaScript's stack runs out meanwhile, it is simply done again. */
   prepare(): void {
     const { code, constants, version } = this.prototype;
     this.constants = newSlots(constants.length + 1);
@@ -169,7 +191,7 @@ export class Routine {
           this.hasClosables = true;
       }
     }
-    this.findLoops();
+    this.cost = this.findLoops();
   }
 
   private prepareField(index: number): string {
@@ -177,10 +199,11 @@ export class Routine {
     return this.fields[index].key;
   }
 
-  /** Gives each instruction to the innermost loop around it, or to the function. */
-  private findLoops(): void {
+  /** Gives each instruction to the innermost loop around it, and says what is left for the function. */
+  private findLoops(): number {
     const { code } = this.prototype;
     const open: Loop[] = [];
+    const outside = { cost: 0 };
     for (let pc = code.length / INSTRUCTION_WIDTH - 1; pc >= 0; pc--) {
       while (open.length > 0 && open[open.length - 1].head > pc) open.pop();
       const opcode = code[pc * INSTRUCTION_WIDTH];
@@ -194,9 +217,9 @@ export class Routine {
         this.sites[pc] = loop;
       }
       if (opcode >= Opcode.Add && opcode <= Opcode.ShiftRight) this.sites[pc] = open.at(-1);
-      (open.at(-1) ?? this).cost++;
+      (open.at(-1) ?? outside).cost++;
     }
-    this.cost ||= 1;
+    return outside.cost || 1;
   }
 }
 

@@ -12,7 +12,7 @@ import { ContinuationFrame } from '../frames/continuation';
 import { LuaFrame } from '../frames/lua-frame';
 import type { Frame } from '../machine/frame';
 import { machine } from '../machine/machine';
-import { spend } from '../machine/meter';
+import { STEP_BYTES, spend, touch } from '../machine/meter';
 import { eventOf } from '../values/events';
 import { LuaFunction } from '../values/function';
 import { Table } from '../values/table';
@@ -26,12 +26,14 @@ export interface Name {
 
 /** The locals in scope at an instruction, in order of declaration. */
 export function localsAt(prototype: Prototype, pc: number): LocalDescription[] {
+  touch(prototype.locals.length * STEP_BYTES);
   return prototype.locals.filter(({ start, end }) => start <= pc && pc < end);
 }
 
 /** The instruction that gave a register its value, unless that depends on the path taken. */
 function findWriter(routine: Routine, pc: number, register: number): number | undefined {
   const { earliestJumps } = routine.flow();
+  touch(pc * STEP_BYTES);
   let earliest = pc;
   for (let writer = pc - 1; writer >= 0; writer--) {
     earliest = Math.min(earliest, earliestJumps[writer + 1]);

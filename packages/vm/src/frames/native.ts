@@ -1,3 +1,4 @@
+import { isStackOverflow, isStringOverflow } from '../machine/exhaustion';
 import { Fault, raise, runtimeError, valueError } from '../machine/fault';
 import { Frame, unwind, Within } from '../machine/frame';
 import { MAX_VALUES } from '../machine/limits';
@@ -129,10 +130,8 @@ export function raiseThrown(thrown: unknown): null {
     requestPoll();
     return stop();
   }
-  if (thrown instanceof RangeError) {
-    if (thrown.message.includes('call stack')) return raise(runtimeError('stack overflow'));
-    if (thrown.message.includes('string length')) return raise(valueError('not enough memory'));
-  }
+  if (isStackOverflow(thrown)) return raise(runtimeError('stack overflow'));
+  if (isStringOverflow(thrown)) return raise(valueError('not enough memory'));
   return raise(machine.state.translateException(thrown));
 }
 

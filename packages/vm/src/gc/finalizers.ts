@@ -29,7 +29,7 @@ export const FINALIZING = defineContinuation({
 export function runFinalizers(): Result {
   const { heap, dialect } = machine.state;
   // The hooks of the interrupted code are off here. The run's loop turns them on again.
-  machine.isTracing = false;
+  machine.isTracing = heap.isExhausted();
   machine.countingHook = undefined;
   heap.mayBeFinalizing = true;
   for (let object = heap.due.pop(); object !== undefined; object = heap.due.pop()) {

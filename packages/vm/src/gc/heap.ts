@@ -21,6 +21,9 @@ const LEAST_THRESHOLD = 64 * 1024;
 /** Near the limit, collections are still this share of it apart, so the heap may pass it by as much. */
 const LIMIT_SLACK = 1 / 16;
 
+/** The debt leaves out small things that a pass counts, so one comes when this share of the free memory is used. */
+const TRUSTED_SHARE = 3 / 4;
+
 /**
  * A pass frees nothing by itself, so it is worth its time only if it finds a death for so many bytes that it marks.
  * After each that is not, the next waits longer, up to a bound on how much a weak table may keep meanwhile.
@@ -31,6 +34,15 @@ const MAX_PATIENCE = 16;
 
 /** A finalizer may release something scarce, such as a file. */
 const FINALIZER_WEIGHT = 16;
+
+/** Since when the live data has been over a limit. */
+interface Overrun {
+  readonly limit: number;
+  /** What was alive when it was first found so. */
+  readonly first: number;
+  /** What was alive when it was found to have grown again, which used up the slack. */
+  last: number | undefined;
+}
 
 export type Finalizable = Table | Userdata;
 
@@ -64,6 +76,7 @@ export class Heap {
   private wanted = 0;
   /** The size that the last collection found room for. */
   private granted = 0;
+  private overrun: Overrun | undefined = undefined;
 
   constructor(
     private readonly state: State,
@@ -93,7 +106,28 @@ export class Heap {
   }
 
   mayExceedLimit(): boolean {
-    return this.wanted > 0 || machine.debt > Math.max(this.limit - this.live, this.limit * LIMIT_SLACK);
+    return this.wanted > 0 || machine.debt > this.headroom();
+  }
+
+  /** The bytes that may be allocated between the last collection and the next. */
+  headroom(): number {
+    return Math.max((this.limit - this.live) * TRUSTED_SHARE, this.limit * LIMIT_SLACK);
+  }
+
+  /** Whether the state went on growing past its limit, so that it may keep nothing more. See `frugality.ts`. */
+  isExhausted(): boolean {
+    return this.overrun?.last !== undefined && this.live > this.limit;
+  }
+
+  /** Makes the next poll collect, and end the run unless there is room by then. */
+  demandRoom(): void {
+    this.wanted = 1;
+    requestPoll();
+  }
+
+  /** For a run that ends before the collection that it asked for, which the next must not answer for. */
+  withdrawDemand(): void {
+    this.wanted = 0;
   }
 
   /** Whether this many bytes surely fit. If not, the next collection decides. */
@@ -139,13 +173,13 @@ export class Heap {
     for (const run of state.runs) if (run !== machine.run && !run.isAtRest) seesEverything = false;
     const flattensAll = this.joints * SIZES.joint > this.limit * LIMIT_SLACK;
     if (flattensAll) this.joints = 0;
-    const marker = new Marker(state, seesEverything, new StringCensus(flattensAll));
+    const marker = new Marker(state, seesEverything, new StringCensus(flattensAll, this.limit));
     marker.markRoots();
     if (seesEverything) {
       marker.clearWeakValues();
       const dead = [...this.finalizable].filter((object) => !marker.isMarked(object));
-      for (const object of dead) this.finalizable.delete(object);
       this.due = [...dead, ...this.due];
+      for (const object of dead) this.finalizable.delete(object);
       marker.markAll(dead);
       marker.clearWeakValues();
       marker.clearDeadKeys();
@@ -156,9 +190,27 @@ export class Heap {
     this.live = marker.bytes;
     this.generated = marker.generatedBytes;
     machine.debt = 0;
-    if (this.live + this.wanted > this.limit) state.activeRun?.cancel(new Abort('memory'));
-    else this.granted = this.wanted;
+    if (this.live + this.wanted <= this.limit) this.granted = this.wanted;
+    else if (!this.isTolerated()) state.activeRun?.cancel(new Abort('memory'));
     this.wanted = 0;
+    this.noteOverrun();
+  }
+
+  /** Code that keeps nothing needs its stack and its garbage, or it could not free anything. */
+  private isTolerated(): boolean {
+    const last = this.overrun?.last;
+    return last !== undefined && this.wanted === 0 && this.live <= last + this.limit * LIMIT_SLACK;
+  }
+
+  /** The slack is granted once: only coming back under the limit that was passed renews it. */
+  private noteOverrun(): void {
+    const { live, limit } = this;
+    if (this.overrun !== undefined && live <= this.overrun.limit) this.overrun = undefined;
+    if (live <= limit) return;
+    const { overrun } = this;
+    if (overrun === undefined || limit > overrun.limit)
+      this.overrun = { limit, first: live, last: undefined };
+    else if (live > overrun.first + (limit * LIMIT_SLACK) / 2) overrun.last ??= live;
   }
 
   /** Whether C Lua's collector would have run by now, so that a script expects `used` to have come down. */

@@ -24,6 +24,9 @@ let lastMark = 0;
 const MARK_STEP = 1 << TAG_BITS;
 const MAX_MARK = 2 ** 29;
 
+/** Only so much of a `__mode` is read, since a pass reads it for each table. */
+const LONGEST_MODE = 40;
+
 /** Whether a weak reference lets go of it. Library functions belong to no state, and never die. */
 function isCollectable(value: Slot): value is Collectable {
   if (typeof value !== 'object' || value instanceof Float) return false;
@@ -53,7 +56,7 @@ export class Marker {
   constructor(
     private readonly state: State,
     private readonly honorsWeakness: boolean,
-    private readonly strings = new StringCensus(true),
+    private readonly strings = new StringCensus(true, state.heap.limit),
   ) {
     lastMark = (lastMark % MAX_MARK) + MARK_STEP;
     this.mark = lastMark;
@@ -226,8 +229,9 @@ export class Marker {
       this.visit(metatable);
       if (metatable.shape.mayConcernCollector && this.honorsWeakness) mode = metatable.getField(MODE);
     }
-    const hasWeakKeys = typeof mode === 'string' && mode.includes('k');
-    const hasWeakValues = typeof mode === 'string' && mode.includes('v');
+    const letters = typeof mode === 'string' ? mode.slice(0, LONGEST_MODE) : undefined;
+    const hasWeakKeys = letters?.includes('k') === true;
+    const hasWeakValues = letters?.includes('v') === true;
     if (hasWeakKeys || hasWeakValues) this.foundWeakTables = true;
     if (hasWeakValues) {
       this.weakValued.push(table);

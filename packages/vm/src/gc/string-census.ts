@@ -1,4 +1,5 @@
 import { flatten } from '../text/strings';
+import { hashOfInteger } from '../values/key-hash';
 
 /** Shorter strings count once for each reference, which costs less than telling them apart. */
 const SHORTEST_TRACKED = 48;
@@ -11,6 +12,26 @@ const SAMPLES = 16;
 /** Strings that agree in every sample are compared in full with at most this many others. */
 const MAX_CANDIDATES = 4;
 
+/** Comparisons that fail may read this many times the bytes that were counted, and so many more. */
+const WASTE_FACTOR = 8;
+const LEAST_WASTE = 2 ** 26;
+
+/** A script chooses lengths and digests, and a `Map` hashes numbers in a way that it can predict. */
+function keyFor(number: number): number {
+  return hashOfInteger(number) >> 1;
+}
+
+/** The first offset at which two unequal strings of one length differ. */
+function firstDifference(one: string, other: string): number {
+  let low = 0;
+  for (let high = one.length; high - low > 1; ) {
+    const middle = (low + high) >>> 1;
+    if (one.slice(low, middle) === other.slice(low, middle)) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
 function digestOf(text: string): number {
   const { length } = text;
   let digest = length;
@@ -18,7 +39,7 @@ function digestOf(text: string): number {
     const spread = text.charCodeAt(Math.floor((length * sample) / SAMPLES));
     digest = (Math.imul(digest, 31) + spread + (text.charCodeAt(length - 1 - sample) << 8)) & 0x7fffff;
   }
-  return digest;
+  return keyFor(digest);
 }
 
 /**
@@ -27,14 +48,22 @@ function digestOf(text: string): number {
  */
 export class StringCensus {
   private readonly seen = new Map<number, string[]>();
-  private readonly firstOfLength = new Map<number, string>();
+  /** The only string of its length so far, or null once there was another. */
+  private readonly onlyOfLength = new Map<number, string | null>();
+  /** By digest, offsets at which long strings were found to differ. */
+  private readonly telltales = new Map<number, number[]>();
+  private counted = 0;
+  private wasted = 0;
 
   /** Unless it `flattensAll`, a long string that is still a tree of its pieces may stay one. */
-  constructor(private readonly flattensAll: boolean) {}
+  constructor(
+    private readonly flattensAll: boolean,
+    private readonly limit: number,
+  ) {}
 
   /** Whether no string like this one has been counted. Of a short string that is not known. */
   lacks(text: string): boolean {
-    if (text.length < SHORTEST_TRACKED || this.firstOfLength.get(text.length) === text) return false;
+    if (text.length < SHORTEST_TRACKED || this.onlyOfLength.get(keyFor(text.length)) === text) return false;
     return !this.seen.has(digestOf(text));
   }
 
@@ -46,16 +75,41 @@ export class StringCensus {
       return undefined;
     }
     if (text.length >= SHORTEST_UNREAD && !this.flattensAll) {
-      const first = this.firstOfLength.get(text.length);
-      if (first === undefined) this.firstOfLength.set(text.length, text);
-      if (first === undefined || first === text) return first;
+      const key = keyFor(text.length);
+      const only = this.onlyOfLength.get(key);
+      if (only === undefined) this.onlyOfLength.set(key, text);
+      if (only === undefined || only === text) return only;
+      if (only !== null) {
+        this.onlyOfLength.set(key, null);
+        this.findByDigest(only);
+      }
     }
+    return this.findByDigest(text);
+  }
+
+  private findByDigest(text: string): string | undefined {
     const digest = digestOf(text);
     const candidates = this.seen.get(digest);
-    const known = candidates?.find((candidate) => candidate === text);
+    const known = candidates?.find((candidate) =>
+      text.length < SHORTEST_UNREAD ? candidate === text : this.areEqual(candidate, text, digest),
+    );
     if (known !== undefined) return known;
+    this.counted += text.length;
     if (candidates === undefined) this.seen.set(digest, [text]);
     else if (candidates.unshift(text) > MAX_CANDIDATES) candidates.pop();
     return undefined;
+  }
+
+  /** Each of many references to a long string may lead here, so a comparison that failed must not be made again. */
+  private areEqual(candidate: string, text: string, digest: number): boolean {
+    if (candidate.length !== text.length) return false;
+    const offsets = this.telltales.get(digest) ?? [];
+    if (offsets.some((offset) => candidate[offset] !== text[offset])) return false;
+    if (this.wasted > LEAST_WASTE + WASTE_FACTOR * Math.min(this.counted, this.limit)) return false;
+    if (candidate === text) return true;
+    this.wasted += text.length;
+    if (offsets.unshift(firstDifference(candidate, text)) > MAX_CANDIDATES) offsets.pop();
+    this.telltales.set(digest, offsets);
+    return false;
   }
 }

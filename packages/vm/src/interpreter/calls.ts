@@ -3,9 +3,18 @@
 
 import { OPEN } from '@perilune/compiler/bytecode';
 import { collect, machine, many, STOPPED } from '../machine/machine';
+import { expectList } from '../machine/memory';
 import { callable, callOpen } from '../semantics/calls';
 import type { Closure } from '../values/closure';
-import { joinLists, NO_SLOTS, newSlots, type Result, type Slot, type Value } from '../values/value';
+import {
+  joinLists,
+  LONG_LIST,
+  NO_SLOTS,
+  newSlots,
+  type Result,
+  type Slot,
+  type Value,
+} from '../values/value';
 import { interpret } from './entry';
 import { type Handler, type Instruction, operandOf, putOpenList, takeOpenList } from './instruction';
 
@@ -83,6 +92,7 @@ export const returnOpenList: Handler = (instruction, registers) =>
 /** Stores `count` results of a finished call, with nil for those that it did not give, or all as the open list. */
 export function takeResults(registers: Slot[], start: number, count: number, result: Result): void {
   if (count === OPEN) {
+    if (result === null && machine.count >= LONG_LIST) expectList(machine.count);
     putOpenList(registers, start, collect(result));
     return;
   }

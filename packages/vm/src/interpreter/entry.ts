@@ -5,7 +5,7 @@ import type { Routine } from '../code/routine';
 import { LuaFrame, Phase } from '../frames/lua-frame';
 import { unwind } from '../machine/frame';
 import { first, machine } from '../machine/machine';
-import { poll } from '../machine/meter';
+import { poll, STEP_BYTES, touch } from '../machine/meter';
 import { keepRegisters, registersFor } from '../machine/spare-registers';
 import { tracing } from '../runtime/hooks';
 import { acceptIteration } from '../semantics/loops';
@@ -68,7 +68,7 @@ export function interpret(closure: Closure, values: Slot[], start = 0, count = v
 
 /** Starts a call that has been charged. */
 export function begin(closure: Closure, registers: Slot[], varargs: Value[]): Result {
-  if (machine.room >= 0 && (machine.budget >= 0 || poll())) {
+  if (machine.room >= closure.routine.leastRoom && (machine.budget >= 0 || poll())) {
     return execute(closure, registers, varargs, instructionAt(closure.routine, 0));
   }
   keepRegisters(machine.room);
@@ -100,6 +100,8 @@ export function executeFrom(
 export function resumeFrame(frame: LuaFrame, result: Result): Result {
   const { callee, registers, varargs, phase, open } = frame;
   let { pc } = frame;
+  // The rest of the call was charged long ago, and may reach no poll.
+  touch(callee.routine.span * STEP_BYTES);
   tracing.previousPc = phase === Phase.Ready ? -1 : pc;
   tracing.pc = pc;
   if (phase !== Phase.Waiting)
@@ -127,6 +129,7 @@ export function resumeFrame(frame: LuaFrame, result: Result): Result {
     case 8 satisfies Opcode.SetUpvalueField:
     case 10 satisfies Opcode.SetField:
     case 12 satisfies Opcode.SetIndex:
+    case 16 satisfies Opcode.SetListOpen:
       break;
     default: {
       const value = first(result) as Value;

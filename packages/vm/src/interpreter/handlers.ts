@@ -1,14 +1,15 @@
 // All that each stored instruction can do, for when the dispatch loop has no fast path. These are small functions
 // that the loop reaches through one call, so V8 optimises each by itself and a rare case costs the loop nothing.
 
-import { OPEN, Opcode } from '@perilune/compiler/bytecode';
+import { INSTRUCTION_WIDTH, OPEN, Opcode } from '@perilune/compiler/bytecode';
 import type { Loop, Routine } from '../code/routine';
 import { Phase } from '../frames/lua-frame';
+import { mayAdd } from '../gc/frugality';
 import { machine } from '../machine/machine';
 import { poll } from '../machine/meter';
 import { trace } from '../runtime/hooks';
 import { arithmetic } from '../semantics/arithmetic';
-import { pack } from '../semantics/calls';
+import { pack, storeOpenList } from '../semantics/calls';
 import { callCloser, checkClosable } from '../semantics/closing';
 import { atMost, equals, lessThan } from '../semantics/comparison';
 import { concatenate } from '../semantics/concatenation';
@@ -123,15 +124,13 @@ function writeField(instruction: Instruction, object: Value, value: Value): Inst
   return goOn(instruction, setField(object, field, value));
 }
 
-function storeList(instruction: Instruction, registers: Slot[], open: Value[]): Instruction {
+function storeList(instruction: Instruction, registers: Slot[], open: Value[]): Instruction | null {
   const { a, b, c } = instruction;
   const table = registers[a];
   // `debug.setlocal` can replace a table that is being built.
-  if (table instanceof Table) {
-    table.setList(c, registers as Value[], a + 1, b);
-    table.setList(c + b, open, 0, open.length);
-  }
-  return instruction.next;
+  if (!(table instanceof Table)) return instruction.next;
+  table.setList(c, registers as Value[], a + 1, b);
+  return goOn(instruction, storeOpenList(table, c + b, open));
 }
 
 function instantiate(routine: Routine, registers: Slot[], outer: Closure): Closure {
@@ -176,10 +175,35 @@ export function openListAt(routine: Routine, registers: Slot[], pc: number): Val
   return Array.isArray(open) ? open : undefined;
 }
 
+/** Whether an instruction of watched code is a store that could add to the live data. */
+function mayKeepMore({ pc, a, b, c, field }: Instruction, registers: Slot[], closure: Closure): boolean {
+  const operand = (index: number) => operandOf(index, registers, closure);
+  const entry = (table: Slot, key: Value) => (table instanceof Table ? table.get(key) : undefined);
+  switch (closure.routine.prototype.code[pc * INSTRUCTION_WIDTH]) {
+    case Opcode.SetCell:
+      return mayAdd(operand(b), (registers[a] as Cell).value);
+    case Opcode.SetUpvalue:
+      return mayAdd(operand(b), closure.upvalue(a).value);
+    case Opcode.SetUpvalueField:
+      return mayAdd(operand(c), entry(closure.upvalue(a).value, field.key));
+    case Opcode.SetField:
+      return mayAdd(operand(c), entry(registers[a], field.key));
+    case Opcode.SetIndex:
+      return mayAdd(operand(c), entry(registers[a], operand(b)));
+    default:
+      return false;
+  }
+}
+
 export const watch: Handler = (instruction, registers, closure) => {
   const { routine } = closure;
   const { pc } = instruction;
-  if (machine.isTracing) return trace(routine.prototype, pc) ? null : instruction.next;
+  if (machine.isTracing) {
+    const { heap } = machine.state;
+    const needsRoom = heap.isExhausted() && mayKeepMore(instruction.next, registers, closure);
+    if (needsRoom) heap.demandRoom();
+    return trace(routine.prototype, pc) || needsRoom ? null : instruction.next;
+  }
   if (routine.attention <= 0) return instructionAt(routine, pc);
   routine.attention--;
   routine.engine.tier?.observe(instruction.next, registers, closure);

@@ -271,8 +271,9 @@ function watched(instruction: Instruction, opcode: Opcode): Instruction {
 
 function lower(routine: Routine, isWatched: boolean): Instruction[] {
   if (routine.cost === 0) routine.prepare();
+  const { starts } = new Lowering(routine, isWatched);
   routine.addCode(routine.sites.length * SIZES.loweredInstruction * (isWatched ? 2 : 1));
-  return new Lowering(routine, isWatched).starts;
+  return starts;
 }
 
 /** Where to go on at a stored instruction: in watched code, if a hook or the tier wants to see it. */

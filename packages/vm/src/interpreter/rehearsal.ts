@@ -257,20 +257,24 @@ export function rehearse(engine: Engine): void {
   const { routine } = ending;
   settleCodeLayouts(ending);
   const { budget, room } = machine;
-  for (let round = 0; round < ROUNDS; round++) {
-    machine.budget = NEVER;
-    machine.room = STACK_ROOM;
-    dropSpareRegisters();
-    program.enter(record, instance, undefined, 1.5, 3, joined);
-    for (const closure of stopping) closure.enter();
-    machine.countingHook = new Hook(undefined, '', NEVER);
-    routine.attention = 1;
-    execute(ending, newSlots(routine.frameSize), NO_SLOTS, instructionAt(routine, 0));
-    routine.attention = 0;
-    machine.countingHook = undefined;
-    machine.unwound = machine.fault = undefined;
+  try {
+    for (let round = 0; round < ROUNDS; round++) {
+      machine.budget = NEVER;
+      machine.room = STACK_ROOM;
+      dropSpareRegisters();
+      program.enter(record, instance, undefined, 1.5, 3, joined);
+      for (const closure of stopping) closure.enter();
+      machine.countingHook = new Hook(undefined, '', NEVER);
+      routine.attention = 1;
+      execute(ending, newSlots(routine.frameSize), NO_SLOTS, instructionAt(routine, 0));
+      routine.attention = 0;
+      machine.countingHook = undefined;
+      machine.unwound = machine.fault = undefined;
+    }
+  } finally {
+    machine.countingHook = machine.unwound = machine.fault = undefined;
+    machine.budget = budget;
+    machine.room = room;
   }
   dropSpareRegisters();
-  machine.budget = budget;
-  machine.room = room;
 }

@@ -68,11 +68,10 @@ export class Unit {
   /** Runs a loop on the dispatch loop's registers, and gives the index of its exit. */
   run: (closure: Closure, registers: Slot[], varargs: Value[]) => number = () => 0;
 
-  constructor(
-    readonly subject: Subject,
-    /** What it takes of `machine.room`. */
-    readonly weight: number,
-  ) {}
+  /** What it takes of `machine.room`. */
+  weight = 0;
+
+  constructor(readonly subject: Subject) {}
 }
 
 const MAX_REGISTERS = 256;

@@ -1,6 +1,7 @@
 // Computed keys, constructors, length and concatenation.
 
 import { SIZES } from '../machine/sizes';
+import { storeOpenList } from '../semantics/calls';
 import { concatenate, SHORT_CONCATENATION } from '../semantics/concatenation';
 import { getIndex, LENGTH, lengthOf, setIndex, setItem } from '../semantics/indexing';
 import { numberToString } from '../values/numbers';
@@ -160,7 +161,11 @@ export function emitSetList(builder: Builder, count: number, rest?: string): voi
   } else if (count > 0) {
     builder.emit(`r${a}.setList(${c},[${values.join(',')}]);`);
   }
-  builder.emit(rest === undefined ? '}' : `r${a}.setList(${c + count},${rest})}`);
+  builder.emit(
+    rest === undefined
+      ? '}'
+      : `${builder.attemptCode(undefined, storeOpenList, `r${a}`, `${c + count}`, rest)}}`,
+  );
 }
 
 export function emitLength(builder: Builder): void {

@@ -103,13 +103,14 @@ export function noteMiss(unit: Unit, exit: Exit): void {
     if (exit.kind === ExitKind.Results) observeResults(profileOf(policy, routine), exit.pc);
   }
   if (++unit.misses < tolerance) return;
+  const entry = routine.engine.entryFor(routine);
+  subject.profileFor(policy.isEager ? policy.runs : policy.samples / 4);
   if (exit.kind !== ExitKind.Hot) subject.generation++;
   subject.discarded = unit;
   subject.unit = undefined;
-  subject.profileFor(policy.isEager ? policy.runs : policy.samples / 4);
   if (subject.loop !== undefined) return;
   routine.hasTierCode = false;
-  routine.entry = routine.engine.entryFor(routine);
+  routine.entry = entry;
 }
 
 export function javaScriptTier(policy: Policy): Tier {
@@ -120,8 +121,16 @@ export function javaScriptTier(policy: Policy): Tier {
       const unit = subject.unit ?? review(subject);
       return unit === undefined ? undefined : runLoop(unit, closure, registers, varargs);
     },
-    observe: (instruction, registers, closure) =>
-      observe(profileOf(policy, closure.routine), instruction, registers, closure),
+    observe(instruction, registers, closure) {
+      const subject = subjectOf(policy, closure.routine, undefined);
+      try {
+        observe(profileOf(policy, closure.routine), instruction, registers, closure);
+      } catch (thrown) {
+        // No code may be generated from half an observation.
+        subject.profile = undefined;
+        throw thrown;
+      }
+    },
     observeResults(routine, pc) {
       const profile = (routine.tierData as Subject | undefined)?.profile;
       if (profile !== undefined) observeResults(profile, pc);

@@ -3,6 +3,7 @@
 import { fallsThrough, Opcode, registersRead, registersWritten } from '@perilune/compiler/bytecode';
 import type { Loop, Routine } from '../code/routine';
 import { NEVER } from '../interpreter/handlers';
+import { isStackOverflow } from '../machine/exhaustion';
 import { machine } from '../machine/machine';
 import { SIZES } from '../machine/sizes';
 import type { Entry } from '../values/function';
@@ -140,6 +141,12 @@ function loopSource(builder: Builder, { start, end, unit }: Region): string {
   return `(closure,registers,varargs){${declarations(builder, names)}\n${body}${stores.join('')}${spills.join('')}return exit}`;
 }
 
+/** Its share of the JavaScript stack before V8 has optimised it, and of the code that may run without a poll. */
+function weightOf({ routine, scratchCount, takenApart }: Builder): number {
+  const variables = routine.prototype.registerCount * 4 + takenApart.size * 4 + scratchCount;
+  return 3 + (variables >> 4) + (Math.min(routine.span, MAX_UNIT_INSTRUCTIONS * 4) >> 6);
+}
+
 let unitCount = 0;
 
 /** V8 keeps no record of a function's first calls: about one for each so many characters, if they end at once. */
@@ -149,14 +156,17 @@ const CHARACTERS_PER_CALL = 12;
 function rehearseExit(unit: Unit, code: () => void, size: number): void {
   const { budget, room } = machine;
   unit.isRehearsing = true;
-  for (let remaining = size; remaining > 0; remaining -= CHARACTERS_PER_CALL) {
-    machine.budget = NEVER;
-    machine.room = -1;
-    code();
+  try {
+    for (let remaining = size; remaining > 0; remaining -= CHARACTERS_PER_CALL) {
+      machine.budget = NEVER;
+      machine.room = -1;
+      code();
+    }
+  } finally {
+    unit.isRehearsing = false;
+    machine.budget = budget;
+    machine.room = room;
   }
-  unit.isRehearsing = false;
-  machine.budget = budget;
-  machine.room = room;
 }
 
 /** V8 optimises no function of more than 60 KB of its bytecode, which is about this much text. */
@@ -173,7 +183,7 @@ function compileFactory(parameters: string[], body: string): ((...values: unknow
   try {
     return new Function(...parameters, body) as (...values: unknown[]) => unknown;
   } catch (error) {
-    if (error instanceof SyntaxError || error instanceof RangeError) throw error;
+    if (error instanceof SyntaxError || isStackOverflow(error)) throw error;
     isForbidden = true;
     return undefined;
   }
@@ -185,7 +195,7 @@ function compileFactory(parameters: string[], body: string): ((...values: unknow
  */
 export function translate(subject: Subject, profile: Profile | undefined): Unit | undefined {
   const { routine, loop } = subject;
-  const unit = new Unit(subject, 2 + (routine.prototype.registerCount >> 2));
+  const unit = new Unit(subject);
   const region = new Region(unit);
   let builder: Builder;
   do builder = new Builder(routine, profile);
@@ -194,6 +204,7 @@ export function translate(subject: Subject, profile: Profile | undefined): Unit 
   unit.takenApart = [
     ...new Set(unit.exits.flatMap(({ unboxed }) => unboxed.map(({ register }) => register))),
   ];
+  unit.weight = weightOf(builder);
   const source = loop === undefined ? functionSource(builder, unit) : loopSource(builder, region);
   if (source.length > MAX_UNIT_CHARACTERS && !subject.policy.isEager) return undefined;
   unit.size = source.length;
@@ -209,8 +220,8 @@ export function translate(subject: Subject, profile: Profile | undefined): Unit 
   if (loop !== undefined) {
     unit.run = code as Unit['run'];
   } else {
-    routine.entry = code as Entry;
     if (profile !== undefined && callsOut(unit)) rehearseExit(unit, code as () => void, source.length);
+    routine.entry = code as Entry;
   }
   return unit;
 }

@@ -2,7 +2,7 @@ import { sizeOf } from '../text/bytes';
 import { valueError } from './fault';
 import { MAX_STRING_LENGTH } from './limits';
 import { machine } from './machine';
-import { Abort, LARGE, requestPoll, touch } from './meter';
+import { Abort, exert, LARGE, requestPoll, touch } from './meter';
 import { SIZES } from './sizes';
 
 /** Thrown by `reserve`: the library function is called again after a collection. */
@@ -25,6 +25,17 @@ export function checkSize(bytes: number): void {
   if (bytes > machine.state.heap.limit) throw new Abort('memory');
   if (bytes > MAX_STRING_LENGTH) throw valueError('not enough memory');
 }
+
+/** Comes before a list of values is copied. It throws if the copy could never fit, or the run is out of time. */
+export function expectList(count: number): void {
+  const bytes = count * SIZES.slot;
+  if (bytes < LARGE || machine.run === undefined) return;
+  if (bytes > machine.state.heap.limit) throw new Abort('memory');
+  exert(count * COPIED_VALUE_BYTES);
+}
+
+/** Copying a value takes as long as touching this many bytes. */
+const COPIED_VALUE_BYTES = 32;
 
 /** Notes a new string, and returns it. */
 export function newString(text: string): string {

@@ -9,6 +9,10 @@ import { dropSpareRegisters } from './spare-registers';
 const WATCHED_SLICE = 2 ** 15;
 const UNWATCHED_SLICE = 2 ** 17;
 
+/** Near the memory limit slices are shorter, so that code which allocates this fast is stopped in time. */
+const BYTES_PER_INSTRUCTION = 64;
+const SHORTEST_SLICE = 2 ** 9;
+
 /** An instruction may touch a whole string or list. From this size on that counts, and so many bytes end a slice. */
 export const LARGE = 1024;
 const BYTES_PER_SLICE = 2 ** 25;
@@ -81,7 +85,11 @@ export class Meter {
     this.withdraw();
     dropSpareRegisters();
     const { heap } = machine.state;
-    const slice = heap.isWatched() || this.watchesClock() ? WATCHED_SLICE : UNWATCHED_SLICE;
+    const longest = heap.isWatched() || this.watchesClock() ? WATCHED_SLICE : UNWATCHED_SLICE;
+    const slice = Math.min(
+      longest,
+      Math.max(Math.floor(heap.headroom() / BYTES_PER_INSTRUCTION), SHORTEST_SLICE),
+    );
     machine.budget = Math.min(slice, Math.floor(this.reserve)) | 0;
     this.reserve -= machine.budget;
     this.issued += machine.budget;
@@ -168,9 +176,25 @@ export function touch(bytes: number): void {
   if (meter.touched > BYTES_PER_SLICE) requestPoll();
 }
 
+/**
+ * As `touch`, where nothing is half changed. Code without a call or a back edge never polls, so once the poll is
+ * overdue this looks at the limits itself, and throws if one ends the run.
+ */
+export function exert(bytes: number): void {
+  touch(bytes);
+  const { run } = machine;
+  if (run === undefined || run.meter.touched <= 2 * BYTES_PER_SLICE || run.state !== machine.state) return;
+  const { meter } = run;
+  if (meter.abort === undefined && meter.isExceeded()) throw meter.abort;
+  meter.isPollRequested = true;
+}
+
+/** A step along a chain, a stack or a stretch of code takes as long as touching this many bytes. */
+export const STEP_BYTES = 128;
+
 /** For a string that is about to be compared or hashed. */
 export function touchText(text: string): void {
-  if (sizeOf(text) >= LARGE) touch(sizeOf(text));
+  if (sizeOf(text) >= LARGE) exert(sizeOf(text));
 }
 
 /** For code that found the budget negative: refills it, or says false if the stack must stop first. */

@@ -4,6 +4,7 @@ import { type Fault, raise, runtimeError } from '../machine/fault';
 import { type Frame, link, push, Within } from '../machine/frame';
 import { MAX_NESTING } from '../machine/limits';
 import { collect, machine, many, none, pair, stop, stopped } from '../machine/machine';
+import { poll } from '../machine/meter';
 import { callWith, HELPER_WEIGHT } from '../semantics/calls';
 import { callCloser } from '../semantics/closing';
 import { Thread } from '../values/thread';
@@ -85,8 +86,25 @@ const LEAST_ROOM = 200;
  */
 export function resume(thread: Thread, input: Result): Result {
   const run = machine.run as Run;
-  const { room } = machine;
+  const resumer = run.thread;
   switchTo(run, thread);
+  try {
+    return goOnWith(run, thread, input);
+  } catch (thrown) {
+    // Its frames on the JavaScript stack are lost. That stack may have run out, so this calls nothing.
+    while (run.thread !== resumer) {
+      const lost = run.thread;
+      run.thread = lost.resumer as Thread;
+      lost.top = lost.resumer = undefined;
+      lost.status = 'dead';
+    }
+    resumer.status = 'running';
+    throw thrown;
+  }
+}
+
+function goOnWith(run: Run, thread: Thread, input: Result): Result {
+  const { room } = machine;
   if (room < LEAST_ROOM || machine.budget < 0 || thread.hook !== undefined) {
     push(thread, new ContinuationFrame(DELIVER, collect(input)));
     return stop();
@@ -96,7 +114,11 @@ export function resume(thread: Thread, input: Result): Result {
     thread.top = frame.parent;
     machine.room = Math.min(room - HELPER_WEIGHT, run.depthLimit - frame.depth - 1);
     result = frame.resume(result);
-    if (!stopped(result)) continue;
+    if (!stopped(result)) {
+      if (machine.budget >= 0 || thread.top === undefined || poll()) continue;
+      push(thread, new ContinuationFrame(DELIVER, collect(result)));
+      return stop();
+    }
     link(thread, frame);
     const { isYielding } = machine;
     machine.isYielding = false;

@@ -116,6 +116,8 @@ export function trace(prototype: Prototype, pc: number): boolean {
   const line: number | undefined = lines[pc];
   tracing.pc = pc;
   const thread = runningThread();
+  // An exhausted state is watched even inside its hooks.
+  if (!isTraced(thread, thread.top)) return false;
   const { hook } = thread;
   let isDue = false;
   if (hook !== undefined && hook.count > 0 && --hook.countdown === 0) {

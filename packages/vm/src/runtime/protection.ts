@@ -5,6 +5,8 @@ import { Fault, raise } from '../machine/fault';
 import { type Frame, takeUnwound, Within } from '../machine/frame';
 import { MAX_NESTING } from '../machine/limits';
 import { first, machine, pair, prepend, stopped } from '../machine/machine';
+import { expectList } from '../machine/memory';
+import { STEP_BYTES, spend, touch } from '../machine/meter';
 import { call, callWith } from '../semantics/calls';
 import { callCloser } from '../semantics/closing';
 import type { Thread } from '../values/thread';
@@ -17,10 +19,15 @@ export class HandledFault extends Fault {
   }
 }
 
+function succeed(result: Result): Result {
+  if (result === null) expectList(machine.count);
+  return prepend(true, result);
+}
+
 /** Saved: the message handler, if any. */
 const PROTECTED = defineContinuation({
   name: 'protected',
-  resume: (_saved, result) => prepend(true, result),
+  resume: (_saved, result) => succeed(result),
   recover: (_saved, error) => pair(false, error),
   handler: (saved) => saved[0],
 });
@@ -42,7 +49,7 @@ export function protectedCall(callee: Value, values: Value[], handler?: Value): 
 
 /** The rest of `protectedCall`, given what the call gave. */
 export function finishProtectedCall(result: Result, handler: Value): Result {
-  if (!stopped(result)) return prepend(true, result);
+  if (!stopped(result)) return succeed(result);
   const { fault } = machine;
   if (fault === undefined || handler !== undefined || !isSelfContained(fault)) {
     return suspend(PROTECTED, [handler]);
@@ -87,6 +94,7 @@ function closeForError(saved: Value[]): Result {
 export function closablesBetween(top: Frame | undefined, bottom: Frame | undefined): Value[] {
   const values: Value[] = [];
   for (let frame = top; frame !== bottom && frame !== undefined; frame = frame.parent) {
+    touch(STEP_BYTES);
     const own = frame.closables();
     for (let index = own.length - 1; index >= 0; index--) {
       if (own[index] !== undefined && own[index] !== false) values.push(own[index]);
@@ -103,6 +111,7 @@ const HANDLER_FAILED = new HandledFault('error in error handling');
 function handlerCalls(top: Frame | undefined, bottom: Frame | undefined): ContinuationFrame[] {
   const calls: ContinuationFrame[] = [];
   for (let frame = top; frame !== bottom && frame !== undefined; frame = frame.parent) {
+    touch(STEP_BYTES);
     if (frame instanceof ContinuationFrame && frame.continuation === HANDLING) calls.push(frame);
   }
   return calls;
@@ -130,6 +139,8 @@ export function advanceError(
   }
   const closables = closablesBetween(thread.top, catcher);
   if (closables.length > 0) {
+    // Each closing method that fails brings the rest here again.
+    spend(closables.length);
     thread.top = catcher;
     return closeForError([error, ...closables]);
   }

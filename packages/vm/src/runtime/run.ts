@@ -1,12 +1,14 @@
 import { captureStack, type StackLevel } from '../debug/stack';
 import { ContinuationFrame, DELIVER, defineContinuation, RestFrame, TaskFrame } from '../frames/continuation';
-import { raiseThrown } from '../frames/native';
+import { NativeFrame, raiseThrown } from '../frames/native';
 import { runFinalizers } from '../gc/finalizers';
+import { mayKeepSomething } from '../gc/frugality';
+import { isStackOverflow } from '../machine/exhaustion';
 import { type Fault, raise, runtimeError, valueError } from '../machine/fault';
 import { type Frame, link, push, unwind, Within } from '../machine/frame';
 import { HANDLER_CALL_DEPTH, MAX_NESTING } from '../machine/limits';
 import { clearResults, collect, machine, none, stopped } from '../machine/machine';
-import { type Abort, Meter, type RunLimits } from '../machine/meter';
+import { Abort, Meter, type RunLimits } from '../machine/meter';
 import { dropSpareRegisters, STACK_ROOM } from '../machine/spare-registers';
 import { callWith } from '../semantics/calls';
 import type { State } from '../state';
@@ -63,6 +65,9 @@ function refuseCall(): Result {
 
 const NO_STACK: CapturedStack = { levels: [], traceback: '' };
 
+/** For a run whose own loop had no JavaScript stack left. */
+const OVERFLOWED: Outcome = { kind: 'failed', error: 'stack overflow', stack: NO_STACK };
+
 /** One call from the host into Lua, and the loop at the bottom of its JavaScript stack. */
 export class Run {
   /** The thread that has control. */
@@ -86,7 +91,6 @@ export class Run {
     options: RunOptions = {},
   ) {
     const outer = state.activeRun ?? options.outer;
-    const previous = state.enter();
     this.nesting = Math.max(machine.run?.nesting ?? -1, outer?.nesting ?? -1) + 1;
     if (outer !== undefined && outer === machine.run) outer.meter.withdraw();
     this.meter = new Meter(options, outer?.meter);
@@ -95,14 +99,21 @@ export class Run {
     this.canWait = options.canWait ?? false;
     const isMain =
       state.mainThread.top === undefined && outer === undefined && options.environment === undefined;
-    this.root = isMain ? state.mainThread : new Thread(false);
+    const previous = state.enter();
+    try {
+      this.root = isMain ? state.mainThread : new Thread(false);
+      push(this.root, new ContinuationFrame(ROOT, [options.handler, callee]));
+      push(this.root, new TaskFrame(this.nesting < MAX_NESTING ? startCall : refuseCall, values));
+    } catch (thrown) {
+      if (isMain) state.mainThread.top = undefined;
+      throw thrown;
+    } finally {
+      state.leave(previous);
+    }
     if (!isMain) this.root.environment = options.environment ?? outer?.thread.environment;
     this.thread = this.root;
     this.root.status = 'running';
-    push(this.root, new ContinuationFrame(ROOT, [options.handler, callee]));
-    push(this.root, new TaskFrame(this.nesting < MAX_NESTING ? startCall : refuseCall, values));
     this.position = state.runs.push(this) - 1;
-    state.leave(previous);
   }
 
   /** Runs until it ends, waits, or has used `slice` milliseconds. */
@@ -110,34 +121,59 @@ export class Run {
     const { state, meter } = this;
     const { run, room, isTracing, countingHook } = machine;
     const { activeRun } = state;
-    run?.meter.withdraw();
-    const previous = state.enter();
-    machine.run = this;
-    state.activeRun = this;
-    // A first poll at once, so that a run whose signal has fired or whose time is up runs nothing.
-    machine.budget = 0;
-    meter.inherit();
-    meter.trap();
-    meter.pauseAt = slice === Number.POSITIVE_INFINITY ? slice : performance.now() + slice;
-    this.isAtRest = false;
-    // An outer run has calls at the same depths, and another state must not keep this one's values.
-    dropSpareRegisters();
+    let previous: State | undefined = state;
+    let outcome: Outcome | undefined;
+    // JavaScript's stack may run out at any call here, so what must be undone is undone by plain stores, and first.
     try {
-      return this.loop();
-    } finally {
+      run?.meter.withdraw();
+      previous = state.enter();
+      machine.run = this;
+      state.activeRun = this;
+      // A first poll at once, so that a run whose signal has fired or whose time is up runs nothing.
+      machine.budget = 0;
+      meter.inherit();
+      meter.trap();
+      meter.pauseAt = slice === Number.POSITIVE_INFINITY ? slice : performance.now() + slice;
+      this.isAtRest = false;
+      // An outer run has calls at the same depths, and another state must not keep this one's values.
       dropSpareRegisters();
+      outcome = this.loop();
+    } catch (thrown) {
+      machine.unwound = machine.fault = undefined;
+      machine.isYielding = false;
+      if (thrown instanceof Abort) outcome = { kind: 'aborted', abort: thrown, stack: NO_STACK };
+      else if (isStackOverflow(thrown)) outcome = OVERFLOWED;
+      else throw thrown;
+    } finally {
+      const isOver = outcome?.kind !== 'paused' && outcome?.kind !== 'waiting';
+      this.outcome = isOver ? (outcome ?? OVERFLOWED) : undefined;
+      if (isOver && this.position >= 0) {
+        for (let thread: Thread | undefined = this.thread; thread !== undefined; ) {
+          const resumer: Thread | undefined = thread.resumer;
+          thread.top = thread.resumer = undefined;
+          thread.status = thread === state.mainThread ? 'normal' : 'dead';
+          thread = resumer;
+        }
+        const last = state.runs.pop() as Run;
+        if (last !== this) state.runs[this.position] = last;
+        last.position = this.position;
+        this.position = -1;
+      }
+      const hasStarted = machine.run === this;
       this.isAtRest = true;
-      meter.withdraw();
-      meter.settle();
       state.activeRun = activeRun;
-      state.leave(previous);
       machine.run = run;
       machine.room = room;
       machine.isTracing = isTracing;
       machine.countingHook = countingHook;
+      state.leave(previous);
+      if (hasStarted) meter.withdraw();
+      meter.settle();
+      dropSpareRegisters();
       if (run === undefined) clearResults();
       else run.meter.trap();
     }
+    return outcome;
   }
 
   /** Says how a run that is waiting or paused goes on. A waiting function returns what the task returns. */
@@ -195,9 +231,9 @@ export class Run {
     for (;;) {
       const { thread } = this;
       const frame = thread.top;
-      if (this.outcome !== undefined) return this.conclude(this.outcome);
+      if (this.outcome !== undefined) return this.outcome;
       if (frame === undefined) {
-        if (thread === this.root) return this.conclude(this.finish(result));
+        if (thread === this.root) return this.finish(result);
         leave(this, thread, 'dead');
         continue;
       }
@@ -215,13 +251,14 @@ export class Run {
     const { meter } = this;
     const { heap } = this.state;
     if (meter.isExceeded()) {
+      heap.withdrawDemand();
       this.outcome = { kind: 'aborted', abort: meter.abort as Abort, stack: captureStack(frame) };
       return false;
     }
-    const wantsPause = meter.wantsPause();
-    if (wantsPause || heap.isDue()) {
+    const isDue = heap.isDue();
+    if (isDue || meter.wantsPause()) {
       push(thread, new ContinuationFrame(DELIVER, stopped(result) ? [] : collect(result)));
-      if (wantsPause) {
+      if (!isDue) {
         this.outcome = { kind: 'paused' };
         return false;
       }
@@ -229,6 +266,7 @@ export class Run {
       if (meter.abort !== undefined) return false;
       if (heap.hasFinalizersDue(frame)) push(thread, new TaskFrame(runFinalizers, []));
       meter.refill();
+      if (meter.wantsPause()) this.outcome = { kind: 'paused' };
       return false;
     }
     meter.refill();
@@ -237,6 +275,16 @@ export class Run {
 
   /** Resumes the top frame. */
   private step(thread: Thread, frame: Frame, input: Result): Result {
+    const { heap } = this.state;
+    if (
+      heap.isExhausted() &&
+      frame instanceof NativeFrame &&
+      frame.isEntering &&
+      mayKeepSomething(frame.callee)
+    ) {
+      heap.demandRoom();
+      return input;
+    }
     const traced = isTraced(thread, frame);
     this.prepareMachine(thread, traced);
     const fault =
@@ -249,9 +297,10 @@ export class Run {
   }
 
   private prepareMachine(thread: Thread, traced: boolean): void {
-    machine.isTracing = traced;
-    machine.countingHook = traced ? countingHookOf(thread) : undefined;
-    if (traced) this.meter.trap();
+    const isExhausted = this.state.heap.isExhausted();
+    machine.isTracing = traced || isExhausted;
+    machine.countingHook = traced && !isExhausted ? countingHookOf(thread) : undefined;
+    if (machine.isTracing) this.meter.trap();
     machine.room = Math.min(STACK_ROOM, this.depthLimit - (thread.top?.depth ?? 0) - 1);
   }
 
@@ -289,6 +338,8 @@ export class Run {
     const error = fault.valueAt(thread.top);
     const catcher = findCatcher(thread.top);
     if (catcher === undefined) {
+      // JavaScript's stack ran out in the root's own frame.
+      if (thread === this.root) return this.fail(error);
       thread.error = error;
       leave(this, thread, 'failed');
       return none();
@@ -310,27 +361,5 @@ export class Run {
     if (this.meter.isExceeded())
       return { kind: 'aborted', abort: this.meter.abort as Abort, stack: NO_STACK };
     return { kind: 'returned', values };
-  }
-
-  private conclude(outcome: Outcome): Outcome {
-    if (outcome.kind === 'paused' || outcome.kind === 'waiting') {
-      this.outcome = undefined;
-      return outcome;
-    }
-    for (let thread: Thread | undefined = this.thread; thread !== undefined; ) {
-      const resumer: Thread | undefined = thread.resumer;
-      thread.top = undefined;
-      thread.resumer = undefined;
-      thread.status = thread === this.state.mainThread ? 'normal' : 'dead';
-      thread = resumer;
-    }
-    this.outcome = outcome;
-    if (this.position < 0) return outcome;
-    const { runs } = this.state;
-    const last = runs.pop() as Run;
-    if (last !== this) runs[this.position] = last;
-    last.position = this.position;
-    this.position = -1;
-    return outcome;
   }
 }

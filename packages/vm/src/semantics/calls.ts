@@ -1,16 +1,18 @@
 import { callError } from '../debug/errors';
+import { DELIVER, suspend } from '../frames/continuation';
 import { NativeFunction, postpone } from '../frames/native';
 import { raise, runtimeError } from '../machine/fault';
 import { MAX_CALL_CHAIN, MAX_VALUES } from '../machine/limits';
 import { machine } from '../machine/machine';
-import { allocate } from '../machine/memory';
+import { allocate, expectList } from '../machine/memory';
+import { exert, requestPoll, STEP_BYTES, spend } from '../machine/meter';
 import { SIZES } from '../machine/sizes';
 import { STACK_ROOM } from '../machine/spare-registers';
 import { fieldNamed } from '../values/field';
 import { LuaFunction } from '../values/function';
 import { Table } from '../values/table';
 import { metafield } from '../values/types';
-import { joinLists, type Result, type Value } from '../values/value';
+import { joinLists, LONG_LIST, type Result, type Value } from '../values/value';
 
 /** What a library function or a metamethod's helper takes of it. */
 export const HELPER_WEIGHT = 8;
@@ -27,17 +29,19 @@ class CallAdapter extends LuaFunction {
   enterWith(values: Value[]): Result {
     let callee = this.target;
     const first = metafield(callee, CALL);
-    if (first instanceof LuaFunction) return first.enterWith(joinLists([callee], values));
+    if (first instanceof LuaFunction) return callOpen(first, joinLists([callee], values));
     const targets: Value[] = [];
     while (!(callee instanceof LuaFunction)) {
       const handler = metafield(callee, CALL);
       const followsChains = machine.state.dialect.version === '5.4';
+      spend(1);
+      exert(STEP_BYTES);
       if (handler === undefined || !followsChains) return raise(callError(callee));
       if (targets.length === MAX_CALL_CHAIN) return raise(runtimeError('stack overflow'));
       targets.push(callee);
       callee = handler;
     }
-    return callee.enterWith(joinLists(targets.reverse(), values));
+    return callOpen(callee, joinLists(targets.reverse(), values));
   }
 }
 
@@ -72,19 +76,33 @@ export function callWith(callee: Value, values: Value[]): Result {
   // Lua functions watch the room themselves.
   if (room < 0 && callee instanceof NativeFunction) return postpone(callee, values);
   if (room < -STACK_ROOM / 2) return raise(runtimeError('C stack overflow'));
+  return callOpen(callee, values);
+}
+
+/** A call instruction with the open list, or many arguments. */
+export function callOpen(callee: Value, values: Value[]): Result {
+  if (values.length >= LONG_LIST) {
+    if (values.length >= MAX_VALUES) return raise(runtimeError('stack overflow'));
+    expectList(values.length);
+    allocate(values.length * SIZES.slot);
+  }
+  const { room } = machine;
   machine.room = room - HELPER_WEIGHT;
   const result = callable(callee).enterWith(values);
   machine.room = room;
   return result;
 }
 
-/** A call instruction with the open list, or many arguments. */
-export function callOpen(callee: Value, values: Value[]): Result {
-  if (values.length > 64) {
-    if (values.length >= MAX_VALUES) return raise(runtimeError('stack overflow'));
-    allocate(values.length * SIZES.slot);
-  }
-  return callable(callee).enterWith(values);
+/** Ends a constructor with the open list. Each may copy a million values, so it stops if a collection has to decide. */
+export function storeOpenList(table: Table, offset: number, values: readonly Value[]): null | undefined {
+  table.setList(offset, values);
+  return values.length >= LONG_LIST && machine.state.heap.mayExceedLimit() ? awaitCollection([]) : undefined;
+}
+
+/** Stops for a collection, and then gives these values. */
+export function awaitCollection(values: Value[]): null {
+  requestPoll();
+  return suspend(DELIVER, values);
 }
 
 const COUNT = fieldNamed('n');

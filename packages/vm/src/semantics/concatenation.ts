@@ -1,5 +1,5 @@
 import { operandError } from '../debug/errors';
-import { DELIVER, defineContinuation, suspend } from '../frames/continuation';
+import { defineContinuation, suspend } from '../frames/continuation';
 import { raiseThrown } from '../frames/native';
 import { raise } from '../machine/fault';
 import { first, machine } from '../machine/machine';
@@ -11,7 +11,7 @@ import { fieldNamed } from '../values/field';
 import { toText } from '../values/numbers';
 import { metafield } from '../values/types';
 import type { Result, Slot, Value } from '../values/value';
-import { call } from './calls';
+import { awaitCollection, call } from './calls';
 
 const CONCATENATE = fieldNamed('__concat');
 
@@ -62,7 +62,7 @@ export function concatenate(operands: readonly Slot[], start: number, last: numb
   if (joined <= SHORT_CONCATENATION) return right;
   machine.state.heap.joints += last - start;
   // V8 has not copied anything yet, so the limit can still refuse the string before it takes memory.
-  if (machine.state.heap.mayExceedLimit()) return suspend(DELIVER, [right]);
+  if (machine.state.heap.mayExceedLimit()) return awaitCollection([right]);
   // A string that grows a little at a time is a tree with a node for each piece, and those outlive V8's young
   // generation. Copying it each time it has grown by a fixed share lets them die, and takes linear time in all.
   const step = 31 - Math.clz32(joined) - FLATTENING_BITS;

@@ -5,7 +5,7 @@ import { raiseThrown } from '../frames/native';
 import { raise, runtimeError } from '../machine/fault';
 import { MAX_METAMETHOD_CHAIN } from '../machine/limits';
 import { first, machine } from '../machine/machine';
-import { requestPoll } from '../machine/meter';
+import { exert, STEP_BYTES, spend } from '../machine/meter';
 import { sizeOf } from '../text/bytes';
 import { type Field, fieldNamed } from '../values/field';
 import { LuaFunction } from '../values/function';
@@ -18,8 +18,13 @@ export const INDEX = fieldNamed('__index');
 export const NEW_INDEX = fieldNamed('__newindex');
 export const LENGTH = fieldNamed('__len');
 
-/** An instruction that follows more links is slow, so the clock is read after it. */
+/** Further links are charged. Generated code follows fewer by itself, so both tiers count alike. */
 const LONG_CHAIN = 32;
+
+function chargeLink(): void {
+  spend(1);
+  exert(STEP_BYTES);
+}
 
 function chainError(event: Field): null {
   if (!machine.hasIntegers)
@@ -42,7 +47,7 @@ function lookUp(object: Value, key: Value, field: Field | undefined): Result {
       if (handler === undefined) return raise(operandError(holder, 'index'));
     }
     if (handler instanceof LuaFunction) return first(call(handler, holder, key));
-    if (links === LONG_CHAIN) requestPoll();
+    if (links >= LONG_CHAIN) chargeLink();
     holder = handler;
   }
   return chainError(INDEX);
@@ -109,7 +114,7 @@ export function setIndex(object: Value, key: Value, value: Value, field?: Field)
     }
     if (handler instanceof LuaFunction)
       return first(call(handler, holder, key, value)) === null ? null : undefined;
-    if (links === LONG_CHAIN) requestPoll();
+    if (links >= LONG_CHAIN) chargeLink();
     holder = handler;
   }
   return chainError(NEW_INDEX);

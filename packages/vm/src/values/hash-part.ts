@@ -1,6 +1,6 @@
 import { MAX_HASH_SIZE } from '../machine/limits';
 import { allocate } from '../machine/memory';
-import { LARGE, touch } from '../machine/meter';
+import { exert, LARGE, touch } from '../machine/meter';
 import { SIZES } from '../machine/sizes';
 import { sizeOf } from '../text/bytes';
 import type { Field } from './field';
@@ -38,6 +38,8 @@ export class HashPart {
   private positions: Map<Value, number> | undefined = undefined;
   /** Open addressing for the others, which is several times quicker than a `Map`. 0 is an empty bucket. */
   private buckets: Int32Array | undefined = undefined;
+  /** JavaScript's stack ran out while those two were changed. They are gone, until a search misses them. */
+  private isIndexLost = false;
 
   constructor() {
     this.entries.pop();
@@ -50,9 +52,7 @@ export class HashPart {
     if (typeof key === 'number' && (key | 0) === key) return this.findInteger(key);
     const { entries } = this;
     if (entries.length > MAX_SCANNED * 2) {
-      return typeof key === 'object' || !hasOwnHash(key)
-        ? (this.positions?.get(key) ?? -1)
-        : this.findByHash(key);
+      return typeof key === 'object' || !hasOwnHash(key) ? this.findInMap(key) : this.findByHash(key);
     }
     for (let position = 0; position < entries.length; position += 2) {
       if (entries[position] === key) return position;
@@ -67,8 +67,10 @@ export class HashPart {
     if (entries.length <= MAX_SCANNED * 2) return this.scanFor(key);
     let position = -1;
     if (isMapped(size)) {
-      position = this.positions?.get(key) ?? -1;
-    } else if (buckets !== undefined) {
+      position = this.findInMap(key);
+    } else if (buckets === undefined) {
+      position = this.findUnindexed(key);
+    } else {
       const hash = hashOfText(key);
       const mask = buckets.length - 1;
       for (let bucket = hash >>> Math.clz32(mask); buckets[bucket] !== 0; bucket = (bucket + 1) & mask) {
@@ -81,6 +83,17 @@ export class HashPart {
     }
     if (position >= 0) this.lastFound = position;
     return position;
+  }
+
+  private findInMap(key: Value): number {
+    return this.positions === undefined ? this.findUnindexed(key) : (this.positions.get(key) ?? -1);
+  }
+
+  /** For a key of a kind that has no index. */
+  private findUnindexed(key: Value): number {
+    if (!this.isIndexLost) return -1;
+    this.indexAll();
+    return this.find(key);
   }
 
   private scanFor(key: string): number {
@@ -103,9 +116,9 @@ export class HashPart {
 
   private findLongString(key: string): number {
     const { entries, lastFound } = this;
-    touch(sizeOf(key) * MAX_SCANNED);
+    exert(sizeOf(key) * MAX_SCANNED);
     if (entries.length <= MAX_SCANNED * 2) return this.scanFor(key);
-    if (isMapped(sizeOf(key))) return this.positions?.get(key) ?? -1;
+    if (isMapped(sizeOf(key))) return this.findInMap(key);
     // Hashing it takes longer than comparing it with the key that was found last.
     const position =
       lastFound < entries.length && entries[lastFound] === key ? lastFound : this.findByHash(key);
@@ -115,7 +128,7 @@ export class HashPart {
 
   private findByHash(key: number | bigint | string): number {
     const { entries, buckets } = this;
-    if (buckets === undefined) return -1;
+    if (buckets === undefined) return this.findUnindexed(key);
     const mask = buckets.length - 1;
     const hash = hashOf(key);
     for (let bucket = hash >>> Math.clz32(mask); buckets[bucket] !== 0; bucket = (bucket + 1) & mask) {
@@ -128,7 +141,7 @@ export class HashPart {
   findInteger(key: number): number {
     const { entries, buckets } = this;
     if (buckets === undefined) {
-      if (entries.length > MAX_SCANNED * 2) return -1;
+      if (entries.length > MAX_SCANNED * 2) return this.findUnindexed(key);
       for (let position = 0; position < entries.length; position += 2) {
         const other = entries[position];
         if (typeof other === 'number' && other === key) return position;
@@ -173,10 +186,38 @@ export class HashPart {
   /** Adds a key that is not there, to a part that is not full. */
   append(key: Value, value: Value): void {
     const position = this.entries.length;
-    this.entries.push(key, value);
     allocate(SIZES.hashEntry);
-    if (position > MAX_SCANNED * 2) this.index(key, position);
-    else if (position === MAX_SCANNED * 2) this.indexAll();
+    this.entries.push(key, value);
+    if (position < MAX_SCANNED * 2) return;
+    try {
+      if (position === MAX_SCANNED * 2 || this.isIndexLost) this.indexAll();
+      else this.index(key, position);
+    } catch (thrown) {
+      this.buckets = this.positions = undefined;
+      this.isIndexLost = true;
+      throw thrown;
+    }
+  }
+
+  /** Adds the items of an array from a key on: all of them, or none. */
+  takeItems(array: readonly Value[], start: number): void {
+    try {
+      for (let key = start; key < array.length; key++) {
+        if (array[key] === undefined) continue;
+        if (this.isFull) this.compact(0);
+        const position = this.findInteger(key);
+        if (position >= 0) this.setAt(position, array[key]);
+        else this.append(key, array[key]);
+      }
+    } catch (thrown) {
+      const { entries } = this;
+      for (let position = 0; position < entries.length; position += 2) {
+        const key = entries[position];
+        if (typeof key === 'number' && key >>> 0 === key && key < array.length)
+          entries[position + 1] = undefined;
+      }
+      throw thrown;
+    }
   }
 
   /** Lets go of the key of a removed entry, which no traversal can be at because nothing refers to it. */
@@ -194,28 +235,37 @@ export class HashPart {
       entries[used++] = entries[position];
       entries[used++] = entries[position + 1];
     }
-    const hasMoved = used < entries.length;
-    this.capacity = SMALLEST_CAPACITY;
     // A table that loses as many entries as it keeps, such as a queue, gets room for more.
-    const wanted = Math.max(used * 2 <= entries.length + 2 ? used * 2 : used, leastCapacity);
-    while (this.capacity < wanted && this.capacity < MAX_HASH_SIZE) this.capacity *= 2;
-    const keepsBuckets = used > MAX_SCANNED * 2 && this.buckets?.length === this.capacity * 2;
-    this.buckets = keepsBuckets ? this.buckets?.fill(0) : undefined;
-    if (hasMoved) {
+    const wanted = used * 2 <= entries.length + 2 ? used * 2 : used;
+    this.capacity = SMALLEST_CAPACITY;
+    while ((this.capacity < wanted || this.capacity < leastCapacity) && this.capacity < MAX_HASH_SIZE)
+      this.capacity *= 2;
+    const { buckets } = this;
+    const positions = used < entries.length ? undefined : this.positions;
+    if (used < entries.length) {
       entries.length = used;
       this.firstLive = 0;
-      this.positions = undefined;
     }
-    if (used > MAX_SCANNED * 2) this.indexAll();
+    this.buckets = this.positions = undefined;
+    this.isIndexLost = used > MAX_SCANNED * 2;
+    if (this.isIndexLost)
+      this.indexAll(buckets?.length === this.capacity * 2 ? buckets.fill(0) : undefined, positions);
   }
 
-  private indexAll(): void {
+  /** Makes the index, from empty buckets and a map that is still right if there are such. */
+  private indexAll(buckets?: Int32Array, positions?: Map<Value, number>): void {
     const { entries } = this;
-    const hasMap = this.positions !== undefined;
-    for (let position = 0; position < entries.length; position += 2) {
-      const key = entries[position];
-      if (key === undefined) continue;
-      if (!hasMap || hasOwnHash(key)) this.index(key, position);
+    this.buckets = buckets;
+    this.positions = positions;
+    this.isIndexLost = true;
+    try {
+      for (let position = 0; position < entries.length; position += 2) {
+        const key = entries[position];
+        if (key !== undefined && (positions === undefined || hasOwnHash(key))) this.index(key, position);
+      }
+      this.isIndexLost = false;
+    } finally {
+      if (this.isIndexLost) this.buckets = this.positions = undefined;
     }
   }
 
@@ -228,6 +278,7 @@ export class HashPart {
     this.buckets ??= new Int32Array(this.capacity * 2);
     const { buckets } = this;
     const mask = buckets.length - 1;
+    if (typeof key === 'string' && sizeOf(key) >= LARGE) touch(sizeOf(key) * MAX_SCANNED);
     const hash = hashOf(key);
     let bucket = hash >>> Math.clz32(mask);
     while (buckets[bucket] !== 0) bucket = (bucket + 1) & mask;

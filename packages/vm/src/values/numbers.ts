@@ -1,6 +1,6 @@
 import { parseFloatNumeral, parseIntegerNumeral } from '@perilune/lexer/internal';
 import { machine } from '../machine/machine';
-import { spend } from '../machine/meter';
+import { exert, spend } from '../machine/meter';
 import { formatGeneral } from '../text/float-format';
 import { Float, type Integer, type LuaNumber, type Value } from './value';
 
@@ -69,7 +69,10 @@ const LONG_NUMERAL = 64;
 
 /** The number that a string spells in the dialect of the running state. */
 export function parseNumber(text: string): LuaNumber | undefined {
-  if (text.length > LONG_NUMERAL) spend(text.length / 4);
+  if (text.length > LONG_NUMERAL) {
+    spend(text.length / 4);
+    exert(text.length * 8);
+  }
   // Lua 5.1 reads a C string, which ends at a zero byte.
   const numeral = trimSpace(machine.hasIntegers ? text : text.split('\0', 1)[0]);
   if (machine.hasIntegers) {

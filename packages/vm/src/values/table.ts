@@ -1,11 +1,13 @@
 // A table has three parts: an array for small whole keys, slots for the constant string keys that its
 // shape lists, and a hash part for the rest. Any of them may hold nil, which means that the key is absent.
+//
+// JavaScript's stack may run out at any call, so each change makes its calls first and then only stores.
 
 import { runtimeError } from '../machine/fault';
 import { MAX_ARRAY_SIZE, MAX_HASH_SIZE } from '../machine/limits';
 import { machine } from '../machine/machine';
-import { allocate } from '../machine/memory';
-import { requestPoll } from '../machine/meter';
+import { allocate, expectList } from '../machine/memory';
+import { exert, spend } from '../machine/meter';
 import { SIZES } from '../machine/sizes';
 import type { Field } from './field';
 import { borderOfFloats, boxAll, boxedOf, LEAST_UNBOXED, newFloats, unboxAll, unboxedOf } from './floats';
@@ -16,8 +18,14 @@ import { Float, NO_SLOTS, newSlots, resized, type Value } from './value';
 
 const SMALLEST_ARRAY = 4;
 
-/** A step of a traversal that passes this many cleared entries is slow, so the clock is read after it. */
-const LONG_GAP = 1024;
+/** A step of a traversal that passes this many cleared entries is charged, an instruction for so many of them. */
+const LONG_GAP = 256;
+const ENTRIES_PER_INSTRUCTION = 16;
+
+function chargeGap(entries: number): void {
+  spend(entries / ENTRIES_PER_INSTRUCTION);
+  exert(entries * SIZES.slot);
+}
 
 /** A float with an integer's value is the same key as that integer. */
 function normalizeKey(key: Value): Value {
@@ -194,9 +202,11 @@ export class Table {
     else if (value === undefined) return true;
     else if (key !== floats.length || key > MAX_ARRAY_SIZE || Number.isNaN(floats[key >> 1])) return false;
     else {
-      hash.floats = newFloats(key * 2 - 1);
-      hash.floats.set(floats);
-      hash.floats[key] = stored;
+      expectList(key * 2 - 1);
+      const grown = newFloats(key * 2 - 1);
+      grown.set(floats);
+      grown[key] = stored;
+      hash.floats = grown;
     }
     return true;
   }
@@ -237,11 +247,12 @@ export class Table {
 
   /** @internal Moves to a shape with one more key. */
   extend(shape: Shape): void {
-    this.shape = shape;
     const { moreSlots } = this;
-    if (shape.keys.length - INLINE_SLOTS <= moreSlots.length) return;
-    this.moreSlots = resized(moreSlots, moreSlots.length * 2 + INLINE_SLOTS);
-    allocate(this.moreSlots.length * SIZES.slot);
+    if (shape.keys.length - INLINE_SLOTS > moreSlots.length) {
+      this.moreSlots = resized(moreSlots, moreSlots.length * 2 + INLINE_SLOTS);
+      allocate(this.moreSlots.length * SIZES.slot);
+    }
+    this.shape = shape;
   }
 
   /** @internal Stores list items after key `offset`, as a constructor does. */
@@ -259,6 +270,13 @@ export class Table {
     const { array } = this;
     for (let index = 0; index < count; index++) array[offset + index + 1] = values[start + index];
     this.border = last;
+  }
+
+  /** @internal Whether it has nothing in it, and no room for anything. */
+  isBare(): boolean {
+    return (
+      this.shape === EMPTY_SHAPE && this.array.length === 0 && (this.hash ?? this.metatable) === undefined
+    );
   }
 
   /** A border: what `#` gives without a metamethod. */
@@ -324,10 +342,10 @@ export class Table {
     if (cursor >= 0) {
       if (this.hash !== undefined) this.boxFloats();
       const { array } = this;
-      for (let key = cursor + 1; key < array.length; key++) {
-        if (array[key] !== undefined) return key;
-        if (key - cursor === LONG_GAP) requestPoll();
-      }
+      let key = cursor + 1;
+      while (key < array.length && array[key] === undefined) key++;
+      if (key - cursor > LONG_GAP) chargeGap(key - cursor);
+      if (key < array.length) return key;
       if (array.length > 0 && array[0] !== undefined) return -1;
       index = 0;
     }
@@ -341,7 +359,7 @@ export class Table {
     if (isFirst) position = hash.firstLive;
     const start = position;
     while (position < entries.length && entries[position + 1] === undefined) position += 2;
-    if (position - start >= LONG_GAP) requestPoll();
+    if (position - start > LONG_GAP * 2) chargeGap((position - start) / 2);
     if (isFirst) hash.firstLive = position;
     return position < entries.length ? -2 - slotCount - (position >> 1) : 0;
   }
@@ -389,6 +407,7 @@ export class Table {
   private storeString(position: number, key: string, value: Value): void {
     if (position < 0 && value !== undefined) {
       noteKey(key);
+      this.hash ??= new HashPart();
       this.shape = this.shape.opened();
     }
     this.store(position, key, value);
@@ -424,15 +443,16 @@ export class Table {
     for (let index = key - 1; index > 0; index -= stride) if (array[index] !== undefined) used += stride;
     if (used * 4 < key) return false;
     const size = 1 << (32 - Math.clz32(key - 1));
+    expectList(size);
     const mayUnbox =
       key > LEAST_UNBOXED && this.hash === undefined && machine.run !== undefined && machine.hasIntegers;
     const floats = mayUnbox ? unboxAll(array, size + 1) : undefined;
     if (floats === undefined) {
       this.resizeArray(size);
     } else {
-      this.array = NO_SLOTS;
       this.hash = new HashPart();
       this.hash.floats = floats;
+      this.array = NO_SLOTS;
     }
     return true;
   }
@@ -441,18 +461,13 @@ export class Table {
   private resizeArray(size: number): void {
     const old = this.array;
     const kept = Math.min(old.length, size === 0 ? 0 : size + 1);
+    expectList(size);
+    if (size > 0) allocate((size + 1) * SIZES.slot);
     const array = size === 0 ? NO_SLOTS : resized(old, size + 1);
-    allocate(array.length * SIZES.slot);
-    this.array = array;
     const { hash } = this;
+    if (array.length < old.length) hash?.takeItems(old, array.length);
+    this.array = array;
     if (hash === undefined) return;
-    for (let key = array.length; key < old.length; key++) {
-      if (old[key] === undefined) continue;
-      if (hash.isFull) hash.compact(0);
-      const position = hash.findInteger(key);
-      if (position >= 0) hash.setAt(position, old[key]);
-      else hash.append(key, old[key]);
-    }
     const { entries } = hash;
     for (let position = 0; position < entries.length; position += 2) {
       const key = entries[position];
@@ -465,6 +480,7 @@ export class Table {
   /** Makes room in a full hash part, and resizes the array to the largest power of two that is half used. */
   private reorganize(hash: HashPart, newKey: Value): void {
     const { entries } = hash;
+    exert(entries.length * SIZES.slot);
     let counts: number[] | undefined;
     let live = 0;
     for (let position = 0; position <= entries.length; position += 2) {

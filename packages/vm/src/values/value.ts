@@ -2,6 +2,7 @@
 // A whole number in the safe range is an integer, because that is what V8 is quickest with; the floats
 // that would look like one go in a box.
 
+import { expectList } from '../machine/memory';
 import type { LuaFunction } from './function';
 import type { Table } from './table';
 import type { Thread } from './thread';
@@ -52,6 +53,9 @@ export function newSlots(size: number): Value[] {
   return slots;
 }
 
+/** From this length on, a list of arguments or results counts as work and as memory. */
+export const LONG_LIST = 64;
+
 /** Some values of one list, then all of another. `concat` is several times slower for short lists. */
 export function joinLists(
   values: readonly Slot[],
@@ -59,7 +63,9 @@ export function joinLists(
   start = 0,
   count = values.length,
 ): Value[] {
-  const all = newSlots(count + rest.length);
+  const size = count + rest.length;
+  if (size >= LONG_LIST) expectList(size);
+  const all = newSlots(size);
   for (let index = 0; index < count; index++) all[index] = values[start + index] as Value;
   for (let index = 0; index < rest.length; index++) all[count + index] = rest[index];
   return all;

@@ -1,0 +1,163 @@
+import { afterEach, describe, expect, test, vi } from 'vitest';
+import { Lua } from '../src/index';
+
+const MEBIBYTE = 2 ** 20;
+
+afterEach(() => vi.restoreAllMocks());
+
+/** The fewest instructions under which some code ends, after a preparation that is not counted. */
+function costOf(jit, preparation, code) {
+  const vm = new Lua({ jit });
+  vm.eval(preparation);
+  let low = 0;
+  for (let high = 2 ** 19; high - low > 1; ) {
+    const middle = (low + high) >> 1;
+    if (vm.tryEval(code, { limits: { instructions: middle } }).ok) high = middle;
+    else low = middle;
+  }
+  return low + 1;
+}
+
+test.each([
+  [
+    'a __call chain',
+    't = function() end for i = 1, 5000 do t = setmetatable({}, {__call = t}) end',
+    't()',
+    5000,
+  ],
+  [
+    'an __index chain',
+    't = {} for i = 1, 1900 do t = setmetatable({}, {__index = t}) end',
+    'local x = t.x',
+    1800,
+  ],
+  [
+    'a __newindex chain',
+    't = {} for i = 1, 1900 do t = setmetatable({}, {__newindex = t}) end',
+    't.x = nil',
+    1800,
+  ],
+  [
+    'a gap in a list',
+    't = {} for i = 1, 2^15 do t[i] = 1 end for i = 1, 2^15 do t[i] = nil end',
+    'for _ in pairs(t) do end',
+    2000,
+  ],
+  [
+    'a gap in a map',
+    't = {} for i = 1, 2^14 do t[-i] = 1 end for i = 2, 2^14 do t[-i] = nil end',
+    'next(t, -1)',
+    1000,
+  ],
+])('%s is charged by its length, alike on both tiers', (_name, preparation, step, least) => {
+  const code = `for i = 1, 20 do ${step} end`;
+  const cost = costOf('off', preparation, code);
+  expect(cost).toBeGreaterThan(20 * least);
+  expect(costOf('always', preparation, code)).toBe(cost);
+});
+
+describe.each(['off', 'always'])('jit %s', (jit) => {
+  const leaks = {
+    list: 'for i = 1, 300 do kept[#kept + 1] = {i} end',
+    chain: 'for i = 1, 300 do kept = {next = kept} end',
+    'straight-line code': `kept = {kept, ${'{},'.repeat(300)}}`,
+    closures: 'for i = 1, 300 do local last = kept kept = function() return last end end',
+    'a library function': 'for i = 1, 300 do table.insert(kept, {}) end',
+    'calls that fail': 'for i = 1, 300 do kept = {kept} end error()',
+  };
+
+  function exhausted(leak) {
+    const vm = new Lua({ jit, limits: { memory: MEBIBYTE } });
+    const call = vm.load(leak);
+    vm.eval('kept, count = {}, 1');
+    for (let round = 0; round < 80; round++) {
+      try {
+        call();
+      } catch {}
+      if (round % 10 === 9) vm.gc();
+    }
+    return [vm, call];
+  }
+
+  test.each(Object.keys(leaks))('a leak across calls stops growing, and can be freed: %s', (kind) => {
+    const [vm, call] = exhausted(leaks[kind]);
+    const { memoryUsed } = vm;
+    expect(memoryUsed).toBeGreaterThan(MEBIBYTE * 0.9);
+    expect(memoryUsed).toBeLessThan(MEBIBYTE * 1.3);
+    for (let round = 0; round < 5; round++) expect(call).toThrow('memory limit exceeded');
+    vm.gc();
+    expect(vm.memoryUsed).toBeLessThan(memoryUsed + 1000);
+    expect(vm.eval('count = 0 kept = {} kept.again = {1} return #("x"):rep(5e5)')).toEqual([5e5]);
+  });
+
+  test('an exhausted state can free its data in a loop that makes garbage', () => {
+    const [vm] = exhausted(leaks.list);
+    const code =
+      'for i = 1, 3000 do local text = tostring(i) end for key in pairs(kept) do kept[key] = nil end';
+    expect(vm.eval(`${code} kept.done = true return next(kept)`)).toEqual(['done', true]);
+  });
+
+  test('a constructor that copies varargs ends at the limit, before the next one', () => {
+    const vm = new Lua({ jit, limits: { memory: 4 * MEBIBYTE } });
+    const code = `local function f(...) local all = {} ${'all[#all + 1] = {...} done = #all '.repeat(30)} end f(table.unpack({}, 1, 1e5))`;
+    expect(vm.tryEval(code).error.limit).toBe('memory');
+    expect(vm.get('done')).toBeLessThan(6);
+  });
+
+  test('copies of varargs that are garbage do not count', () => {
+    const vm = new Lua({ jit, limits: { memory: 4 * MEBIBYTE } });
+    const code = `local function f(...) local n = 0 ${'n = n + #{0, ...} '.repeat(30)} return n end return f(("x"):rep(5e4):byte(1, -1))`;
+    expect(vm.eval(code)).toEqual([30 * 50_001]);
+  });
+
+  test.each([
+    ['a deep stack', 'f(4000)', 100],
+    ['a coroutine', 'local go = coroutine.wrap(f) go(4000, coroutine.yield) go()', 100],
+    ['a few long functions', 'f(150)', 3000],
+  ])('what is allocated on the way out of %s ends at the limit', (_name, start, tables) => {
+    const vm = new Lua({ jit, limits: { memory: 4 * MEBIBYTE } });
+    const code = `made = 0 local function f(n, last) if n == 0 then return last and last() end
+      local t = {f(n - 1, last), ${'{},'.repeat(tables)}} made = made + ${tables} return t end ${start}`;
+    expect(vm.tryEval(code).error.limit).toBe('memory');
+    expect(vm.get('made')).toBeLessThan(330_000);
+  });
+
+  test('a list that could never fit is refused before it grows', () => {
+    const vm = new Lua({ jit, limits: { memory: 3 * MEBIBYTE } });
+    expect(vm.tryEval('t = {} for i = 1, 1e9 do t[i] = true end').error.limit).toBe('memory');
+    expect(vm.eval('return #t')).toEqual([2 ** 18]);
+  });
+
+  test.each([
+    ['comparing', 'local a, b = ("x"):rep(2^22) .. "a", ("x"):rep(2^22) .. "b"', 'local _ = a < b'],
+    ['looking up', 'local a, t = ("x"):rep(2^20), {} t[("k"):rep(2)] = 1', 'local _ = t[a]'],
+    ['copying varargs', '', 'local _ = {1, ...}'],
+  ])('the clock is read in code without a loop or a call: %s', (_name, preparation, step) => {
+    let now = 0;
+    vi.spyOn(performance, 'now').mockImplementation(() => now);
+    const vm = new Lua({ jit });
+    vm.eval(
+      `function f(...) ${preparation} started = true ${`do ${step} end `.repeat(100)} finished = true end`,
+    );
+    // From the first step on, every reading of the clock is too late.
+    const globals = vm.eval('return _G', { decode: false })[0];
+    let isReading = false;
+    performance.now.mockImplementation(() => {
+      if (isReading) return now;
+      isReading = true;
+      if (globals.get('started')) now = 1e6;
+      isReading = false;
+      return now;
+    });
+    expect(vm.tryEval('f(table.unpack({}, 1, 1e5))', { limits: { time: 1000 } }).error?.limit).toBe('time');
+    performance.now.mockRestore();
+    expect(vm.get('finished')).toBeUndefined();
+  });
+});
+
+test('many references to long strings that nearly agree count once each', () => {
+  const vm = new Lua({ limits: { memory: 32 * MEBIBYTE } });
+  const code = `local half = ("x"):rep(2^21 + 77) local a, b = half .. "a" .. half, half .. "b" .. half
+    local t = {} for i = 1, 4e5, 2 do t[i], t[i + 1] = a, b end collectgarbage() return #t`;
+  expect(vm.eval(code, { limits: { time: 10_000 } })).toEqual([4e5]);
+}, 20_000);
