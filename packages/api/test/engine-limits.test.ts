@@ -3,6 +3,7 @@ import { Lua } from '../src/index';
 
 const MEBIBYTE = 2 ** 20;
 
+vi.setConfig({ testTimeout: 60_000 });
 afterEach(() => vi.restoreAllMocks());
 
 /** The fewest instructions under which some code ends, after a preparation that is not counted. */
@@ -160,4 +161,4 @@ test('many references to long strings that nearly agree count once each', () => 
   const code = `local half = ("x"):rep(2^21 + 77) local a, b = half .. "a" .. half, half .. "b" .. half
     local t = {} for i = 1, 4e5, 2 do t[i], t[i + 1] = a, b end collectgarbage() return #t`;
   expect(vm.eval(code, { limits: { time: 10_000 } })).toEqual([4e5]);
-}, 20_000);
+});

@@ -231,9 +231,13 @@ export class Run {
     for (;;) {
       const { thread } = this;
       const frame = thread.top;
+      if (this.outcome?.kind === 'failed') return this.finish(this.outcome, [this.outcome.error]);
       if (this.outcome !== undefined) return this.outcome;
       if (frame === undefined) {
-        if (thread === this.root) return this.finish(result);
+        if (thread === this.root) {
+          const values = collect(result);
+          return this.finish({ kind: 'returned', values }, values);
+        }
         leave(this, thread, 'dead');
         continue;
       }
@@ -350,16 +354,17 @@ export class Run {
     return advanceError(thread, catcher, error, isHandled);
   }
 
-  /** The last call has returned, but what it did may still have passed a limit. */
-  private finish(result: Result): Outcome {
+  /** The last call has ended with these values, but what it did may still have passed a limit. */
+  private finish(outcome: Outcome, values: Value[]): Outcome {
     const { heap } = this.state;
-    const values = collect(result);
     if (heap.mayExceedLimit()) {
       push(this.root, new ContinuationFrame(DELIVER, values));
       heap.collect();
+    } else if (outcome.kind === 'failed') {
+      return outcome;
     }
     if (this.meter.isExceeded())
       return { kind: 'aborted', abort: this.meter.abort as Abort, stack: NO_STACK };
-    return { kind: 'returned', values };
+    return outcome;
   }
 }
