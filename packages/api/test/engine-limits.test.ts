@@ -118,7 +118,7 @@ describe.each(['off', 'always'])('jit %s', (jit) => {
   ])('what is allocated on the way out of %s ends at the limit', (_name, start, tables) => {
     const vm = new Lua({ jit, limits: { memory: 4 * MEBIBYTE } });
     const code = `made = 0 local function f(n, last) if n == 0 then return last and last() end
-      local t = {f(n - 1, last), ${'{},'.repeat(tables)}} made = made + ${tables} return t end ${start}`;
+      local inner = f(n - 1, last) local t = {inner, ${'{},'.repeat(tables)}} made = made + ${tables} return t end ${start}`;
     expect(vm.tryEval(code).error.limit).toBe('memory');
     expect(vm.get('made')).toBeLessThan(330_000);
   });
