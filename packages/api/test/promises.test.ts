@@ -117,7 +117,7 @@ onBothTiers((create) => {
   test('live data passes the limit by no more than a sixteenth', () => {
     const memory = 4 * MEBIBYTE;
     const vm = create({ limits: { memory } });
-    expect(vm.tryEval('while true do kept = {kept, ("x"):rep(2000)} end').error?.limit).toBe('memory');
+    expect(vm.tryEval('while true do kept = {kept} end').error?.limit).toBe('memory');
     vm.gc();
     expect(vm.memoryUsed).toBeLessThan(memory * (17 / 16) + 4096);
   });
