@@ -1,7 +1,11 @@
 // Whose call it is, when callbacks, handles and modules are shared between calls that overlap.
 
-import { describe, expect, test } from 'vitest';
+import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { onBothTiers, rejectionOf, sleep } from './support';
+
+// With the clock stopped no slice ends, so calls take turns only where they wait.
+beforeEach(() => void vi.spyOn(performance, 'now').mockReturnValue(0));
+afterEach(() => vi.restoreAllMocks());
 
 /** A promise, and the function that fulfils it. */
 function gate() {

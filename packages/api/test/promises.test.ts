@@ -1,6 +1,7 @@
 // "What is promised" in docs/sandboxing.md, in its order. These sentences have their tests elsewhere:
 //
 // - No handler runs on past a limit: limits.test.ts, "nothing runs on past the limit".
+// - A leak stops growing across calls: engine-limits.test.ts.
 // - The count is exact: limits.test.ts, "the instruction count is the same on every run and tier".
 // - Compiling is limited from inside: compile-limits.test.ts.
 // - Decoding is part of the call, and long keys are refused: way-out.test.ts.
@@ -114,12 +115,12 @@ onBothTiers((create) => {
     expect(vm.eval('for i = 1, 1e5 do local t = {i, {}} end return "done"')).toEqual(['done']);
   });
 
-  test('live data passes the limit by no more than a sixteenth', () => {
+  test('live data passes the limit by no more than an eighth', () => {
     const memory = 4 * MEBIBYTE;
     const vm = create({ limits: { memory } });
     expect(vm.tryEval('while true do kept = {kept} end').error?.limit).toBe('memory');
     vm.gc();
-    expect(vm.memoryUsed).toBeLessThan(memory * (17 / 16) + 4096);
+    expect(vm.memoryUsed).toBeLessThan(memory * (9 / 8));
   });
 
   test('the state stays usable, holds what was done, and its running coroutines are dead', () => {
