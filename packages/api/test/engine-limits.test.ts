@@ -57,7 +57,35 @@ test.each([
   expect(costOf('always', preparation, code)).toBe(cost);
 });
 
+test('a collection does not read two equal strings once for each reference', () => {
+  const vm = new Lua({ limits: { memory: 32 * MEBIBYTE } });
+  const copies =
+    'local a, b = ("a"):rep(2^22), ("a"):rep(2^22) t = { a } for i = 2, 1e5 do t[i] = b end collectgarbage()';
+  const before = process.cpuUsage().user;
+  vm.eval(copies);
+  // Reading them each time takes a hundred times as long.
+  expect(process.cpuUsage().user - before).toBeLessThan(3e6);
+  expect(vm.eval('return collectgarbage("count") < 8192, t[1] == t[1e5]')).toEqual([true, true]);
+});
+
 describe.each(['off', 'always'])('jit %s', (jit) => {
+  test.each(['2^63', '1.0', '("x"):rep(40)'])(
+    'copies of %s do not take the live data far past the limit',
+    (item) => {
+      const vm = new Lua({ jit, limits: { memory: 8 * MEBIBYTE } });
+      const source = `
+      local item, list = ${item}, { false }
+      for i = 2, 512 do list[i] = item end
+      kept = {}
+      ;(function(...) while true do kept[#kept + 1] = { ... } end end)(table.unpack(list))`;
+      expect(() => vm.eval(source)).toThrow('memory limit');
+      const [kilobytes] = vm.eval('collectgarbage() return collectgarbage("count")', {
+        limits: { memory: 256 * MEBIBYTE },
+      });
+      expect(kilobytes / 1024).toBeLessThan(8 * 1.35);
+    },
+  );
+
   const leaks = {
     list: 'for i = 1, 300 do kept[#kept + 1] = {i} end',
     chain: 'for i = 1, 300 do kept = {next = kept} end',

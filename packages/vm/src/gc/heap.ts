@@ -21,8 +21,14 @@ const LEAST_THRESHOLD = 64 * 1024;
 /** Near the limit, collections are still this share of it apart, so the heap may pass it by as much. */
 const LIMIT_SLACK = 1 / 16;
 
-/** The debt leaves out small things that a pass counts, so one comes when this share of the free memory is used. */
+/**
+ * The debt leaves out small things that a pass counts, such as the numbers in a list. So a pass comes when at most this
+ * share of the free memory is used, and sooner if the last one found more than the debt had said. While little is alive
+ * a pass is cheap, and comes after so many times that, or the least share.
+ */
 const TRUSTED_SHARE = 3 / 4;
+const LEAST_SHARE = 1 / 8;
+const DEBT_PER_LIVE_BYTE = 4;
 
 /**
  * A pass frees nothing by itself, so it is worth its time only if it finds a death for so many bytes that it marks.
@@ -77,6 +83,8 @@ export class Heap {
   /** The size that the last collection found room for. */
   private granted = 0;
   private overrun: Overrun | undefined = undefined;
+  /** How many bytes the live data last grew for each of debt, or 1 if fewer. */
+  private growthPerDebt = 1;
 
   constructor(
     private readonly state: State,
@@ -111,7 +119,12 @@ export class Heap {
 
   /** The bytes that may be allocated between the last collection and the next. */
   headroom(): number {
-    return Math.max((this.limit - this.live) * TRUSTED_SHARE, this.limit * LIMIT_SLACK);
+    const free = this.limit - this.live;
+    const share = Math.min(
+      free * TRUSTED_SHARE,
+      Math.max(free * LEAST_SHARE, this.live * DEBT_PER_LIVE_BYTE),
+    );
+    return Math.max(share, this.limit * LIMIT_SLACK) / this.growthPerDebt;
   }
 
   /** Whether the state went on growing past its limit, so that it may keep nothing more. See `frugality.ts`. */
@@ -187,6 +200,8 @@ export class Heap {
       const wasWorthIt = (marker.deaths + dead.length * FINALIZER_WEIGHT) * BYTES_PER_DEATH >= marker.bytes;
       this.patience = wasWorthIt ? 1 : Math.min(this.patience * PATIENCE_GROWTH, MAX_PATIENCE);
     }
+    const debt = Math.max(machine.debt, (this.limit * LIMIT_SLACK) / this.growthPerDebt);
+    this.growthPerDebt = Math.max((marker.bytes - this.live) / debt, 1);
     this.live = marker.bytes;
     this.generated = marker.generatedBytes;
     machine.debt = 0;

@@ -1,4 +1,4 @@
-import { flatten } from '../text/strings';
+import { flatten, intern } from '../text/strings';
 import { hashOfInteger } from '../values/key-hash';
 
 /** Shorter strings count once for each reference, which costs less than telling them apart. */
@@ -30,6 +30,20 @@ function firstDifference(one: string, other: string): number {
     else high = middle;
   }
   return low;
+}
+
+/** A comparison that takes this many milliseconds has read two copies, and not met one string twice. */
+const SLOW_COMPARISON = 0.002;
+
+/** Whether two long strings are equal. Copies become one, or each further reference to them would cost as much. */
+function unites(known: string, text: string): boolean {
+  const start = performance.now();
+  if (known !== text) return false;
+  if (performance.now() - start > SLOW_COMPARISON) {
+    intern(known);
+    intern(text);
+  }
+  return true;
 }
 
 function digestOf(text: string): number {
@@ -78,7 +92,7 @@ export class StringCensus {
       const key = keyFor(text.length);
       const only = this.onlyOfLength.get(key);
       if (only === undefined) this.onlyOfLength.set(key, text);
-      if (only === undefined || only === text) return only;
+      if (only === undefined || (only !== null && unites(only, text))) return only;
       if (only !== null) {
         this.onlyOfLength.set(key, null);
         this.findByDigest(only);
@@ -106,7 +120,7 @@ export class StringCensus {
     const offsets = this.telltales.get(digest) ?? [];
     if (offsets.some((offset) => candidate[offset] !== text[offset])) return false;
     if (this.wasted > LEAST_WASTE + WASTE_FACTOR * Math.min(this.counted, this.limit)) return false;
-    if (candidate === text) return true;
+    if (unites(candidate, text)) return true;
     this.wasted += text.length;
     if (offsets.unshift(firstDifference(candidate, text)) > MAX_CANDIDATES) offsets.pop();
     this.telltales.set(digest, offsets);

@@ -95,6 +95,8 @@ export function furtherWait(subject: Subject): number {
       if (site !== undefined)
         executed += site.count * (site.callee?.definition.intrinsic === 'yield' ? -YIELD_COST : 1);
     }
+    // Nothing is profiled while a hook is set.
+    if (size === 0) return heat;
     if (executed <= 0) return Number.POSITIVE_INFINITY;
     // Most of a large `if` does not run each time, which only the profile shows.
     const due = subject.breakEven(size, executed / (sites[0]?.count ?? 1)) / 2;
