@@ -248,7 +248,7 @@ describe('misuse names its cause', () => {
       () => new Lua({ limits: { memory: '1' } }),
       "limits.memory must be a number above 0, or Infinity for no limit, not '1'",
     ],
-    [() => new Lua({ version: 5.4 }), "version must be one of '5.1', '5.3', '5.4', not 5.4"],
+    [() => new Lua({ version: 5.4 }), "version must be one of '5.1', '5.3', '5.4', '5.5', not 5.4"],
     [() => new Lua({ sandbox: 0 }), 'sandbox must be a boolean, not 0'],
     [() => new Lua({ host: memoryHost }), 'host must be what memoryHost()'],
     [() => new Lua({ allow: ['os.getnev'] }), "'os.getnev' names no standard library"],

@@ -37,7 +37,7 @@ function describeShapes(): Partial<Record<NodeType, Record<string, Field>>> {
     accepts: (value, _, version) =>
       all.includes(value) ||
       (version !== '5.1' && later.includes(value)) ||
-      (version === '5.4' && latest.includes(value)),
+      (version >= '5.4' && latest.includes(value)),
   });
   const matching = (expected: string, pattern: RegExp, wanted: boolean): Field => ({
     expected,

@@ -11,6 +11,8 @@ const LOOKALIKES: [RegExp, string][] = [
   [/^/, 'not ASCII, so it can stand only in a string or a comment'],
 ];
 
+const BEFORE_55: LuaVersion[] = ['5.1', '5.3', '5.4'];
+
 /** Habits from other languages and dialects, by the text that surrounds the error, which is marked `\n`. */
 const HABITS: [RegExp, string, LuaVersion[]?][] = [
   [/\n!=/, "Lua writes 'not equal' as ~="],
@@ -20,6 +22,9 @@ const HABITS: [RegExp, string, LuaVersion[]?][] = [
   [/\n([-+*/]|\.\.)=/, 'Lua has no compound assignment; write x = x + 1'],
   [/\n([&|]|~(?!=))|<\n<|>\n>|\/\n\//, 'this operator needs Lua 5.3 or later', ['5.1']],
   [/\bgoto +\n|\n::|:\n:/, 'goto and labels need Lua 5.3 or later', ['5.1']],
+  [/\bglobal *\n[A-Za-z_*<]/, 'global declarations need Lua 5.5', BEFORE_55],
+  [/\blocal *\n< *(const|close) *>/, 'an attribute before the names needs Lua 5.5', BEFORE_55],
+  [/\.\.\. *\n[A-Za-z_]\w* *\)/, "a name after '...' needs Lua 5.5", BEFORE_55],
   [/\n< *(const|close) *>/, 'attributes need Lua 5.4', ['5.1', '5.3']],
 ];
 

@@ -52,13 +52,13 @@ function findEnd({ source, version }: Scanner, start: number): number {
   for (; ; offset++) {
     if ((source.charCodeAt(offset) | 32) === exponent) {
       offset = skipSign(source, offset + 1);
-      if (version === '5.4') {
+      if (version >= '5.4') {
         offset--;
         continue;
       }
     }
     const code = source.charCodeAt(offset);
-    if (!isHexDigit(code) && code !== DOT) return version === '5.4' && isLetter(code) ? offset + 1 : offset;
+    if (!isHexDigit(code) && code !== DOT) return version >= '5.4' && isLetter(code) ? offset + 1 : offset;
   }
 }
 

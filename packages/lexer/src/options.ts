@@ -1,5 +1,5 @@
 /** A dialect of Lua. */
-export type LuaVersion = '5.1' | '5.3' | '5.4';
+export type LuaVersion = '5.1' | '5.3' | '5.4' | '5.5';
 
 /** Text, or the bytes of a file. Offsets count UTF-16 code units in text and bytes in bytes. */
 export type Source = string | Uint8Array;

@@ -10,7 +10,7 @@ export class Reader {
   readonly source: string;
   readonly isBytes: boolean;
   readonly version: LuaVersion;
-  /** Lua 5.1 differs from both later dialects in many small ways. */
+  /** Lua 5.1 differs from the later dialects in many small ways. */
   readonly is51: boolean;
   /** Where errors go; when null, the first is thrown. */
   errors: ParseError[] | null = null;
@@ -21,8 +21,8 @@ export class Reader {
     if (!isString && !(ArrayBuffer.isView(source) && source.BYTES_PER_ELEMENT === 1)) {
       throw new Error('Lua source must be a string or a Uint8Array');
     }
-    if (version !== '5.4' && version !== '5.3' && version !== '5.1') {
-      throw new Error(`unknown Lua version ${JSON.stringify(version)}: use "5.1", "5.3" or "5.4"`);
+    if (version !== '5.4' && version !== '5.5' && version !== '5.3' && version !== '5.1') {
+      throw new Error(`unknown Lua version ${JSON.stringify(version)}: use "5.1", "5.3", "5.4" or "5.5"`);
     }
     if (encoding !== 'text' && encoding !== 'bytes') {
       throw new Error(`unknown encoding ${JSON.stringify(encoding)}: use "text" or "bytes"`);

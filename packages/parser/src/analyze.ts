@@ -10,7 +10,7 @@ import type {
   Statement,
 } from './ast';
 import { notANode } from './children';
-import { MULTIPLE_CLOSE, Rules, type RulesListener, VARARG_MISUSE } from './rules';
+import { type GlobalDeclaration, MULTIPLE_CLOSE, Rules, type RulesListener, VARARG_MISUSE } from './rules';
 import type {
   FunctionScope,
   Label,
@@ -63,10 +63,10 @@ class Analyzer implements RulesListener {
   private readonly is51: boolean;
   /** The last step is the next. */
   private readonly steps: Step[] = [];
-  /** The innermost variable of each name. */
+  /** The innermost variable of each name; null where a declared global hides it. */
   private readonly visible = new Map<string, Variable | null>();
-  /** The variables in scope, in step with the rules' locals. */
-  private readonly active: Variable[] = [];
+  /** The names in scope and what they hide, in step with the rules' locals. */
+  private readonly active: Pick<Variable, 'name' | 'shadows'>[] = [];
   private current: FunctionScope;
 
   constructor(chunk: Chunk) {
@@ -183,6 +183,16 @@ class Analyzer implements RulesListener {
         });
         this.pushAll(node.values);
         break;
+      case 'GlobalStatement':
+        steps.push(() => this.declareGlobals(node));
+        if (node.values.length > 0) for (const { name } of node.names) this.define(name, node);
+        this.pushAll(node.values);
+        break;
+      case 'GlobalFunctionStatement':
+        this.declareGlobals(node);
+        this.define(node.name, node);
+        this.enterFunction(node.function, false);
+        break;
       case 'AssignmentStatement':
         this.pushAll(node.values);
         for (let index = node.targets.length - 1; index >= 0; index--) {
@@ -265,14 +275,17 @@ class Analyzer implements RulesListener {
   private readonly leaveBlock = (): void => {
     this.rules.leave();
     while (this.active.length > this.rules.locals.length) {
-      const { name, shadows } = this.active.pop() as Variable;
+      const { name, shadows } = this.active.pop() as Pick<Variable, 'name' | 'shadows'>;
       this.visible.set(name, shadows);
     }
   };
 
   private enterLoop(body: Statement[], variables: Identifier[]): void {
     this.enterBlock('loop', body);
-    for (const variable of variables) this.declare(variable, 'loop');
+    for (const [position, variable] of variables.entries()) {
+      this.addVariable(variable, 'loop', null);
+      this.rules.declareInLoop(variable.name, position);
+    }
   }
 
   private addFunction(node: FunctionScope['node'], parent: FunctionScope | null): FunctionScope {
@@ -295,6 +308,7 @@ class Analyzer implements RulesListener {
     if (isMethod) scope.parameters.push(this.declare('self', 'self'));
     for (const parameter of node.parameters) scope.parameters.push(this.declare(parameter, 'parameter'));
     if (this.is51 && node.vararg) scope.arg = this.declare('arg', 'arg');
+    if (node.varargName) this.declare(node.varargName, 'vararg');
   }
 
   private addLabel(node: LabelStatement, endsBlock: boolean): void {
@@ -312,6 +326,20 @@ class Analyzer implements RulesListener {
     kind: VariableKind,
     attribute: Attribute | null = null,
   ): Variable {
+    const variable = this.addVariable(named, kind, attribute);
+    this.rules.declare(variable.name, attribute || kind === 'vararg' ? 'constant' : 'variable');
+    return variable;
+  }
+
+  private declareGlobals(node: GlobalDeclaration): void {
+    for (const name of this.rules.declareGlobals(node)) {
+      noteEffort(DECLARATION_BYTES, name.length);
+      this.active.push({ name, shadows: this.visible.get(name) ?? null });
+      this.visible.set(name, null);
+    }
+  }
+
+  private addVariable(named: Identifier | string, kind: VariableKind, attribute: Attribute | null): Variable {
     const isImplicit = typeof named === 'string';
     const name = isImplicit ? named : named.name;
     noteEffort(DECLARATION_BYTES, name.length);
@@ -330,7 +358,6 @@ class Analyzer implements RulesListener {
       if (this.declarations.get(named)) this.violateSharing(named);
       this.declarations.set(named, variable);
     }
-    this.rules.declare(name, attribute !== null);
     this.visible.set(name, variable);
     this.active.push(variable);
     this.variables.push(variable);
@@ -338,21 +365,41 @@ class Analyzer implements RulesListener {
   }
 
   private refer(node: Identifier, write: boolean): void {
+    this.rules.checkUse(node);
+    if (write) this.rules.checkAssignment(node);
+    const variable = this.visible.get(node.name) ?? null;
+    this.addReference(
+      node,
+      variable,
+      write,
+      variable ? undefined : this.rules.globalDeclarationOf(node.name),
+    );
+  }
+
+  /** A declaration gives a global its first value, even a constant. */
+  private define(node: Identifier, declaration: GlobalDeclaration): void {
+    this.rules.checkEnvironment(node);
+    this.addReference(node, null, true, declaration);
+  }
+
+  private addReference(
+    node: Identifier,
+    variable: Variable | null,
+    write: boolean,
+    declaredBy: GlobalDeclaration | undefined,
+  ): void {
     noteEffort(REFERENCE_BYTES, node.name.length);
     const from = this.current;
-    const variable = this.visible.get(node.name) ?? null;
     const environment = variable || this.is51 ? null : (this.visible.get('_ENV') as Variable);
     const kind = !variable ? 'global' : variable.owner === from ? 'local' : 'upvalue';
     const reference: Reference = { node, kind, variable, environment, write, from };
+    if (declaredBy) reference.declaredBy = declaredBy;
     const used = variable ?? environment;
     if (used && used.owner !== from && from.parent) used.captured = true;
     if (!variable) this.globals.push(reference);
     else {
       variable.references.push(reference);
-      if (write) {
-        variable.reassigned = true;
-        this.rules.checkAssignment(node);
-      }
+      if (write) variable.reassigned = true;
     }
     const earlier = this.references.get(node);
     if (earlier && (earlier.kind !== kind || (earlier.variable ?? earlier.environment) !== used)) {

@@ -34,11 +34,13 @@ export interface Chunk extends BaseNode {
 /** `local a <const>, b = 1, 2` */
 export interface LocalStatement extends BaseNode {
   type: 'LocalStatement';
+  /** The attribute written before the names, in Lua 5.5. It is only spelling: each name has the one in force. */
+  attribute?: Attribute;
   names: LocalName[];
   values: Expression[];
 }
 
-/** The attribute of a local variable, in Lua 5.4. */
+/** The attribute of a variable, from Lua 5.4 on. */
 export type Attribute = 'const' | 'close';
 
 /** `a <const>` in a local statement. */
@@ -51,6 +53,29 @@ export interface LocalName extends BaseNode {
 /** `local function f() end` */
 export interface LocalFunctionStatement extends BaseNode {
   type: 'LocalFunctionStatement';
+  name: Identifier;
+  function: FunctionExpression;
+}
+
+/** `global a <const>, b = 1, 2` in Lua 5.5. With no names it is `global *`, which declares all others. */
+export interface GlobalStatement extends BaseNode {
+  type: 'GlobalStatement';
+  /** The attribute written before the names or the `*`. Each name has the one in force. */
+  attribute: 'const' | null;
+  names: GlobalName[];
+  values: Expression[];
+}
+
+/** `a <const>` in a global statement. */
+export interface GlobalName extends BaseNode {
+  type: 'GlobalName';
+  name: Identifier;
+  attribute: 'const' | null;
+}
+
+/** `global function f() end` in Lua 5.5. */
+export interface GlobalFunctionStatement extends BaseNode {
+  type: 'GlobalFunctionStatement';
   name: Identifier;
   function: FunctionExpression;
 }
@@ -227,6 +252,8 @@ export interface FunctionExpression extends BaseNode {
   /** The written parameters: a method's `self` is not among them. */
   parameters: Identifier[];
   vararg: boolean;
+  /** The name of the table of extra arguments in `function (...name)`, in Lua 5.5. */
+  varargName?: Identifier | null;
   body: Statement[];
 }
 
@@ -330,6 +357,8 @@ export interface ErrorExpression extends BaseNode {
 export type Statement =
   | LocalStatement
   | LocalFunctionStatement
+  | GlobalStatement
+  | GlobalFunctionStatement
   | FunctionStatement
   | AssignmentStatement
   | CallStatement
@@ -371,7 +400,7 @@ export type AssignmentTarget = Identifier | MemberExpression | IndexExpression;
 export type TableField = NamedField | ComputedField | Expression;
 
 /** Any node. */
-export type Node = Chunk | Statement | TableField | LocalName | IfClause | ElseClause;
+export type Node = Chunk | Statement | TableField | LocalName | GlobalName | IfClause | ElseClause;
 
 /** The `type` of any node. */
 export type NodeType = Node['type'];

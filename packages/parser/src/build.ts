@@ -80,6 +80,24 @@ export const build = {
   /** `local function name() end` */
   localFunction: (name: Name, body: ast.FunctionExpression): ast.LocalFunctionStatement =>
     node('LocalFunctionStatement', { name: identifier(name), function: body }),
+  /** `global names = values`, in Lua 5.5 */
+  global: (names: (Name | ast.GlobalName)[], values: Expression[] = []): ast.GlobalStatement =>
+    node('GlobalStatement', {
+      attribute: null,
+      names: some(names, 'name').map((name) =>
+        typeof name !== 'string' && name.type === 'GlobalName' ? name : build.globalName(name),
+      ),
+      values,
+    }),
+  /** `name <const>`, for {@link build.global}. */
+  globalName: (name: Name, attribute: 'const' | null = null): ast.GlobalName =>
+    node('GlobalName', { name: identifier(name), attribute }),
+  /** `global *` or `global <const> *`, in Lua 5.5 */
+  globalAll: (attribute: 'const' | null = null): ast.GlobalStatement =>
+    node('GlobalStatement', { attribute, names: [], values: [] }),
+  /** `global function name() end`, in Lua 5.5 */
+  globalFunction: (name: Name, body: ast.FunctionExpression): ast.GlobalFunctionStatement =>
+    node('GlobalFunctionStatement', { name: identifier(name), function: body }),
   /** `function name() end`, or `function name:method() end` */
   functionStatement: (
     name: Name | ast.MemberExpression,
@@ -163,11 +181,13 @@ export const build = {
   },
   /** `...` */
   vararg: (): ast.VarargExpression => node('VarargExpression', {}),
-  /** `function (parameters) body end`; the last parameter may be `'...'`. */
+  /** `function (parameters) body end`; the last parameter may be `'...'`, or in Lua 5.5 `'...name'`. */
   function: (parameters: Name[], body: Statement[]): ast.FunctionExpression => {
-    const vararg = parameters.at(-1) === '...';
+    const last = parameters.at(-1);
+    const vararg = typeof last === 'string' && last.startsWith('...');
     const names = (vararg ? parameters.slice(0, -1) : parameters).map(identifier);
-    return node('FunctionExpression', { parametersStart: 0, parameters: names, vararg, body });
+    const named = vararg && last !== '...' ? { varargName: identifier(last.slice('...'.length)) } : {};
+    return node('FunctionExpression', { parametersStart: 0, parameters: names, vararg, body, ...named });
   },
   /** `{ fields }` */
   table: (fields: ast.TableField[] = []): ast.TableExpression => node('TableExpression', { fields }),

@@ -6,6 +6,9 @@ const CHILD_KEYS: { [Type in NodeType]: (keyof NodeOf<Type>)[] } = {
   LocalStatement: ['names', 'values'],
   LocalName: ['name'],
   LocalFunctionStatement: ['name', 'function'],
+  GlobalStatement: ['names', 'values'],
+  GlobalName: ['name'],
+  GlobalFunctionStatement: ['name', 'function'],
   FunctionStatement: ['name', 'method', 'function'],
   AssignmentStatement: ['targets', 'values'],
   CallStatement: ['call'],
@@ -28,7 +31,7 @@ const CHILD_KEYS: { [Type in NodeType]: (keyof NodeOf<Type>)[] } = {
   NumberLiteral: [],
   StringLiteral: [],
   VarargExpression: [],
-  FunctionExpression: ['parameters', 'body'],
+  FunctionExpression: ['parameters', 'varargName', 'body'],
   TableExpression: ['fields'],
   NamedField: ['name', 'value'],
   ComputedField: ['key', 'value'],
@@ -60,7 +63,8 @@ export function childKeysOf(node: Node): string[] {
 
 /** Whether a node can do without a child. */
 export function isOptional(node: Node, key: string): boolean {
-  return key === 'step' || key === 'elseClause' || (key === 'method' && node.type === 'FunctionStatement');
+  if (key === 'method') return node.type === 'FunctionStatement';
+  return key === 'step' || key === 'elseClause' || key === 'varargName';
 }
 
 /** The children of a node, in source order. Throws if one is not a node. */

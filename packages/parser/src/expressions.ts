@@ -55,7 +55,7 @@ function parseOperand(parser: Parser): Expression {
   const { kind, start, end } = parser;
   switch (kind) {
     case '<name>':
-      return parseSuffixes(parser, parser.identifier(), false);
+      return parseSuffixes(parser, parser.variable(), false);
     case '<string>':
       return parseString(parser);
     case '<number>': {
@@ -104,7 +104,7 @@ function parseString(parser: Parser): StringLiteral {
 /** suffixedexp ::= (Name | '(' exp ')') {suffix} */
 export function parseSuffixed(parser: Parser): Expression {
   const { kind, start } = parser;
-  if (kind === '<name>') return parseSuffixes(parser, parser.identifier(), false);
+  if (kind === '<name>') return parseSuffixes(parser, parser.variable(), false);
   if (kind !== '(') {
     parser.fail('unexpected symbol');
     parser.accept('<invalid>');
@@ -128,7 +128,7 @@ function errorExpression(parser: Parser, start: number): ErrorExpression {
  *
  * After a name that starts a table field, C Lua has `peeked` at the next token, and its line count with it.
  */
-function parseSuffixes(parser: Parser, primary: Expression, peeked: boolean): Expression {
+export function parseSuffixes(parser: Parser, primary: Expression, peeked: boolean): Expression {
   const { start } = primary;
   const lineOffset = peeked ? parser.end : start;
   let object = primary;
@@ -251,13 +251,14 @@ function parseField(parser: Parser): TableField {
     const value = parseExpression(parser, 0);
     return { type: 'NamedField', start, end: parser.previousEnd, name, value };
   }
+  parser.rules.checkUse(name);
   parser.depth++;
   const expression = parseOperators(parser, parseSuffixes(parser, name, true), 0);
   parser.depth--;
   return expression;
 }
 
-/** body ::= '(' [Name {',' Name} [',' '...'] | '...'] ')' block end */
+/** body ::= '(' [Name {',' Name} [',' '...' [Name]] | '...' [Name]] ')' block end */
 export function parseFunction(
   parser: Parser,
   from: number,
@@ -265,36 +266,41 @@ export function parseFunction(
   isMethod: boolean,
 ): FunctionExpression {
   const { rules, function: outer } = parser;
-  const state = { definedAt, vararg: false, localBase: rules.locals.length };
+  const state = { definedAt, vararg: false, localBase: rules.localCount };
   // With no parenthesis, a recovered function may have no token at all.
   const start = from === parser.start && !parser.at('(') ? parser.previousEnd : from;
   const parameters: Identifier[] = [];
+  let varargName: Identifier | undefined;
   parser.function = state;
   rules.enter('function');
   const parametersStart = parser.expect('(');
-  if (isMethod) rules.declare('self', false);
+  if (isMethod) rules.declare('self');
   if (!parser.at(')')) {
     do {
       if (parser.at('<name>')) {
         const parameter = parser.identifier();
         parameters.push(parameter);
         parser.checkLocals(1);
-        rules.declare(parameter.name, false);
+        rules.declare(parameter.name);
       } else if (parser.accept('...')) {
         state.vararg = true;
         if (parser.is51) {
           parser.checkLocals(1);
-          rules.declare('arg', false);
+          rules.declare('arg');
+        } else if (parser.version === '5.5') {
+          if (parser.at('<name>')) varargName = parser.identifier();
+          rules.declare(varargName?.name ?? '(vararg table)', 'constant');
         }
       } else parser.fail("<name> or '...' expected");
     } while (!state.vararg && parser.accept(','));
   }
+  parser.checkDeclared();
   parser.expect(')');
   const body = parseStatements(parser);
   parser.expectClosing('end', 'function', definedAt);
   rules.leave();
   parser.function = outer;
-  return {
+  const node: FunctionExpression = {
     type: 'FunctionExpression',
     start,
     end: parser.previousEnd,
@@ -303,4 +309,6 @@ export function parseFunction(
     vararg: state.vararg,
     body,
   };
+  if (varargName) node.varargName = varargName;
+  return node;
 }

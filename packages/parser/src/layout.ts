@@ -1,6 +1,15 @@
 import type { Comment } from '@perilune/lexer';
 import { isAscii } from '@perilune/lexer/internal';
-import type { Expression, FunctionExpression, Node, Statement, StringLiteral, TableExpression } from './ast';
+import type {
+  Expression,
+  FunctionExpression,
+  GlobalStatement,
+  LocalStatement,
+  Node,
+  Statement,
+  StringLiteral,
+  TableExpression,
+} from './ast';
 import { isRightAssociative, precedenceOf, UNARY_PRECEDENCE } from './operators';
 import { quote } from './quote';
 
@@ -74,8 +83,13 @@ export function layOut(node: Node, is51: boolean): Part {
     case 'Chunk':
       return [node.bom ? '\ufeff' : '', node.shebang ?? '', Gap.Line, statements(node, is51), Gap.Line];
     case 'LocalStatement':
-      return ['local ', list(node.names), node.values.length > 0 ? [' = ', list(node.values)] : ''];
+      return ['local ', declaration(node)];
+    case 'GlobalStatement':
+      return ['global ', declaration(node)];
+    case 'GlobalFunctionStatement':
+      return ['global function ', node.name, namedBody(node.function, is51)];
     case 'LocalName':
+    case 'GlobalName':
       return [node.name, node.attribute ? ` <${node.attribute}>` : ''];
     case 'LocalFunctionStatement':
       return ['local function ', node.name, namedBody(node.function, is51)];
@@ -116,6 +130,19 @@ export function layOut(node: Node, is51: boolean): Part {
     case 'LabelStatement':
       return ['::', node.label, '::'];
   }
+}
+
+/** An attribute stays before the names only if that gives none of them one that it lacks. */
+function declaration({ attribute, names, values }: LocalStatement | GlobalStatement): Part {
+  const shared = names.every((name) => name.attribute) ? attribute : null;
+  const written = names.map((name) =>
+    shared && name.attribute === shared ? { ...name, attribute: null } : name,
+  );
+  return [
+    shared ? `<${shared}> ` : '',
+    names.length > 0 ? list(written) : '*',
+    values.length > 0 ? [' = ', list(values)] : '',
+  ];
 }
 
 /** Output is text, so a literal that may have been written in other bytes than UTF-8 needs escapes. */
@@ -168,7 +195,9 @@ function statements({ body, innerComments = [] }: Node & { body: Statement[] }, 
 }
 
 function functionBody(node: FunctionExpression, is51: boolean): Part {
-  const parameters = list(node.vararg ? [...node.parameters, '...'] : node.parameters);
+  const parameters = list(
+    node.vararg ? [...node.parameters, ['...', node.varargName ?? '']] : node.parameters,
+  );
   return ['(', parameters, ')', indented(statements(node, is51)), 'end'];
 }
 

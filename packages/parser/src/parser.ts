@@ -16,6 +16,8 @@ export interface FunctionState {
   vararg: boolean;
   /** How many locals of enclosing functions are in scope. */
   localBase: number;
+  /** Whether it has been found to have too many locals. */
+  isOverfull?: boolean;
 }
 
 /**
@@ -70,6 +72,13 @@ export class Parser extends Scanner implements RulesListener {
     return node;
   }
 
+  /** A name that stands for a variable. */
+  variable(): Identifier {
+    const node = this.identifier();
+    this.rules.checkUse(node);
+    return node;
+  }
+
   failExpecting(kind: TokenKind, detail = ''): void {
     const bare = !this.is51 && (kind === '<name>' || kind === '<eof>');
     this.fail(`${bare ? kind : `'${kind}'`} expected${detail}`);
@@ -82,8 +91,10 @@ export class Parser extends Scanner implements RulesListener {
     this.confusedAt = this.start;
   }
 
-  violate(message: string, node: Node): void {
-    if (this.confusedAt < 0) this.report(message, node.start, node.end, this.end);
+  violate(message: string, node: Node, hint?: string): void {
+    // Lua 5.5 gives the line of the last token that it has used.
+    const reached = this.version === '5.5' ? this.previousEnd : this.end;
+    if (this.confusedAt < 0) this.report(message, node.start, node.end, reached, hint);
   }
 
   place(preposition: string, offset: number): string {
@@ -92,10 +103,20 @@ export class Parser extends Scanner implements RulesListener {
 
   /** Checks that `count` more locals fit in the function. */
   checkLocals(count: number): void {
+    if (this.version === '5.5') return;
     // Equality, so that a recovering parse says it once.
-    if (this.rules.locals.length - this.function.localBase + count === MAX_LOCALS + 1) {
+    if (this.rules.localCount - this.function.localBase + count === MAX_LOCALS + 1) {
       this.reportLimit('local variables', MAX_LOCALS);
     }
+  }
+
+  /** Lua 5.5 counts locals when they come into scope, and not when it reads their names. */
+  checkDeclared(): void {
+    const state = this.function;
+    if (this.version !== '5.5' || state.isOverfull) return;
+    if (this.rules.localCount - state.localBase <= MAX_LOCALS) return;
+    state.isOverfull = true;
+    this.reportLimit('local variables', MAX_LOCALS);
   }
 
   reportLimit(what: string, limit: number): void {

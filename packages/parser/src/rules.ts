@@ -1,14 +1,33 @@
 import type { LuaVersion } from '@perilune/lexer';
 import { noteEffort } from '@perilune/lexer/internal';
-import type { BreakStatement, GotoStatement, Identifier, LabelStatement, Node } from './ast';
+import type {
+  BreakStatement,
+  GlobalFunctionStatement,
+  GlobalStatement,
+  GotoStatement,
+  Identifier,
+  LabelStatement,
+  Node,
+} from './ast';
 
 export const VARARG_MISUSE = "cannot use '...' outside a vararg function";
 export const MULTIPLE_CLOSE = 'multiple to-be-closed variables in local list';
 
+/** Stands for the names that `global *` declares. */
+const ALL_GLOBALS = '*';
+
+const LOOP_VARIABLE_HINT =
+  "a loop's first variable is read-only in Lua 5.5; copy it to a local, or use Lua 5.4";
+
+export type GlobalDeclaration = GlobalStatement | GlobalFunctionStatement;
+
+/** A `'folded'` local is a constant that may need no register. Lua 5.5 leaves those out of its limit. */
+export type Access = 'variable' | 'constant' | 'folded' | 'control';
+
 /** Whoever drives the {@link Rules}. */
 export interface RulesListener {
   /** A rule is broken at `node`. */
-  violate(message: string, node: Node): void;
+  violate(message: string, node: Node, hint?: string): void;
   /** Words such as ` at line 3`, or nothing when lines are unknown. */
   place(preposition: 'at' | 'on', offset: number): string;
   /** A goto has found its label. */
@@ -26,26 +45,33 @@ interface Block {
   /** How many locals were in scope when it began. */
   localCount: number;
   isFunction: boolean;
+  /** Jumps into a scope, which Lua 5.5 reports only when the block ends. */
+  intrusions: [message: string, node: Node][] | null;
   inLoop: boolean;
   labels: Map<string, LabelStatement> | null;
   /** Jumps that have not yet found their label, by its name. */
   waiting: Map<string, Jump[]> | null;
 }
 
-/** A constant, or a local that hides one. */
+/** A constant, or a local that hides one. In Lua 5.5, any declaration. */
 interface Guard {
   index: number;
-  isConstant: boolean;
+  access: Access;
+  global: GlobalDeclaration | undefined;
   hides: Guard | undefined;
 }
 
 /**
- * Lua's rules for goto, break and constants. The parser applies them as it reads, so that errors come in
+ * Lua's rules for goto, break, constants and declared globals. The parser applies them as it reads, so that errors come in
  * C Lua's order, and scope analysis applies them to any tree.
  */
 export class Rules {
-  /** The names in scope, of all enclosing functions. */
+  /** The names in scope, of all enclosing functions. Declared globals are among them. */
   readonly locals: string[] = [];
+  /** How many of those take no register. */
+  private weightlessCount = 0;
+  /** How many are globals with a name. While there are none, any name is a global by default. */
+  private namedGlobalCount = 0;
   private guards: Map<string, Guard | undefined> | null = null;
   private block: Block = newBlock(null, 0, true, false);
 
@@ -56,6 +82,11 @@ export class Rules {
 
   get inLoop(): boolean {
     return this.block.inLoop;
+  }
+
+  /** The locals in scope that count towards the limit. */
+  get localCount(): number {
+    return this.locals.length - this.weightlessCount;
   }
 
   enter(kind: 'block' | 'loop' | 'function'): void {
@@ -69,8 +100,12 @@ export class Rules {
       const name = locals.pop() as string;
       noteEffort(0, name.length);
       const guard = guards?.get(name);
-      if (guard?.index === locals.length) guards?.set(name, guard.hides);
+      if (guard?.index !== locals.length) continue;
+      guards?.set(name, guard.hides);
+      this.tally(name, guard, -1);
     }
+    if (block.intrusions)
+      for (const [message, node] of block.intrusions) this.listener.violate(message, node);
     this.block = block.parent as Block;
     if (!block.waiting) return;
     const jumps = [...block.waiting.values()].flat();
@@ -80,19 +115,72 @@ export class Rules {
     }
   }
 
-  declare(name: string, isConstant: boolean): void {
+  declare(name: string, access: Access = 'variable', global?: GlobalDeclaration): void {
     const hides = this.guards?.get(name);
-    if (isConstant || hides) {
+    if (access !== 'variable' || hides || this.version === '5.5') {
+      const guard = { index: this.locals.length, access, global, hides };
       this.guards ??= new Map();
-      this.guards.set(name, { index: this.locals.length, isConstant, hides });
+      this.guards.set(name, guard);
+      this.tally(name, guard, 1);
     }
     this.locals.push(name);
   }
 
-  checkAssignment(target: Identifier): void {
-    if (this.guards?.get(target.name)?.isConstant) {
-      this.listener.violate(`attempt to assign to const variable '${target.name}'`, target);
+  /** Declares the variable at `position` in the head of a `for`. */
+  declareInLoop(name: string, position: number): void {
+    this.declare(name, position === 0 && this.version === '5.5' ? 'control' : 'variable');
+  }
+
+  /** Brings the names of a global statement into scope, and returns them. */
+  declareGlobals(node: GlobalDeclaration): string[] {
+    const entries =
+      node.type === 'GlobalFunctionStatement'
+        ? [{ name: node.name, attribute: null }]
+        : node.names.length > 0
+          ? node.names
+          : [{ name: { name: ALL_GLOBALS }, attribute: node.attribute }];
+    return entries.map(({ name: { name }, attribute }) => {
+      this.declare(name, attribute ? 'constant' : 'variable', node);
+      return name;
+    });
+  }
+
+  private tally(name: string, { access, global }: Guard, change: number): void {
+    if (global || access === 'folded') this.weightlessCount += change;
+    if (global && name !== ALL_GLOBALS) this.namedGlobalCount += change;
+  }
+
+  /** The declaration that governs a name. `_ENV` is always a variable of its own. */
+  private guardOf(name: string): Guard | undefined {
+    const { guards } = this;
+    return guards?.get(name) ?? (name === '_ENV' ? undefined : guards?.get(ALL_GLOBALS));
+  }
+
+  globalDeclarationOf(name: string): GlobalDeclaration | undefined {
+    return this.guardOf(name)?.global;
+  }
+
+  /** Checks a name that stands for a variable. */
+  checkUse(node: Identifier): void {
+    if (this.namedGlobalCount === 0) return;
+    const guard = this.guardOf(node.name);
+    if (guard?.global) this.checkEnvironment(node);
+    else if (!guard && node.name !== '_ENV')
+      this.listener.violate(`variable '${node.name}' not declared`, node);
+  }
+
+  /** Checks that there is an `_ENV` for a global to be a field of. */
+  checkEnvironment(node: Identifier): void {
+    if (this.globalDeclarationOf('_ENV')) {
+      this.listener.violate(`_ENV is global when accessing variable '${node.name}'`, node);
     }
+  }
+
+  checkAssignment(target: Identifier): void {
+    const access = this.guardOf(target.name)?.access ?? 'variable';
+    if (access === 'variable') return;
+    const hint = access === 'control' ? LOOP_VARIABLE_HINT : undefined;
+    this.listener.violate(`attempt to assign to const variable '${target.name}'`, target, hint);
   }
 
   /** A `break` outside a loop waits like a goto, for a label that cannot exist. */
@@ -113,7 +201,7 @@ export class Rules {
     else block.waiting.set(name, [jump]);
   }
 
-  /** Lua 5.3 refuses a second label of one name in a block; 5.4 wherever the first is visible. */
+  /** Lua 5.3 refuses a second label of one name in a block; later ones wherever the first is visible. */
   addLabel(node: LabelStatement): void {
     const { name } = node.label;
     for (let block = this.block; ; block = block.parent as Block) {
@@ -126,7 +214,7 @@ export class Rules {
         );
         break;
       }
-      if (block.isFunction || this.version !== '5.4') break;
+      if (block.isFunction || this.version < '5.4') break;
     }
     this.block.labels ??= new Map();
     this.block.labels.set(name, node);
@@ -138,11 +226,11 @@ export class Rules {
     const { name } = label.label;
     for (const { node, localCount } of block.waiting?.get(name) ?? []) {
       if (!endsBlock && localCount < locals.length) {
-        const local = locals[localCount];
-        listener.violate(
-          `<goto ${name}>${this.placeOf(node)} jumps into the scope of local '${local}'`,
-          node,
-        );
+        const problem = `<goto ${name}>${this.placeOf(node)} jumps into the scope of`;
+        if (this.version === '5.5') {
+          block.intrusions ??= [];
+          block.intrusions.push([`${problem} '${locals[localCount]}'`, node]);
+        } else listener.violate(`${problem} local '${locals[localCount]}'`, node);
       }
       listener.resolve?.(node as GotoStatement, label);
     }
@@ -162,5 +250,5 @@ export class Rules {
 }
 
 function newBlock(parent: Block | null, localCount: number, isFunction: boolean, inLoop: boolean): Block {
-  return { parent, localCount, isFunction, inLoop, labels: null, waiting: null };
+  return { parent, localCount, isFunction, intrusions: null, inLoop, labels: null, waiting: null };
 }

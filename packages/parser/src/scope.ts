@@ -2,6 +2,8 @@ import type {
   Attribute,
   Chunk,
   FunctionExpression,
+  GlobalFunctionStatement,
+  GlobalStatement,
   GotoStatement,
   Identifier,
   LabelStatement,
@@ -10,9 +12,10 @@ import type {
 
 /**
  * How a variable came to be. Three kinds are implicit: a method's `self`, the `arg` of a vararg function
- * in Lua 5.1, and the chunk's own `_ENV` (`'environment'`) in 5.3 and 5.4.
+ * in Lua 5.1, and the chunk's own `_ENV` (`'environment'`) from 5.3 on. A `'vararg'` is the name in `...name`.
  */
-export type VariableKind = 'local' | 'function' | 'parameter' | 'loop' | 'self' | 'arg' | 'environment';
+export type VariableKind =
+  'local' | 'function' | 'parameter' | 'vararg' | 'loop' | 'self' | 'arg' | 'environment';
 
 /** One declaration of a local variable. */
 export interface Variable {
@@ -39,8 +42,10 @@ export interface Reference {
   kind: 'local' | 'upvalue' | 'global';
   /** Null for a global. */
   variable: Variable | null;
-  /** For a global in Lua 5.3 and 5.4, the `_ENV` of which it is a field; otherwise null. */
+  /** For a global from Lua 5.3 on, the `_ENV` of which it is a field; otherwise null. */
   environment: Variable | null;
+  /** For a global in Lua 5.5, the statement that declares it, by name or with `*`. Absent if none does. */
+  declaredBy?: GlobalStatement | GlobalFunctionStatement;
   /** Whether the name is assigned to rather than read. */
   write: boolean;
   /** The function in which the name stands. */
@@ -81,7 +86,7 @@ export interface ScopeAnalysis {
   variables: Variable[];
   /** The chunk's `_ENV`; null in Lua 5.1. */
   environment: Variable | null;
-  /** Every use of a global, in source order. */
+  /** Every use of a global, in source order. A declaration that gives it a value is one. */
   globals: Reference[];
   labels: Label[];
   problems: ScopeProblem[];

@@ -1,28 +1,35 @@
 import type {
   AssignmentTarget,
-  Attribute,
   ElseClause,
   ErrorStatement,
   Expression,
   Identifier,
   IfClause,
   LabelStatement,
-  LocalName,
   MemberExpression,
   Statement,
 } from './ast';
+import { parseGlobal, parseLocal, parseLocalFunction, startsGlobal } from './declarations';
 import {
   fitted,
   parseExpression,
   parseExpressionList,
   parseFunction,
   parseSuffixed,
+  parseSuffixes,
   startsLine,
 } from './expressions';
 import { MAX_NESTING, type Parser } from './parser';
-import { MULTIPLE_CLOSE } from './rules';
 
 const STATEMENT_KEYWORD = /^(if|while|do|for|repeat|function|local|return|break|goto|::|;)$/;
+
+/** The locals in which a `for` keeps its state. */
+const HIDDEN_LOCALS = {
+  '5.1': { numeric: 3, generic: 3 },
+  '5.3': { numeric: 3, generic: 3 },
+  '5.4': { numeric: 3, generic: 4 },
+  '5.5': { numeric: 2, generic: 3 },
+};
 
 function atBlockEnd({ kind }: Parser): boolean {
   return kind === 'end' || kind === '<eof>' || kind === 'else' || kind === 'elseif' || kind === 'until';
@@ -91,9 +98,14 @@ function parseEnd(parser: Parser, opener: 'do' | 'while' | 'for' | 'if', start: 
 function parseStatement(parser: Parser): Statement {
   const { kind, start, end } = parser;
   switch (kind) {
-    case '<name>':
+    case '<name>': {
+      const name = parser.identifier();
+      if (startsGlobal(parser, name)) return parseGlobal(parser, start);
+      parser.rules.checkUse(name);
+      return parseAssignmentOrCall(parser, parseSuffixes(parser, name, false));
+    }
     case '(':
-      return parseAssignmentOrCall(parser);
+      return parseAssignmentOrCall(parser, parseSuffixed(parser));
     case 'local':
       parser.next();
       return parser.accept('function') ? parseLocalFunction(parser, start) : parseLocal(parser, start);
@@ -136,9 +148,11 @@ function parseStatement(parser: Parser): Statement {
     }
     case 'break': {
       const node: Statement = { type: 'BreakStatement', start, end };
+      const { version, rules } = parser;
+      if (version === '5.5' && !rules.inLoop) parser.reportNear('break outside loop');
       parser.next();
-      if (!parser.is51) parser.rules.addJump(node);
-      else if (!parser.rules.inLoop) parser.reportNear('no loop to break');
+      if (version === '5.3' || version === '5.4') rules.addJump(node);
+      else if (parser.is51 && !rules.inLoop) parser.reportNear('no loop to break');
       return node;
     }
     case 'goto': {
@@ -169,9 +183,9 @@ function errorStatement(parser: Parser, start: number): ErrorStatement {
 }
 
 /** stat ::= call | target {',' target} '=' explist */
-function parseAssignmentOrCall(parser: Parser): Statement {
-  const { start } = parser;
-  let target = parseSuffixed(parser);
+function parseAssignmentOrCall(parser: Parser, first: Expression): Statement {
+  const { start } = first;
+  let target = first;
   if (target.type === 'CallExpression' || target.type === 'MethodCallExpression') {
     if (parser.is51 || !(parser.at('=') || parser.at(','))) {
       return { type: 'CallStatement', start, end: target.end, call: target };
@@ -207,57 +221,21 @@ function isAssignable(node: Expression): node is AssignmentTarget {
   return node.type === 'Identifier' || node.type === 'MemberExpression' || node.type === 'IndexExpression';
 }
 
-/** stat ::= local Name attrib {',' Name attrib} ['=' explist] */
-function parseLocal(parser: Parser, start: number): Statement {
-  const names = [parseLocalName(parser, 1, false)];
-  let closes = names[0].attribute === 'close';
-  while (parser.accept(',')) {
-    const name = parseLocalName(parser, names.length + 1, closes);
-    closes ||= name.attribute === 'close';
-    names.push(name);
-  }
-  const values = parser.accept('=') ? parseExpressionList(parser) : [];
-  for (const { name, attribute } of names) parser.rules.declare(name.name, attribute !== null);
-  return { type: 'LocalStatement', start, end: parser.previousEnd, names, values };
-}
-
-/** attrib ::= ['<' Name '>'] */
-function parseLocalName(parser: Parser, position: number, closes: boolean): LocalName {
-  const name = parser.identifier();
-  parser.checkLocals(position);
-  let attribute: Attribute | null = null;
-  if (parser.at('<') && parser.version === '5.4') {
-    parser.next();
-    const word = parser.identifier();
-    parser.expect('>');
-    if (word.name === 'const' || word.name === 'close') attribute = word.name;
-    else parser.violate(`unknown attribute '${word.name}'`, word);
-    if (closes && attribute === 'close') parser.violate(MULTIPLE_CLOSE, word);
-  }
-  return { type: 'LocalName', start: name.start, end: parser.previousEnd, name, attribute };
-}
-
-/** stat ::= local function Name body */
-function parseLocalFunction(parser: Parser, start: number): Statement {
-  const name = parser.identifier();
-  parser.checkLocals(1);
-  parser.rules.declare(name.name, false);
-  const body = parseFunction(parser, parser.start, parser.end, false);
-  return { type: 'LocalFunctionStatement', start, end: body.end, name, function: body };
-}
-
 /** stat ::= function Name {'.' Name} [':' Name] body */
 function parseFunctionStatement(parser: Parser): Statement {
   const { start } = parser;
   parser.next();
-  let name: Identifier | MemberExpression = parser.identifier();
+  let name: Identifier | MemberExpression = parser.variable();
   while (parser.accept('.')) {
     const property = parser.identifier();
     name = { type: 'MemberExpression', start: name.start, end: parser.previousEnd, object: name, property };
   }
   const method = parser.accept(':') ? parser.identifier() : null;
+  const target = name.type === 'Identifier' && !method ? name : null;
+  const checksFirst = parser.version === '5.5';
+  if (target && checksFirst) parser.rules.checkAssignment(target);
   const body = parseFunction(parser, parser.start, start, method !== null);
-  if (name.type === 'Identifier' && !method) parser.rules.checkAssignment(name);
+  if (target && !checksFirst) parser.rules.checkAssignment(target);
   return { type: 'FunctionStatement', start, end: body.end, name, method, function: body };
 }
 
@@ -292,7 +270,7 @@ function parseFor(parser: Parser): Statement {
   const variables = [variable];
   const isNumeric = parser.at('=');
   if (!isNumeric && !parser.at(',') && !parser.at('in')) parser.fail("'=' or 'in' expected");
-  const hidden = !isNumeric && parser.version === '5.4' ? 4 : 3;
+  const hidden = HIDDEN_LOCALS[parser.version][isNumeric ? 'numeric' : 'generic'];
   for (let count = 1; count <= hidden + 1; count++) parser.checkLocals(count);
   if (parser.accept('=')) {
     const initial = parseExpression(parser, 0);
@@ -316,8 +294,9 @@ function parseFor(parser: Parser): Statement {
 function parseForBlock(parser: Parser, hidden: number, variables: Identifier[]): Statement[] {
   const { rules } = parser;
   rules.enter('loop');
-  for (let count = 0; count < hidden; count++) rules.declare('(for state)', false);
-  for (const { name } of variables) rules.declare(name, false);
+  for (let count = 0; count < hidden; count++) rules.declare('(for state)');
+  for (const [position, { name }] of variables.entries()) rules.declareInLoop(name, position);
+  parser.checkDeclared();
   const body = parseStatements(parser);
   rules.leave();
   return body;
@@ -346,7 +325,7 @@ function parseLabels(parser: Parser, body: Statement[]): void {
   }
   const endsBlock = atBlockEnd(parser) && !parser.at('until');
   for (const node of labels.reverse()) {
-    if (version === '5.4') rules.addLabel(node);
+    if (version >= '5.4') rules.addLabel(node);
     rules.landJumps(node, endsBlock);
   }
 }

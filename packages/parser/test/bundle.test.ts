@@ -16,10 +16,10 @@ function bundle(contents) {
   return buildSync({ ...options, stdin: { contents, resolveDir } }).outputFiles[0].text;
 }
 
-test('lexing, parsing, walking and printing take under 15 KB minified and gzipped', () => {
+test('lexing, parsing, walking and printing take under 16.5 KB minified and gzipped', () => {
   const code = bundle(`export { tokenize } from './packages/lexer/src/index.ts';
     export { parse, walk, print } from './packages/parser/src/index.ts';`);
-  expect(gzipSync(code, { level: 9 }).length).toBeLessThan(15_000);
+  expect(gzipSync(code, { level: 9 }).length).toBeLessThan(16_500);
 });
 
 test('the shared helpers bring no lexer with them', () => {

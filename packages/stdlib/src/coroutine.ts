@@ -34,7 +34,7 @@ import type { Library } from './core/library';
 function checkThread(value: Value): Thread {
   if (value instanceof Thread) return value;
   const { version } = machine.state.dialect;
-  if (version === '5.4') throw argumentTypeError(value, 1, 'thread');
+  if (version >= '5.4') throw argumentTypeError(value, 1, 'thread');
   throw argumentError(1, version === '5.3' ? 'thread expected' : 'coroutine expected');
 }
 
@@ -111,7 +111,7 @@ const common = {
 const isyieldable = native(
   'coroutine.isyieldable',
   (value) => {
-    const takesThread = machine.argumentCount > 0 && machine.state.dialect.version === '5.4';
+    const takesThread = machine.argumentCount > 0 && machine.state.dialect.version >= '5.4';
     const thread = takesThread ? checkThread(value) : runningThread();
     if (thread !== runningThread()) return thread.isCoroutine;
     return atRest(() => yieldRefusal(thread, thread.top) === undefined);

@@ -61,7 +61,7 @@ const sethook = variadic('debug.sethook', (all) => {
 const gethook = variadic('debug.gethook', (all) => {
   const { hook } = splitThread(all).thread;
   if (hook !== undefined) return many([hook.callee, hook.mask, hook.count]);
-  return machine.state.dialect.version === '5.4' ? undefined : many([undefined, '', 0]);
+  return machine.state.dialect.version >= '5.4' ? undefined : many([undefined, '', 0]);
 });
 
 const common = {

@@ -58,7 +58,7 @@ class DefaultFile {
   stream(): Stream {
     const stream = streamOf(checkFile(this.get()));
     if (!stream.isClosed) return stream;
-    const adjective = machine.state.dialect.version === '5.4' ? 'default' : 'standard';
+    const adjective = machine.state.dialect.version >= '5.4' ? 'default' : 'standard';
     throw libraryError(`${adjective} ${this.name} file is closed`);
   }
 
@@ -129,7 +129,7 @@ const lines = variadic('io.lines', ([name, ...formats]) => {
   }
   const file = mustOpen(checkString(name, 1), 'r');
   const iterator = lineIterator(file, true, formats);
-  return machine.state.dialect.version === '5.4' ? many([iterator, undefined, undefined, file]) : iterator;
+  return machine.state.dialect.version >= '5.4' ? many([iterator, undefined, undefined, file]) : iterator;
 });
 
 const members = {

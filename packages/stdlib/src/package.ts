@@ -27,7 +27,7 @@ function applyVariable(state: State, table: Table, field: string, variable: stri
   const fallback = table.getString(field);
   const mark = given.indexOf(';;');
   const path =
-    version === '5.4' && mark >= 0
+    version >= '5.4' && mark >= 0
       ? [given.slice(0, mark), fallback, given.slice(mark + 2)].filter((part) => part !== '').join(';')
       : given.replaceAll(';;', `;${fallback};`);
   table.setString(field, path);

@@ -25,7 +25,7 @@ const ALLOW_LIST = new Set(
 /** Paths that name no function, and that the io library guards itself. */
 const STANDARD_FILES = ['io.stdin', 'io.stdout', 'io.stderr'];
 
-const VERSIONS: readonly LuaVersion[] = ['5.1', '5.3', '5.4'];
+const VERSIONS: readonly LuaVersion[] = ['5.1', '5.3', '5.4', '5.5'];
 
 /** Different pairs of lists whose tables of members are kept. */
 const MAX_CACHED_RULES = 64;

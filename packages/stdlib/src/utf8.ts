@@ -8,6 +8,7 @@ const CHARACTER_PATTERNS: Readonly<Record<LuaVersion, string>> = {
   '5.1': '[%z\x01-\x7f\xc2-\xf4][\x80-\xbf]*',
   '5.3': '[\0-\x7f\xc2-\xf4][\x80-\xbf]*',
   '5.4': '[\0-\x7f\xc2-\xfd][\x80-\xbf]*',
+  '5.5': '[\0-\x7f\xc2-\xfd][\x80-\xbf]*',
 };
 
 /** The `utf8` library, in every version of Lua, with `graphemes`, `nfcnormalize` and `nfdnormalize`. */

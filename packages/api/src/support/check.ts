@@ -65,5 +65,5 @@ export function checkChoice(what: string, value: unknown, choices: readonly stri
 }
 
 export function checkVersion(version: unknown): void {
-  checkChoice('version', version, ['5.1', '5.3', '5.4']);
+  checkChoice('version', version, ['5.1', '5.3', '5.4', '5.5']);
 }

@@ -46,7 +46,7 @@ function* requireInto(argument: string): Steps<boolean> {
   const results = yield* callAndReport(yield getIndex(globals, 'require'), [given ?? variable]);
   if (results === undefined) return false;
   // Lua 5.4 drops a suffix such as `-v2` from the name of the global, and 5.1 sets none unless asked to.
-  const name = given === undefined && dialect.version === '5.4' ? variable.split('-')[0] : variable;
+  const name = given === undefined && dialect.version >= '5.4' ? variable.split('-')[0] : variable;
   if (given !== undefined || dialect.version !== '5.1') yield setIndex(globals, name, results[0]);
   return true;
 }

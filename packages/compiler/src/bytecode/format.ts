@@ -8,6 +8,9 @@ export const ESCAPE = 0x1b;
 
 const LUA_CHECK = '\0\x19\x93\r\n\x1a\n';
 const SAMPLE_NUMBERS = '\x78\x56\0\0\0\0\0\0\0\0\0\0\0\x28\x77\x40';
+/** The size and a sample of an int, an instruction, an integer and a float. They leave no room for a name. */
+const SAMPLES_55 =
+  '\x04\x88\xa9\xff\xff\x04\x78\x56\x34\x12\x08\x88\xa9\xff\xff\xff\xff\xff\xff\x08\0\0\0\0\0\x28\x77\xc0';
 
 /**
  * Scripts learn Lua's version, byte order and number sizes from the start of `string.dump`, so a chunk
@@ -17,6 +20,7 @@ export const SIGNATURES: Readonly<Record<BytecodeVersion, string>> = {
   '5.1': `\x1bLuaQ\0\x01\x04\x08\x04\x08\0${'\x7f'.repeat(23)}Perilune`,
   '5.3': `\x1bLuaS${LUA_CHECK}\x04\x08\x04\x08\x08${SAMPLE_NUMBERS}\x7f\xffPerilune`,
   '5.4': `\x1bLuaT${LUA_CHECK}\x04\x08\x08${SAMPLE_NUMBERS}\x7f\x7f\x7f\x7fPerilune`,
+  '5.5': `\x1bLuaU${LUA_CHECK}${SAMPLES_55}\x7f\x7f\x7f`,
 };
 
 // The header: signature, format version, then the body's length and checksum.

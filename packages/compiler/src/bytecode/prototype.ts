@@ -1,5 +1,5 @@
 /** The dialect that a prototype was compiled for. */
-export type BytecodeVersion = '5.1' | '5.3' | '5.4';
+export type BytecodeVersion = '5.1' | '5.3' | '5.4' | '5.5';
 
 /**
  * A constant. A `bigint` is an integer and a `number` is a float, whatever its value.

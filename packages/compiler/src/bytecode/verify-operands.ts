@@ -28,7 +28,7 @@ export function verifyOperands(prototype: Prototype, refuse: Refuse): void {
 function isAllowed({ version, isVararg }: Prototype, opcode: Opcode): boolean {
   if (opcode === Opcode.Varargs) return isVararg;
   if (opcode === Opcode.PackVarargs) return isVararg && version === '5.1';
-  if (opcode === Opcode.MarkClosable || opcode === Opcode.Close) return version === '5.4';
+  if (opcode === Opcode.MarkClosable || opcode === Opcode.Close) return version >= '5.4';
   const needsIntegers =
     opcode === Opcode.BitNot || (opcode >= Opcode.FloorDivide && opcode <= Opcode.ShiftRight);
   return !needsIntegers || version !== '5.1';

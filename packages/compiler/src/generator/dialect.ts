@@ -39,6 +39,16 @@ const LUA_53: Dialect = {
   leadingNilsHaveLine: true,
 };
 
+const LUA_54: Dialect = {
+  ...LUA_53,
+  version: '5.4',
+  indexedUpvalueRead: 'afterKey',
+  numericForLocals: [FOR_STATE, FOR_STATE, FOR_STATE],
+  genericForLocals: [FOR_STATE, FOR_STATE, FOR_STATE, FOR_STATE],
+  callOnCalleeLine: false,
+  fusedJumps: ['BreakStatement'],
+};
+
 export const DIALECTS: Readonly<Record<BytecodeVersion, Dialect>> = {
   '5.1': {
     ...LUA_53,
@@ -53,13 +63,6 @@ export const DIALECTS: Readonly<Record<BytecodeVersion, Dialect>> = {
     leadingNilsHaveLine: false,
   },
   '5.3': LUA_53,
-  '5.4': {
-    ...LUA_53,
-    version: '5.4',
-    indexedUpvalueRead: 'afterKey',
-    numericForLocals: [FOR_STATE, FOR_STATE, FOR_STATE],
-    genericForLocals: [FOR_STATE, FOR_STATE, FOR_STATE, FOR_STATE],
-    callOnCalleeLine: false,
-    fusedJumps: ['BreakStatement'],
-  },
+  '5.4': LUA_54,
+  '5.5': { ...LUA_54, version: '5.5' },
 };

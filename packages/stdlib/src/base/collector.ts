@@ -100,7 +100,7 @@ function perform(option: (typeof OPTIONS_5_4)[number], amount: number, multiplie
 
 export const collectgarbage = native('collectgarbage', (name, first, second) => {
   const { version } = machine.state.dialect;
-  const options = version === '5.4' ? OPTIONS_5_4 : version === '5.3' ? OPTIONS_5_3 : OPTIONS_5_1;
+  const options = version >= '5.4' ? OPTIONS_5_4 : version === '5.3' ? OPTIONS_5_3 : OPTIONS_5_1;
   const option = checkOption(name, 1, options, 'collect');
   const amount = optionalIndex(first, 2, 0) | 0;
   const multiplier = option === 'incremental' ? optionalIndex(second, 3, 0) | 0 : 0;
@@ -108,7 +108,7 @@ export const collectgarbage = native('collectgarbage', (name, first, second) => 
   if (option === 'count' && !heap.mayBeFinalizing && !heap.isStale()) return perform(option, 0, 0);
   return atRest(() => {
     const isFinalizing = ((runningThread().top?.within ?? 0) & Within.Finalizer) !== 0;
-    if (isFinalizing && version === '5.4') return undefined;
+    if (isFinalizing && version >= '5.4') return undefined;
     if (option === 'count' && heap.isStale()) heap.collect();
     return perform(option, amount, multiplier);
   });

@@ -25,7 +25,7 @@ const LONGEST_PIECE = 65536;
 function* printAll(values: Value[]): Steps {
   const { state } = machine;
   // Before 5.4, `print` converts with whatever the global `tostring` is.
-  const convert = state.dialect.version === '5.4' ? tostring : yield getIndex(state.globals, 'tostring');
+  const convert = state.dialect.version >= '5.4' ? tostring : yield getIndex(state.globals, 'tostring');
   let line = '';
   for (let index = 0; index < values.length; index++) {
     const text = toText(yield convert === tostring ? display(values[index]) : call(convert, values[index]));

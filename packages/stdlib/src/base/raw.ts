@@ -34,7 +34,7 @@ export const getmetatable = native('getmetatable', (value) => {
 /** The second argument of either `setmetatable`, which must be there even if it is nil. */
 export function checkMetatable(value: Value): Table | undefined {
   if (value instanceof Table || (value === undefined && machine.argumentCount >= 2)) return value;
-  if (machine.state.dialect.version === '5.4') throw argumentTypeError(value, 2, 'nil or table');
+  if (machine.state.dialect.version >= '5.4') throw argumentTypeError(value, 2, 'nil or table');
   throw argumentError(2, 'nil or table expected');
 }
 
@@ -60,7 +60,7 @@ export const rawequal = native('rawequal', (left, right) => {
 export const rawlen = native('rawlen', (value) => {
   if (value instanceof Table) return value.length();
   if (typeof value === 'string') return value.length;
-  if (machine.state.dialect.version === '5.4') throw argumentTypeError(value, 1, 'table or string');
+  if (machine.state.dialect.version >= '5.4') throw argumentTypeError(value, 1, 'table or string');
   throw argumentError(1, 'table or string expected');
 });
 

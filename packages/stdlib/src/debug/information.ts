@@ -27,7 +27,7 @@ import {
 import { interruptionOf, splitThread } from './target';
 import { hiddenUpvalues, transferOf } from './variables';
 
-const OPTIONS = { '5.1': 'flnSuL', '5.3': 'flnSutL', '5.4': 'flnSrutL' } as const;
+const OPTIONS = { '5.1': 'flnSuL', '5.3': 'flnSutL', '5.4': 'flnSrutL', '5.5': 'flnSrutL' } as const;
 
 function activeLines(lines: Int32Array): Table {
   const table = new Table();
@@ -113,7 +113,7 @@ export const getinfo = variadic('debug.getinfo', (all) => {
   const { version } = machine.state.dialect;
   const known = OPTIONS[version];
   const options = optionalString(values[1], offset + 2, known.slice(0, -1));
-  if (options[0] === '>' && version === '5.4') throw argumentError(offset + 2, "invalid option '>'");
+  if (options[0] === '>' && version >= '5.4') throw argumentError(offset + 2, "invalid option '>'");
   const report = (callee: LuaFunction, frame: Frame | undefined) => {
     const table = new Table();
     for (let at = 0, done = 0; at < options.length; at++) {

@@ -48,7 +48,7 @@ function itemOf(name: string, values: Value[], index: number): Variable | undefi
 
 /** A name such as "(temporary)", which earlier versions mark with a star. */
 function anonymous(kind: string): string {
-  return machine.state.dialect.version === '5.4' ? `(${kind})` : `(*${kind.replace('C ', '')})`;
+  return machine.state.dialect.version >= '5.4' ? `(${kind})` : `(*${kind.replace('C ', '')})`;
 }
 
 /** The values that a hooked call or return passes, and their index as locals. */
@@ -172,7 +172,7 @@ export const upvalueid = native('debug.upvalueid', (value, index) => {
   const place = upvalueIndex(callee, position);
   if (place >= 0)
     return callee instanceof Closure ? identityOf(callee.upvalues[place], 0) : identityOf(callee, place);
-  if (machine.state.dialect.version === '5.4') return undefined;
+  if (machine.state.dialect.version >= '5.4') return undefined;
   throw argumentError(2, 'invalid upvalue index');
 });
 
@@ -197,7 +197,7 @@ export const upvaluejoin = native('debug.upvaluejoin', (one, oneIndex, other, ot
 });
 
 export const getuservalue = native('debug.getuservalue', (value, index) => {
-  const isNumbered = machine.state.dialect.version === '5.4';
+  const isNumbered = machine.state.dialect.version >= '5.4';
   const place = isNumbered ? optionalIndex(index, 2, 1) - 1 : 0;
   if (!(value instanceof Userdata) || value.isLight) return undefined;
   if (!isNumbered) return value.userValues[0];
@@ -205,7 +205,7 @@ export const getuservalue = native('debug.getuservalue', (value, index) => {
 });
 
 export const setuservalue = native('debug.setuservalue', (value, item, index) => {
-  const isNumbered = machine.state.dialect.version === '5.4';
+  const isNumbered = machine.state.dialect.version >= '5.4';
   const place = isNumbered ? optionalIndex(index, 3, 1) - 1 : 0;
   if (!(value instanceof Userdata) || value.isLight) throw argumentTypeError(value, 1, 'userdata');
   checkAny(2);

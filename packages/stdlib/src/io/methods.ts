@@ -69,6 +69,6 @@ export function newFileMetatable({ dialect: { version } }: State): Table {
   metatableTemplates[version] ??= Table.fromFields(metatableFields(version));
   methodsTemplate ??= Table.fromFields(methods);
   const metatable = copyOf(metatableTemplates[version]);
-  metatable.setString('__index', version === '5.4' ? copyOf(methodsTemplate) : metatable);
+  metatable.setString('__index', version >= '5.4' ? copyOf(methodsTemplate) : metatable);
   return metatable;
 }

@@ -103,7 +103,7 @@ function arbitrarySeed(): number {
 
 /** Lua 5.4 starts each state with another sequence. Choosing it now lets a copy of the state share it. */
 export function chooseSeed(state: State): void {
-  if (state.dialect.version === '5.4') state.registry.setString(GENERATOR.key, arbitrarySeed());
+  if (state.dialect.version >= '5.4') state.registry.setString(GENERATOR.key, arbitrarySeed());
 }
 
 /** All the bits up to the highest one of a half. */
@@ -140,7 +140,7 @@ export const random = native('math.random', (one, other) => {
   const least = count === 1 ? 1 : checkPosition(one, 1);
   const most = count === 1 ? checkPosition(one, 1) : checkPosition(other, 2);
   if (least <= most) return project(halves, least, most);
-  if (count === 1 && most === 0 && machine.state.dialect.version === '5.4')
+  if (count === 1 && most === 0 && machine.state.dialect.version >= '5.4')
     return joinHalves(output.high, output.low);
   throw argumentError(machine.hasIntegers ? 1 : count, 'interval is empty');
 });
@@ -152,7 +152,7 @@ function checkSeed(value: Value): Integer {
 }
 
 export const randomseed = native('math.randomseed', (one, other) => {
-  const isLatest = machine.state.dialect.version === '5.4';
+  const isLatest = machine.state.dialect.version >= '5.4';
   const isArbitrary = isLatest && machine.argumentCount === 0;
   const first = isArbitrary ? arbitrarySeed() : checkSeed(one);
   const second = isLatest && other !== undefined ? checkInteger(other, 2) : 0;

@@ -53,7 +53,7 @@ function fieldsOf({ year, month, day, hour, min, sec, yday, wday, isdst }: Broke
 /** Lua 5.1 gives nil for a time that C cannot represent. */
 function unrepresentable(what: string): undefined {
   if (!machine.hasIntegers) return undefined;
-  const subject = machine.state.dialect.version === '5.4' ? what : 'time';
+  const subject = machine.state.dialect.version >= '5.4' ? what : 'time';
   throw libraryError(`${subject} result cannot be represented in this installation`);
 }
 
@@ -68,15 +68,14 @@ function checkField(field: Field, value: Value): number {
   const whole = toDouble(number);
   if (!machine.hasIntegers) return whole | 0;
   const stored = whole - (field === 'year' ? BASE_YEAR : field === 'month' ? 1 : 0);
-  const fits =
-    machine.state.dialect.version === '5.4' ? fitsField(stored) : Math.abs(whole) <= MAX_FIELD >> 1;
+  const fits = machine.state.dialect.version >= '5.4' ? fitsField(stored) : Math.abs(whole) <= MAX_FIELD >> 1;
   if (!fits) throw libraryError(`field '${field}' is out-of-bound`);
   return whole;
 }
 
 function* timeOfFields(table: Table): Steps {
   const fields = {} as Record<Field, number>;
-  for (const field of machine.state.dialect.version === '5.4' ? FIELDS : FIELDS.toReversed()) {
+  for (const field of machine.state.dialect.version >= '5.4' ? FIELDS : FIELDS.toReversed()) {
     fields[field] = checkField(field, yield getIndex(table, field));
   }
   const isdst = yield getIndex(table, 'isdst');

@@ -73,7 +73,7 @@ function* findLoader(name: string, holdings: Holdings): Steps<void> {
     const answer = yield andThen(call(searchers.get(index), name), KEEP_TWO, holdings.values);
     if (answer instanceof LuaFunction) return;
     const reason = toText(answer);
-    if (reason !== undefined) reasons += state.dialect.version === '5.4' ? `\n\t${reason}` : reason;
+    if (reason !== undefined) reasons += state.dialect.version >= '5.4' ? `\n\t${reason}` : reason;
     checkSize(reasons.length);
     holdings.bytes = reasons.length;
   }
@@ -141,7 +141,7 @@ function* requireModule(name: string, holdings: Holdings): Steps {
     yield setIndex(loaded, name, value);
   }
   endLoad(name);
-  return state.dialect.version === '5.4' ? pair(value, data) : value;
+  return state.dialect.version >= '5.4' ? pair(value, data) : value;
 }
 
 export const requireFunction: LuaFunction = native('require', (name) => {

@@ -33,7 +33,7 @@ const NO_C_MODULES = 'C modules are not supported: Perilune runs only Lua code';
 
 /** What a searcher returns to say why it found nothing. Before Lua 5.4 it starts its own line. */
 export function searcherMessage(text: string): string {
-  return newString(machine.state.dialect.version === '5.4' ? text : `\n\t${text}`);
+  return newString(machine.state.dialect.version >= '5.4' ? text : `\n\t${text}`);
 }
 
 function replaceAll(text: string, part: string, replacement: string): string {
@@ -60,7 +60,7 @@ function search(name: string, templates: string, separator = '.', folderSeparato
   const paths = split(expanded, ';').filter((path) => path !== '');
   const path = paths.find(isReadable);
   if (path !== undefined) return { path: newString(path) };
-  if (machine.state.dialect.version === '5.4') return { message: searcherMessage(`no file '${message}'`) };
+  if (machine.state.dialect.version >= '5.4') return { message: searcherMessage(`no file '${message}'`) };
   return { message: paths.map((tried) => searcherMessage(`no file '${tried}'`)).join('') };
 }
 
@@ -99,7 +99,7 @@ function* searchPreload(library: Value, name: string): Steps {
   if (!(preload instanceof Table)) throw libraryError("'package.preload' must be a table");
   const loader = yield getIndex(preload, name);
   if (loader === undefined) return searcherMessage(`no field package.preload['${name}']`);
-  return state.dialect.version === '5.4' ? pair(loader, ':preload:') : loader;
+  return state.dialect.version >= '5.4' ? pair(loader, ':preload:') : loader;
 }
 
 /** All callers share a module, so in a sandbox it gets the globals, not the environment of the first. */

@@ -54,7 +54,12 @@ const CONVERSIONS: readonly (readonly [letters: string, conversion: Conversion, 
   ['q', Conversion.Literal, ''],
 ];
 
-const MISSING_LETTERS: Readonly<Record<LuaVersion, string>> = { '5.1': 'aAp', '5.3': 'p', '5.4': '' };
+const MISSING_LETTERS: Readonly<Record<LuaVersion, string>> = {
+  '5.1': 'aAp',
+  '5.3': 'p',
+  '5.4': '',
+  '5.5': '',
+};
 
 const FLAGS = '-+ #0';
 const DIGITS = '0123456789';
@@ -83,14 +88,14 @@ function readDirective(
   const widthEnd = skip(source, flagsEnd, DIGITS, 2);
   const hasPrecision = source[widthEnd] === '.';
   const precisionEnd = hasPrecision ? skip(source, widthEnd + 1, DIGITS, 2) : widthEnd;
-  const end = version === '5.4' ? skip(source, start, `${FLAGS}${DIGITS}.`, MAX_MODIFIERS + 1) : precisionEnd;
+  const end = version >= '5.4' ? skip(source, start, `${FLAGS}${DIGITS}.`, MAX_MODIFIERS + 1) : precisionEnd;
   const flags = source.slice(start, flagsEnd);
   const letter = source[end] ?? '\0';
   const known = CONVERSIONS.find(([letters]) => letters.includes(letter));
   let conversion = known === undefined || MISSING_LETTERS[version].includes(letter) ? undefined : known[1];
 
   let mistake: string | undefined;
-  if (version !== '5.4') {
+  if (version < '5.4') {
     if (flags.length > FLAGS.length) mistake = 'invalid format (repeated flags)';
     else if (DIGITS.includes(letter)) mistake = 'invalid format (width or precision too long)';
     else if (conversion === undefined) mistake = `invalid option '%${showByte(letter)}' to 'format'`;

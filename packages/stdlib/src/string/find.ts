@@ -74,7 +74,7 @@ const nextMatch = native('string.gmatch iterator', function () {
 export const gmatch = native('string.gmatch', (text, expression, position) => {
   const subject = checkString(text, 1);
   const source = checkString(expression, 2);
-  const start = machine.state.dialect.version === '5.4' ? checkStart(position, sizeOf(subject)) : 0;
+  const start = machine.state.dialect.version >= '5.4' ? checkStart(position, sizeOf(subject)) : 0;
   // Here a caret is no anchor.
   return nextMatch.bind([subject, source[0] === '^' ? `%${source}` : source, start, -1]);
 });

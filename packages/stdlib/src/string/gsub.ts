@@ -169,7 +169,7 @@ function checkReplacement(value: Value): string | Template | Table | LuaFunction
     charge(sizeOf(text) >> 4);
     return offsetOf(text, '%', 0) >= 0 ? templates.get(text) : text;
   }
-  if (machine.state.dialect.version === '5.4') throw argumentTypeError(value, 3, 'string/function/table');
+  if (machine.state.dialect.version >= '5.4') throw argumentTypeError(value, 3, 'string/function/table');
   throw argumentError(3, 'string/function/table expected');
 }
 

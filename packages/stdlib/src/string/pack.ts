@@ -136,7 +136,7 @@ function part(data: string, start: number, end: number): string {
 export const unpack = native('string.unpack', (source, packed, position) => {
   const layout = new LayoutReader(checkString(source, 1));
   const data = checkString(packed, 2);
-  const isLatest = machine.state.dialect.version === '5.4';
+  const isLatest = machine.state.dialect.version >= '5.4';
   let offset = Math.max(fromStart(optionalIndex(position, 3, 1), sizeOf(data)) - 1, isLatest ? 0 : -1);
   if (offset < 0 || offset > sizeOf(data)) throw argumentError(3, 'initial position out of string');
   const values: Value[] = [];

@@ -35,7 +35,7 @@ import {
 } from './encoding';
 
 function isLatest(): boolean {
-  return machine.state.dialect.version === '5.4';
+  return machine.state.dialect.version >= '5.4';
 }
 
 /** Lua 5.4 says "out of bounds" where Lua 5.3 has other words. */

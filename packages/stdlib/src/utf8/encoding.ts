@@ -15,7 +15,7 @@ export const enum Range {
 
 /** What Lua 5.4 accepts depends on an argument. Lua 5.3 has no choice, and the 5.1 dialect follows it. */
 export function rangeOf(isLax: boolean): Range {
-  if (machine.state.dialect.version !== '5.4') return Range.Unicode;
+  if (machine.state.dialect.version < '5.4') return Range.Unicode;
   return isLax ? Range.Extended : Range.Scalars;
 }
 

@@ -14,7 +14,12 @@ export const SNAPSHOT_FORMAT = 1;
 export const HEADER_SIZE = 18;
 export const CHECKSUM_SIZE = 4;
 
-export const DIALECT_BYTES: Readonly<Record<LuaVersion, number>> = { '5.1': 0x51, '5.3': 0x53, '5.4': 0x54 };
+export const DIALECT_BYTES: Readonly<Record<LuaVersion, number>> = {
+  '5.1': 0x51,
+  '5.3': 0x53,
+  '5.4': 0x54,
+  '5.5': 0x55,
+};
 
 /** What a value starts with. From `Table` on, it is the first mention of an object. */
 export const enum Tag {

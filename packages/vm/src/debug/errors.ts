@@ -32,7 +32,7 @@ function findOperand(frame: LuaFrame, value: Value, offset: number): Name | unde
       contentOf(value),
     ),
   );
-  if (operand === undefined || (operand < 0 && prototype.version !== '5.4')) return undefined;
+  if (operand === undefined || (operand < 0 && prototype.version < '5.4')) return undefined;
   return describeOperand(routine, frame.pc, operand);
 }
 
@@ -69,7 +69,7 @@ export function callError(value: Value): Fault {
     const frame = levelOf(top, 0);
     let name = frame instanceof LuaFrame ? describeCallee(frame) : undefined;
     const isImplicit = name?.kind === 'metamethod' || name?.name.includes('for ');
-    if (isImplicit && machine.state.dialect.version !== '5.4') name = undefined;
+    if (isImplicit && machine.state.dialect.version < '5.4') name = undefined;
     return attempt(top, 'call', displayTypeName(value), name);
   }, 0);
 }

@@ -90,7 +90,7 @@ export function describeOperand(
   }
   if (opcode !== Opcode.GetIndex) return undefined;
   const index = c < 0 ? constants[~c] : undefined;
-  if (version === '5.4' && typeof index === 'bigint' && index >= 0n && index <= 255n) {
+  if (version >= '5.4' && typeof index === 'bigint' && index >= 0n && index <= 255n) {
     return { kind: 'field', name: 'integer index' };
   }
   const key = describeOperand(routine, writer, c, false);
@@ -145,7 +145,7 @@ export function describeCallee(caller: LuaFrame): Name | undefined {
   const event = version === '5.1' ? undefined : eventAt(opcode);
   return event === undefined
     ? undefined
-    : { kind: 'metamethod', name: version === '5.4' ? event.slice(2) : event };
+    : { kind: 'metamethod', name: version >= '5.4' ? event.slice(2) : event };
 }
 
 /** Names the function of a frame as its caller knew it. */

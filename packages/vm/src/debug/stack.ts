@@ -78,7 +78,7 @@ export function captureStack(top: Frame | undefined): CapturedStack {
   const names = namesFor(frames);
   const levels = frames.map((shown) => describeLevel(shown, names));
   const lines = levels.map(tracebackLine);
-  const gap = machine.state.dialect.version === '5.4' ? `\n\t...\t(skipping ${skipped} levels)` : '\n\t...';
+  const gap = machine.state.dialect.version >= '5.4' ? `\n\t...\t(skipping ${skipped} levels)` : '\n\t...';
   if (skipped > 0) lines.splice(TOP_LEVELS, 0, gap);
   return { levels, traceback: `stack traceback:${lines.join('')}` };
 }

@@ -26,12 +26,12 @@ function describe(version: LuaVersion): Dialect {
   return {
     version,
     hasIntegers: version !== '5.1',
-    coercesStrings: version !== '5.4',
+    coercesStrings: version < '5.4',
     comparesWithSharedHandler: version === '5.1',
     hasTableLengthAndFinalizers: version !== '5.1',
     hasEphemerons: version !== '5.1',
-    hasCountedLoops: version === '5.4',
-    hasWarnings: version === '5.4',
+    hasCountedLoops: version >= '5.4',
+    hasWarnings: version >= '5.4',
   };
 }
 
@@ -39,4 +39,5 @@ export const DIALECTS: Readonly<Record<LuaVersion, Dialect>> = {
   '5.1': describe('5.1'),
   '5.3': describe('5.3'),
   '5.4': describe('5.4'),
+  '5.5': describe('5.5'),
 };

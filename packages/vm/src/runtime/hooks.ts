@@ -131,7 +131,7 @@ export function trace(prototype: Prototype, pc: number): boolean {
   tracing.previousPc = pc;
   const hasJumpedBack =
     code[previousPc * INSTRUCTION_WIDTH] === Opcode.ForPrepare &&
-    prototype.version !== '5.4' &&
+    prototype.version < '5.4' &&
     pc === previousPc + 1;
   if ((previousPc < 0 || hasJumpedBack || line !== lines[previousPc]) && isWanted(thread, 'line')) {
     unwind(new ContinuationFrame(FIRE, ['line', line]));

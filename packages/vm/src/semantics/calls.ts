@@ -33,7 +33,7 @@ class CallAdapter extends LuaFunction {
     const targets: Value[] = [];
     while (!(callee instanceof LuaFunction)) {
       const handler = metafield(callee, CALL);
-      const followsChains = machine.state.dialect.version === '5.4';
+      const followsChains = machine.state.dialect.version >= '5.4';
       spend(1);
       exert(STEP_BYTES);
       if (handler === undefined || !followsChains) return raise(callError(callee));

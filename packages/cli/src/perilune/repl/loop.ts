@@ -48,7 +48,7 @@ const plainReader: LineReader = function* (prompt) {
 function* promptOf(variable: string, fallback: string): Steps<string> {
   const { globals, dialect } = machine.state;
   const value = yield getIndex(globals, variable);
-  return toText(value !== undefined && dialect.version === '5.4' ? yield display(value) : value) ?? fallback;
+  return toText(value !== undefined && dialect.version >= '5.4' ? yield display(value) : value) ?? fallback;
 }
 
 /** Reads lines until they are an expression or a whole chunk. Gives undefined at the end of the input. */
