@@ -2,6 +2,8 @@
 
 export { DefinedLibrary } from './authoring/definition';
 export { bodyOf, sharedFunction } from './authoring/functions';
+export { isMarkedList, LIST_TAG } from './authoring/lists';
+export { lightUserdata } from './authoring/per-state';
 export { TypedPayload } from './authoring/userdata';
 export { environmentOf } from './base/environments';
 export { WARNINGS_ON, writeWarning } from './base/output';

@@ -27,6 +27,7 @@ export { defineLibrary, type LibraryDefinition } from './authoring/definition';
 export { type FunctionBody, newFunction } from './authoring/functions';
 export { askHost, type HostAnswer } from './authoring/host';
 export { charge, checkSize, newString, substring } from './authoring/limits';
+export { isMarkedList, markList } from './authoring/lists';
 export { lightUserdata, stateTable } from './authoring/per-state';
 export {
   call,
