@@ -9,6 +9,7 @@ import {
   collect,
   defineContinuation,
   type Field,
+  fieldNamed,
   first,
   getIndex,
   integer,
@@ -26,6 +27,7 @@ import {
   type Value,
   variadic,
 } from '@perilune/vm/internal';
+import { isContainer } from '../core/containers';
 
 export const next = native(
   'next',
@@ -56,7 +58,7 @@ const THREE_RESULTS = defineContinuation({
 
 /** `pairs` or `ipairs`: the results of the metamethod if there is one, and otherwise this iterator. */
 function startIteration(value: Value, event: Field | undefined, iterator: Value, control: Value): Result {
-  if (!machine.hasIntegers) checkTable(value, 1);
+  if (!machine.hasIntegers && !isContainer(value)) checkTable(value, 1);
   checkAny(1);
   const handler = event === undefined ? undefined : metafield(value, event);
   return handler === undefined
@@ -64,9 +66,17 @@ function startIteration(value: Value, event: Field | undefined, iterator: Value,
     : andThen(call(handler, value), THREE_RESULTS, []);
 }
 
+const PAIRS = fieldNamed('__pairs');
+
 export const pairs = native(
   'pairs',
-  (value) => startIteration(value, pairsEvent(machine.state.dialect.version), next, undefined),
+  (value) =>
+    startIteration(
+      value,
+      isContainer(value) ? PAIRS : pairsEvent(machine.state.dialect.version),
+      next,
+      undefined,
+    ),
   { isYieldable: true, intrinsic: 'pairs' },
 );
 
@@ -87,7 +97,8 @@ const nextItem = native(
     const control = checkInteger(previous, 2);
     const index =
       typeof control === 'number' && control < 2 ** 52 ? control + 1 : integer(BigInt(control) + 1n);
-    const item = machine.hasIntegers ? getIndex(list, index) : checkTable(list, 1).get(index);
+    const item =
+      machine.hasIntegers || isContainer(list) ? getIndex(list, index) : checkTable(list, 1).get(index);
     return item === null ? suspend(ITEM_FETCHED, [index]) : itemOrEnd(index, item);
   },
   { intrinsic: 'nextItem' },

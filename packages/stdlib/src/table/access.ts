@@ -24,6 +24,7 @@ import {
   toInteger,
   type Value,
 } from '@perilune/vm/internal';
+import { isContainer } from '../core/containers';
 import { pace } from '../core/pace';
 
 const LENGTH = fieldNamed('__len');
@@ -39,7 +40,7 @@ export const enum Use {
 /** Requires a table, or since Lua 5.3 anything with the metamethods for these uses. */
 export function checkList(value: Value, position: number, uses: number): void {
   if (value instanceof Table) return;
-  const metatable = machine.hasIntegers ? metatableOf(value) : undefined;
+  const metatable = machine.hasIntegers || isContainer(value) ? metatableOf(value) : undefined;
   if (metatable === undefined || (handledUses(metatable) & uses) !== uses) {
     throw argumentTypeError(value, position, 'table');
   }
@@ -79,12 +80,12 @@ export function checkPosition(value: Value, position: number): Integer {
 }
 
 export function readItem(list: Value, position: Integer): Result {
-  return machine.hasIntegers ? getIndex(list, position) : (list as Table).get(position);
+  return machine.hasIntegers || !(list instanceof Table) ? getIndex(list, position) : list.get(position);
 }
 
 export function writeItem(list: Value, position: Integer, item: Value): Result {
-  if (machine.hasIntegers) return setIndex(list, position, item);
-  (list as Table).set(position, item);
+  if (machine.hasIntegers || !(list instanceof Table)) return setIndex(list, position, item);
+  list.set(position, item);
   return undefined;
 }
 

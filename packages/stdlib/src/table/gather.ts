@@ -4,7 +4,6 @@ import {
   allocate,
   charge,
   checkSize,
-  checkTable,
   type Fault,
   type Holdings,
   type Integer,
@@ -62,7 +61,7 @@ function* unpackSlowly(list: Value, start: Integer, last: Integer | undefined, {
 }
 
 export const unpack = native('table.unpack', (list, from, until) => {
-  if (!machine.hasIntegers) checkTable(list, 1);
+  if (!machine.hasIntegers) checkList(list, 1, Use.Read);
   const start = from === undefined ? 1 : checkPosition(from, 2);
   let end = until === undefined ? undefined : checkPosition(until, 3);
   if (end === undefined && isRaw(list, Use.Measure)) end = list.length();

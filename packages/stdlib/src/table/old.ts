@@ -5,7 +5,11 @@ import {
   charge,
   checkFunction,
   checkTable,
+  fieldNamed,
+  getIndex,
+  lengthOf,
   libraryError,
+  metafield,
   native,
   none,
   runSteps,
@@ -14,6 +18,42 @@ import {
   type Table,
   type Value,
 } from '@perilune/vm/internal';
+import { isContainer } from '../core/containers';
+import { checkList, measure, readItem, Use } from './access';
+
+const PAIRS = fieldNamed('__pairs');
+
+/** Visits the keys of a container until `visit` gives a value. */
+function* visitKeys(container: Value, visit: (key: Value) => Steps<Value>): Steps<Value> {
+  const iterator = yield call(metafield(container, PAIRS), container);
+  for (
+    let key = yield call(iterator, container);
+    key !== undefined;
+    key = yield call(iterator, container, key)
+  ) {
+    charge(1);
+    const result = yield* visit(key);
+    if (result !== undefined) return result;
+  }
+  return undefined;
+}
+
+function* visitContainer(container: Value, visitor: Value): Steps {
+  const result = yield* visitKeys(container, function* (key) {
+    return yield call(visitor, key, yield getIndex(container, key));
+  });
+  return result ?? none();
+}
+
+function* largestKeyOf(container: Value): Steps {
+  let largest = 0;
+  // biome-ignore lint/correctness/useYield: this visitor calls nothing
+  yield* visitKeys(container, function* (key) {
+    if (typeof key === 'number' && key > largest) largest = key;
+    return undefined;
+  });
+  return largest;
+}
 
 function* visitEntries(table: Table, visitor: Value): Steps {
   for (let cursor = table.advance(0); cursor !== 0; ) {
@@ -29,24 +69,31 @@ function* visitEntries(table: Table, visitor: Value): Steps {
   return none();
 }
 
-function* visitItems(table: Table, visitor: Value): Steps {
-  for (let position = 1, length = table.length(); position <= length; position++) {
+function* visitItems(table: Value, visitor: Value): Steps {
+  for (let position = 1, length = yield* measure(table); position <= length; position++) {
     charge(1);
-    const result = yield call(visitor, position, table.get(position));
+    const result = yield call(visitor, position, yield readItem(table, position));
     if (result !== undefined) return result;
   }
   return none();
 }
 
 export const foreach = native('table.foreach', (table, visitor) =>
-  runSteps(visitEntries(checkTable(table, 1), checkFunction(visitor, 2))),
+  runSteps(
+    isContainer(table)
+      ? visitContainer(table, checkFunction(visitor, 2))
+      : visitEntries(checkTable(table, 1), checkFunction(visitor, 2)),
+  ),
 );
 
-export const foreachi = native('table.foreachi', (table, visitor) =>
-  runSteps(visitItems(checkTable(table, 1), checkFunction(visitor, 2))),
-);
+export const foreachi = native('table.foreachi', (table, visitor) => {
+  checkList(table, 1, Use.Read);
+  return runSteps(visitItems(table, checkFunction(visitor, 2)));
+});
 
-export const getn = native('table.getn', (table) => checkTable(table, 1).length());
+export const getn = native('table.getn', (table) =>
+  isContainer(table) ? lengthOf(table) : checkTable(table, 1).length(),
+);
 
 export const setn = native('table.setn', (table) => {
   checkTable(table, 1);
@@ -54,6 +101,7 @@ export const setn = native('table.setn', (table) => {
 });
 
 export const maxn = native('table.maxn', (value) => {
+  if (isContainer(value)) return runSteps(largestKeyOf(value));
   const table = checkTable(value, 1);
   let largest = 0;
   charge(table.array.length >> 4);

@@ -151,7 +151,7 @@ function* quicksort(sorter: Sorter, length: number): Steps {
         sorter.set(split, right) ?? (yield sorter.pause(pivot, left));
         sorter.set(back, left) ?? (yield sorter.pause(pivot));
       }
-      if (isOld) pivot = sorter.get(high - 1) as Value;
+      if (isOld) pivot = sorter.get(high - 1) ?? (yield sorter.pause(left));
       sorter.set(high - 1, left) ?? (yield sorter.pause(pivot));
       sorter.set(split, pivot) ?? (yield sorter.pause());
 
