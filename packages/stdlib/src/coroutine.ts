@@ -1,5 +1,6 @@
 import {
   andThen,
+  apparentThread,
   argumentError,
   argumentTypeError,
   atRest,
@@ -16,6 +17,7 @@ import {
   pair,
   prepend,
   type Result,
+  type Run,
   raise,
   resume,
   resumeRefusal,
@@ -48,11 +50,13 @@ function createThread(body: Value): Thread {
 function statusOf(thread: Thread): string {
   if (thread.status === 'failed') return 'dead';
   // A thread of another call that is under way is not the one running now.
-  return thread.status === 'running' && thread !== runningThread() ? 'normal' : thread.status;
+  return thread.status === 'running' && thread !== apparentThread() ? 'normal' : thread.status;
 }
 
 function afterResume(thread: Thread, result: Result): Result {
-  return thread.status === 'failed' ? pair(false, thread.error) : prepend(true, result);
+  if (thread.status !== 'failed') return prepend(true, result);
+  (machine.run as Run).escaping = undefined;
+  return pair(false, thread.error);
 }
 
 /** Saved: the coroutine. */
@@ -71,7 +75,11 @@ const CLOSED_AFTER_ERROR = defineContinuation({
 });
 
 function afterWrappedResume(thread: Thread, result: Result): Result {
-  return thread.status === 'failed' ? andThen(closeThread(thread), CLOSED_AFTER_ERROR, []) : result;
+  if (thread.status !== 'failed') return result;
+  const run = machine.run as Run;
+  run.escaping ??= { error: thread.error, tops: [] };
+  run.escaping.tops.push(thread.top);
+  return andThen(closeThread(thread), CLOSED_AFTER_ERROR, []);
 }
 
 /** Saved: the coroutine. */
@@ -99,7 +107,7 @@ const common = {
     return stopped(result) ? suspend(RESUMED, [thread]) : afterResume(thread, result);
   }),
   running: native('coroutine.running', () => {
-    const thread = runningThread();
+    const thread = apparentThread();
     if (machine.hasIntegers) return pair(thread, !thread.isCoroutine);
     return thread.isCoroutine ? thread : undefined;
   }),
@@ -112,8 +120,8 @@ const isyieldable = native(
   'coroutine.isyieldable',
   (value) => {
     const takesThread = machine.argumentCount > 0 && machine.state.dialect.version >= '5.4';
-    const thread = takesThread ? checkThread(value) : runningThread();
-    if (thread !== runningThread()) return thread.isCoroutine;
+    if (takesThread && value !== apparentThread()) return checkThread(value).isCoroutine;
+    const thread = runningThread();
     return atRest(() => yieldRefusal(thread, thread.top) === undefined);
   },
   { isYieldable: true },

@@ -28,6 +28,11 @@ export function runningThread(): Thread {
   return machine.run?.thread ?? machine.state.mainThread;
 }
 
+/** The running thread as scripts know it: a callback belongs to the thread that called the host. */
+export function apparentThread(): Thread {
+  return machine.run?.apparentThread() ?? machine.state.mainThread;
+}
+
 /** Why a thread cannot be resumed, if it cannot. */
 export function resumeRefusal(thread: Thread): string | undefined {
   const { status } = thread;
@@ -42,7 +47,7 @@ export function yieldRefusal(thread: Thread, top: Frame | undefined): Fault | un
   if (thread.isCoroutine && (top === undefined || (top.within & Within.Barrier) === 0)) return undefined;
   if (!machine.hasIntegers) return runtimeError('attempt to yield across metamethod/C-call boundary');
   return runtimeError(
-    `attempt to yield ${thread.isCoroutine ? 'across a C-call boundary' : 'from outside a coroutine'}`,
+    `attempt to yield ${apparentThread().isCoroutine ? 'across a C-call boundary' : 'from outside a coroutine'}`,
   );
 }
 

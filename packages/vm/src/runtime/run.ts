@@ -33,6 +33,8 @@ export interface CapturedStack {
   readonly levels: readonly StackLevel[];
   /** As `debug.traceback` writes it. */
   readonly traceback: string;
+  /** For an error that left a coroutine, its value there. The coroutine's levels come first. */
+  readonly firstError?: Value;
 }
 
 export interface RunOptions extends RunLimits {
@@ -79,7 +81,11 @@ export class Run {
   isAtRest = true;
   /** Its index in `state.runs`, or -1 once it has ended. */
   position: number;
+  /** An error that is on its way out of wrapped coroutines, and their stacks from the innermost. */
+  escaping: { readonly error: Value; readonly tops: (Frame | undefined)[] } | undefined = undefined;
   private readonly root: Thread;
+  /** The thread whose host function made this run. */
+  private readonly hostThread: Thread | undefined;
   private readonly nesting: number;
   private outcome: Outcome | undefined = undefined;
   private errorStack = NO_STACK;
@@ -91,6 +97,7 @@ export class Run {
     options: RunOptions = {},
   ) {
     const outer = state.activeRun ?? options.outer;
+    this.hostThread = state.activeRun?.apparentThread();
     this.nesting = Math.max(machine.run?.nesting ?? -1, outer?.nesting ?? -1) + 1;
     if (outer !== undefined && outer === machine.run) outer.meter.withdraw();
     this.meter = new Meter(options, outer?.meter);
@@ -222,6 +229,24 @@ export class Run {
     return threads;
   }
 
+  /** @internal */
+  apparentThread(): Thread {
+    return this.thread === this.root ? (this.hostThread ?? this.root) : this.thread;
+  }
+
+  private stackOfError(top: Frame | undefined): CapturedStack {
+    if (this.escaping === undefined) return captureStack(top);
+    const stacks = [...this.escaping.tops, top].map(captureStack);
+    const traceback = stacks.map(({ traceback }, index) =>
+      index === 0 ? traceback : traceback.replace(/^.*/, ''),
+    );
+    return {
+      levels: stacks.flatMap(({ levels }) => levels),
+      traceback: traceback.join(''),
+      firstError: this.escaping.error,
+    };
+  }
+
   private depth(): number {
     return this.thread.top?.depth ?? 0;
   }
@@ -349,7 +374,8 @@ export class Run {
       return none();
     }
     const isHandled = fault instanceof HandledFault;
-    if (catcher.continuation === ROOT && !isHandled) this.errorStack = captureStack(thread.top);
+    if (catcher.continuation === ROOT && !isHandled) this.errorStack = this.stackOfError(thread.top);
+    this.escaping = undefined;
     this.prepareMachine(thread, isTraced(thread, thread.top));
     return advanceError(thread, catcher, error, isHandled);
   }
