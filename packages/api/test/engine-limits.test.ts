@@ -86,6 +86,16 @@ describe.each(['off', 'always'])('jit %s', (jit) => {
     },
   );
 
+  test('tables that share one long key do not take the live data far past the limit', () => {
+    const vm = new Lua({ jit, limits: { memory: 8 * MEBIBYTE } });
+    const source = 'local key = ("k"):rep(2^16) kept = {} while true do kept[#kept + 1] = { [key] = 1 } end';
+    expect(() => vm.eval(source)).toThrow('memory limit');
+    const [kilobytes] = vm.eval('collectgarbage() return collectgarbage("count")', {
+      limits: { memory: 1024 * MEBIBYTE },
+    });
+    expect(kilobytes / 1024).toBeLessThan(8 * 1.35);
+  });
+
   const leaks = {
     list: 'for i = 1, 300 do kept[#kept + 1] = {i} end',
     chain: 'for i = 1, 300 do kept = {next = kept} end',

@@ -186,7 +186,8 @@ export class HashPart {
   /** Adds a key that is not there, to a part that is not full. */
   append(key: Value, value: Value): void {
     const position = this.entries.length;
-    allocate(SIZES.hashEntry);
+    // A collection counts a key in full for each table that has it.
+    allocate(SIZES.hashEntry + (typeof key === 'string' ? sizeOf(key) : 0));
     this.entries.push(key, value);
     if (position < MAX_SCANNED * 2) return;
     try {
