@@ -86,6 +86,17 @@ describe.each(['off', 'always'])('jit %s', (jit) => {
     },
   );
 
+  test('a long list of short strings is charged for them when it is made', () => {
+    const vm = new Lua({ jit, limits: { memory: 2 * MEBIBYTE } });
+    const source = `
+      local item, list = ("x"):rep(40), {}
+      for i = 1, 6000 do list[i] = item end
+      kept = {}
+      ;(function(...) collectgarbage() while true do kept[#kept + 1] = { ... } end end)(table.unpack(list))`;
+    expect(() => vm.eval(source)).toThrow('memory limit');
+    expect(vm.eval('return #kept', { limits: { memory: 256 * MEBIBYTE } })[0]).toBeLessThan(5);
+  });
+
   test('tables that share one long key do not take the live data far past the limit', () => {
     const vm = new Lua({ jit, limits: { memory: 8 * MEBIBYTE } });
     const source = 'local key = ("k"):rep(2^16) kept = {} while true do kept[#kept + 1] = { [key] = 1 } end';

@@ -14,6 +14,7 @@ import { TAG_BITS, Table } from '../values/table';
 import { Thread } from '../values/thread';
 import { Userdata } from '../values/userdata';
 import { Cell, Float, NO_SLOTS, type Slot, type Value } from '../values/value';
+import { weightOfNumber } from '../values/weight';
 import { MODE } from './heap';
 import { StringCensus } from './string-census';
 
@@ -142,7 +143,7 @@ export class Marker {
   private visit<Visited extends Slot>(value: Visited): Visited {
     if (typeof value === 'object') {
       if (value instanceof Float) {
-        this.bytes += SIZES.number * 3;
+        this.bytes += weightOfNumber(value);
       } else if (!this.isMarked(value as Collectable)) {
         const object = value as Collectable;
         object.mark = (object.mark & (MARK_STEP - 1)) | this.mark;
@@ -152,8 +153,8 @@ export class Marker {
       const known = this.strings.find(value);
       if (known !== undefined) return known as Visited;
       this.bytes += SIZES.string + value.length;
-    } else if (typeof value === 'bigint' || (typeof value === 'number' && (value | 0) !== value)) {
-      this.bytes += SIZES.number;
+    } else if (typeof value !== 'boolean') {
+      this.bytes += weightOfNumber(value);
     }
     return value;
   }

@@ -1,8 +1,6 @@
 import { flatten, intern } from '../text/strings';
 import { hashOfInteger } from '../values/key-hash';
-
-/** Shorter strings count once for each reference, which costs less than telling them apart. */
-const SHORTEST_TRACKED = 48;
+import { SHORTEST_TRACKED } from '../values/weight';
 
 /** Reading a string this long may copy much, so it is left alone while no other has its length. */
 const SHORTEST_UNREAD = 4096;

@@ -14,7 +14,8 @@ import { borderOfFloats, boxAll, boxedOf, LEAST_UNBOXED, newFloats, unboxAll, un
 import { HashPart } from './hash-part';
 import { exactInteger } from './numbers';
 import { EMPTY_SHAPE, INLINE_SLOTS, type Shape, shapeWithKeys } from './shape';
-import { Float, NO_SLOTS, newSlots, resized, type Value } from './value';
+import { Float, LONG_LIST, NO_SLOTS, newSlots, resized, type Value } from './value';
+import { expectItems } from './weight';
 
 const SMALLEST_ARRAY = 4;
 
@@ -258,6 +259,7 @@ export class Table {
   /** @internal Stores list items after key `offset`, as a constructor does. */
   setList(offset: number, values: readonly Value[], start = 0, count = values.length): void {
     if (count === 0) return;
+    if (count >= LONG_LIST) expectItems(values, start, count);
     this.boxFloats();
     const last = offset + count;
     if (last >= this.array.length) {
