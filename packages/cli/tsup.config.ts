@@ -2,9 +2,36 @@ import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import type { Options } from 'tsup';
 
+/** The modules are a bundle apart. It holds no vm: the command hands it the library interface, as `library`. */
+const borrowInterface: NonNullable<Options['esbuildPlugins']>[number] = {
+  name: 'borrow the library interface',
+  setup(build) {
+    build.onResolve({ filter: /\.\.\/authoring\/index$/ }, () => ({
+      path: 'library',
+      namespace: 'borrowed',
+    }));
+    build.onLoad({ filter: /./, namespace: 'borrowed' }, async () => {
+      const entryPoints = ['../stdlib/src/authoring/index.ts'];
+      const { metafile } = await build.esbuild.build({
+        entryPoints,
+        format: 'esm',
+        metafile: true,
+        write: false,
+      });
+      const names = Object.values(metafile.outputs).flatMap((output) => output.exports);
+      return { contents: `export const { ${names.join(', ')} } = library;` };
+    });
+  },
+};
+
 // Start-up counts, so each command is one CommonJS file: Node's module loaders take longer than all the rest.
 export default {
-  entry: { launch: 'src/launch.ts', perilune: 'src/perilune/main.ts', perilunec: 'src/perilunec/main.ts' },
+  entry: {
+    launch: 'src/launch.ts',
+    perilune: 'src/perilune/main.ts',
+    perilunec: 'src/perilunec/main.ts',
+    modules: 'src/perilune/bundled-modules.ts',
+  },
   format: 'cjs',
   target: 'es2022',
   clean: true,
@@ -14,10 +41,16 @@ export default {
   noExternal: [/^@perilune\//],
   // Its paths lead to the sources of the other packages.
   tsconfig: '../../tsconfig.json',
+  esbuildPlugins: [borrowInterface],
   plugins: [
     {
       name: 'prepare for src/launch.ts',
       renderChunk(code, { path }) {
+        if (path.endsWith('modules.cjs')) {
+          return {
+            code: `module.exports = (library) => {'use strict';const module = {};${code}\nreturn module.exports};\n`,
+          };
+        }
         if (!path.endsWith('perilune.cjs')) return undefined;
         // esbuild escapes what is not ASCII in strings, but not in regular expressions.
         const ascii = code.replace(

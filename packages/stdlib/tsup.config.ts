@@ -5,4 +5,6 @@ const ENTRIES =
     ' ',
   );
 
-export default packageBuild(ENTRIES.map((name) => `src/${name}.ts`));
+const MODULES = 'lfs lpeg cjson cmsgpack struct term system'.split(' ');
+
+export default packageBuild([...ENTRIES, ...MODULES].map((name) => `src/${name}.ts`));

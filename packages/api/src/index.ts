@@ -1,5 +1,6 @@
 export {
   type ExitStatus,
+  type FileStatus,
   type Host,
   type HostFile,
   type HostPipe,

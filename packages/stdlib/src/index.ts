@@ -5,7 +5,7 @@ export { type Library, type OpenOptions, openLibraries } from './core/library';
 export { coroutineLibrary } from './coroutine';
 export { debugLibrary } from './debug';
 export { type MemoryHost, type MemoryHostOptions, memoryHost } from './host/memory-host';
-export type { ExitStatus, Host, HostFile, HostPipe, OpenMode } from './host/types';
+export type { ExitStatus, FileStatus, Host, HostFile, HostPipe, OpenMode } from './host/types';
 export { ioLibrary } from './io';
 export { loadLibrary } from './load/functions';
 export { mathLibrary } from './math';

@@ -31,7 +31,9 @@ function reportRejection(returned: unknown): void {
 
 const HOST_METHODS = [
   ...(['open', 'remove', 'rename', 'temporaryName', 'getenv'] as const),
-  ...(['execute', 'popen', 'now', 'clock'] as const),
+  ...(['execute', 'popen', 'now', 'clock', 'sleep'] as const),
+  ...(['status', 'setTimes', 'link', 'readLink'] as const),
+  ...(['readFolder', 'makeFolder', 'currentFolder', 'changeFolder'] as const),
 ];
 
 /** The host that the libraries see: the given one, with output going where the options say. */

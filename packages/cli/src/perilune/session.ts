@@ -20,6 +20,7 @@ import {
   type Value,
 } from '@perilune/vm/internal';
 import { Interrupts, SLICE } from './interrupts';
+import { provideModules } from './modules';
 import type { Options } from './options';
 import { PREFIX, report } from './output/reporting';
 import { isTerminal, streamsOf, withOrderedOutput } from './output/streams';
@@ -48,6 +49,7 @@ export class Session {
     const state = new State({ version, jit, memory });
     if (options.ignoresVariables) state.registry.setString(IGNORES_VARIABLES, true);
     openSandbox(state, { host: this.host, sandbox });
+    if (!sandbox) state.within(() => provideModules(state));
     this.state = state;
     this.stdout = state.within(() => STANDARD_FILES.stdout.stream());
     this.stdout.buffering = isTerminal(1) ? 'line' : 'full';

@@ -1,8 +1,12 @@
 // The way from a library to what is outside Lua.
 
+import type { Value } from '@perilune/vm';
 import { hostOf } from '../core/library';
 import { Failure, request } from '../host/failure';
-import type { Host } from '../host/types';
+import type { Host, HostFile } from '../host/types';
+import { checkOpen, isFile } from '../io/handle';
+import { StandardFile } from '../io/standard-files';
+import { argumentAt, argumentTypeError } from './arguments';
 import { requireFunction, runningState } from './guards';
 
 /** What {@link askHost} gives. A failure has C's message, with one character per byte, and its number. */
@@ -18,4 +22,12 @@ export function askHost<Returned>(action: (host: Host) => Returned): HostAnswer<
   return value instanceof Failure
     ? { ok: false, message: value.message, errno: value.errno }
     : { ok: true, value };
+}
+
+/** The host's side of an argument that must be an open file of `io`. Its buffers are not flushed. */
+export function checkFile(values: readonly Value[], position: number): HostFile {
+  const value = argumentAt(values, position);
+  if (!isFile(value)) throw argumentTypeError(values, position, 'FILE*');
+  const { file } = checkOpen(value);
+  return value.payload instanceof StandardFile ? (hostOf()[value.payload.name] ?? {}) : file;
 }

@@ -1,6 +1,6 @@
 import { systemError } from './errors';
 import { seekTarget } from './position';
-import type { Host, HostFile, OpenMode } from './types';
+import type { FileStatus, Host, HostFile, OpenMode } from './types';
 
 /** What a memory host has besides files. */
 export interface MemoryHostOptions {
@@ -28,7 +28,22 @@ const DEFAULT_CAPACITY = 64 * 2 ** 20;
 /** What an empty file counts for, besides its name. */
 const FILE_OVERHEAD = 256;
 
-interface Contents {
+const FILE_MODE = 0o100644;
+const FOLDER_MODE = 0o40755;
+
+interface Times {
+  atimeMs: number;
+  mtimeMs: number;
+}
+
+function timesOfNow(): Times {
+  const now = Date.now();
+  return { atimeMs: now, mtimeMs: now };
+}
+
+const parentOf = (name: string) => name.slice(0, Math.max(name.lastIndexOf('/'), 0));
+
+interface Contents extends Times {
   bytes: Uint8Array;
   size: number;
   /** Its name and its open handles. The space is free once none is left. */
@@ -37,7 +52,7 @@ interface Contents {
 
 function contentsOf(data: string | Uint8Array): Contents {
   const bytes = typeof data === 'string' ? new TextEncoder().encode(data) : new Uint8Array(data);
-  return { bytes, size: bytes.length, references: 1 };
+  return { bytes, size: bytes.length, references: 1, ...timesOfNow() };
 }
 
 function normalize(path: string): string {
@@ -51,8 +66,57 @@ function normalize(path: string): string {
 
 class Disk {
   readonly files = new Map<string, Contents>();
+  /** Those that were made or given at the start. Any other exists for as long as something is in it. */
+  readonly folders = new Map<string, Times>([['', timesOfNow()]]);
 
   constructor(private free: number) {}
+
+  namesIn(folder: string): string[] {
+    const prefix = folder === '' ? '' : `${folder}/`;
+    const below = [...this.folders.keys(), ...this.files.keys()].filter(
+      (name) => name !== '' && name.startsWith(prefix),
+    );
+    return [...new Set(below.map((name) => name.slice(prefix.length).split('/', 1)[0] as string))];
+  }
+
+  isFolder(name: string): boolean {
+    return this.folders.has(name) || this.namesIn(name).length > 0;
+  }
+
+  requireFolder(name: string): string {
+    if (!this.isFolder(name)) throw systemError(this.files.has(name) ? 'ENOTDIR' : 'ENOENT');
+    return name;
+  }
+
+  makeFolder(name: string): void {
+    if (this.files.has(name) || this.isFolder(name)) throw systemError('EEXIST');
+    this.requireFolder(parentOf(name));
+    this.take(FILE_OVERHEAD + name.length);
+    this.folders.set(name, timesOfNow());
+  }
+
+  removeFolder(name: string): void {
+    if (this.namesIn(this.requireFolder(name)).length > 0) throw systemError('ENOTEMPTY');
+    if (name === '') throw systemError('EBUSY');
+    this.folders.delete(name);
+    this.free += FILE_OVERHEAD + name.length;
+  }
+
+  timesOf(name: string): Times {
+    return this.files.get(name) ?? this.folders.get(this.requireFolder(name)) ?? timesOfNow();
+  }
+
+  status(name: string): FileStatus {
+    const { atimeMs, mtimeMs } = this.timesOf(name);
+    const file = this.files.get(name);
+    return {
+      mode: file ? FILE_MODE : FOLDER_MODE,
+      size: file?.size ?? 0,
+      atimeMs,
+      mtimeMs,
+      ctimeMs: mtimeMs,
+    };
+  }
 
   open(name: string, mode: OpenMode): HostFile {
     const contents = mode[0] === 'r' ? this.find(name) : (this.files.get(name) ?? this.create(name));
@@ -100,6 +164,7 @@ class Disk {
         if (mode[0] === 'a') position = contents.size;
         this.extend(contents, position + bytes.length);
         contents.bytes.set(bytes, position);
+        contents.mtimeMs = Date.now();
         position += bytes.length;
       },
       seek: (whence, offset) => {
@@ -130,6 +195,7 @@ class Disk {
     this.free += contents.size;
     contents.bytes = new Uint8Array(0);
     contents.size = 0;
+    contents.mtimeMs = Date.now();
   }
 
   private release(contents: Contents): void {
@@ -151,7 +217,15 @@ export function memoryHost(
     if (typeof data !== 'string' && !ArrayBuffer.isView(data)) {
       throw new Error(`memoryHost: the contents of '${path}' must be a string or a Uint8Array`);
     }
-    disk.files.set(normalize(path), contentsOf(data));
+    const name = normalize(path);
+    disk.files.set(name, contentsOf(data));
+    for (let folder = parentOf(name); folder !== ''; folder = parentOf(folder))
+      disk.folders.set(folder, timesOfNow());
+  }
+  let current = '';
+  function locate(path: string): string {
+    if (path === '') throw systemError('ENOENT');
+    return normalize(path.startsWith('/') ? path : `${current}/${path}`);
   }
   let temporaryCount = 0;
   function readFile(path: string): Uint8Array | undefined {
@@ -160,9 +234,23 @@ export function memoryHost(
   }
   return {
     stdin: stdin === undefined ? undefined : disk.handle(contentsOf(stdin), 'r'),
-    open: (path, mode) => disk.open(normalize(path), mode),
-    remove: (path) => disk.remove(normalize(path)),
-    rename: (from, to) => disk.rename(normalize(from), normalize(to)),
+    open: (path, mode) => disk.open(locate(path), mode),
+    remove(path) {
+      const name = locate(path);
+      if (disk.files.has(name)) disk.remove(name);
+      else disk.removeFolder(name);
+    },
+    status: (path) => disk.status(locate(path)),
+    setTimes(path, accessed, modified) {
+      Object.assign(disk.timesOf(locate(path)), { atimeMs: accessed * 1000, mtimeMs: modified * 1000 });
+    },
+    readFolder: (path) => disk.namesIn(disk.requireFolder(locate(path))),
+    makeFolder: (path) => disk.makeFolder(locate(path)),
+    currentFolder: () => `/${current}`,
+    changeFolder(path) {
+      current = disk.requireFolder(locate(path));
+    },
+    rename: (from, to) => disk.rename(locate(from), locate(to)),
     temporaryName() {
       let name: string;
       do name = `tmp/lua_${++temporaryCount}`;

@@ -19,6 +19,22 @@ export interface Host {
   remove?(path: string): void;
   /** Moves a file, replacing any at the new path. */
   rename?(from: string, to: string): void;
+  /** Describes a file or folder. Without `followsLink`, a symbolic link is described itself. */
+  status?(path: string, followsLink: boolean): FileStatus;
+  /** Sets when a file was last read and written, in seconds since 1970. */
+  setTimes?(path: string, accessed: number, modified: number): void;
+  /** Makes `path` a hard or a symbolic link to `target`. */
+  link?(target: string, path: string, isSymbolic: boolean): void;
+  /** The target of a symbolic link. */
+  readLink?(path: string): string;
+  /** The names in a folder, without `.` and `..`. */
+  readFolder?(path: string): string[];
+  /** Creates one folder, in a folder that exists. */
+  makeFolder?(path: string): void;
+  /** The absolute path from which relative paths start. */
+  currentFolder?(): string;
+  /** Makes relative paths start from another folder. */
+  changeFolder?(path: string): void;
   /** Creates an empty file under a new name, and gives its path. */
   temporaryName?(): string;
   /** The value of an environment variable. */
@@ -31,8 +47,28 @@ export interface Host {
   now?(): number;
   /** Seconds of processor time, for `os.clock`. The default is the time since the JavaScript realm began. */
   clock?(): number;
+  /** Blocks for a fraction of a second. A longer wait is made of several, so that limits can end it. */
+  sleep?(seconds: number): void;
   /** An IANA name such as `'Europe/Lisbon'`. The default is the zone that `Date` uses. */
   readonly timeZone?: string | undefined;
+}
+
+/** What POSIX `stat` tells, under Node's names. A number that is left out counts as 0, or 1 for `nlink`. */
+export interface FileStatus {
+  /** The kind and the permissions, such as `0o100644` for a file and `0o40755` for a folder. */
+  readonly mode: number;
+  readonly size: number;
+  readonly atimeMs?: number;
+  readonly mtimeMs?: number;
+  readonly ctimeMs?: number;
+  readonly dev?: number;
+  readonly ino?: number;
+  readonly nlink?: number;
+  readonly uid?: number;
+  readonly gid?: number;
+  readonly rdev?: number;
+  readonly blocks?: number;
+  readonly blksize?: number;
 }
 
 /** Read; write from empty; append. With `+`, both read and write. */
@@ -46,6 +82,8 @@ export interface HostFile {
   write?(bytes: Uint8Array): void;
   /** Moves to `offset` bytes from the start, the current position or the end, and gives the new position. */
   seek?(whence: 'set' | 'cur' | 'end', offset: number): number;
+  /** Whether it is a terminal. Without this, it is not. */
+  isTerminal?(): boolean;
   /** Called at most once, and never on a standard stream. */
   close?(): void;
 }

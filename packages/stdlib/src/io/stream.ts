@@ -47,7 +47,7 @@ export class Stream {
   private readonly canWrite: boolean;
 
   constructor(
-    private readonly file: HostFile,
+    readonly file: HostFile,
     mode: OpenMode,
     readonly isPipe = false,
   ) {

@@ -8,6 +8,10 @@ import { builtin } from './builtin';
 const SHORTEST_WAIT = 0.05;
 const LONGEST_WAIT = 20;
 
+export function block(milliseconds: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+}
+
 /** Another program, or Node itself, may have made a shared descriptor non-blocking. */
 function whenReady(transfer: () => number): number {
   for (let wait = SHORTEST_WAIT; ; wait = Math.min(wait * 2, LONGEST_WAIT)) {
@@ -18,7 +22,7 @@ function whenReady(transfer: () => number): number {
       // Windows reports the end of a pipe as an error.
       if (code === 'EOF') return 0;
       if (code !== 'EAGAIN' && code !== 'EINTR') throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, wait);
+      block(wait);
     }
   }
 }
@@ -62,6 +66,10 @@ class Descriptor implements HostFile {
     return this.position;
   }
 
+  isTerminal(): boolean {
+    return fstatSync(this.descriptor).isCharacterDevice() && builtin('node:tty').isatty(this.descriptor);
+  }
+
   close(): void {
     abandoned.unregister(this);
     closeSync(this.descriptor);
@@ -99,6 +107,7 @@ export function standardFile(descriptor: number, beforeWaiting?: () => void): Ho
       return bytes;
     },
     write: (bytes) => file.write(bytes),
+    isTerminal: () => file.isTerminal(),
     seek(whence, offset) {
       const status = hasMoved ? undefined : fstatSync(descriptor);
       if (status?.isFile()) {

@@ -4,8 +4,9 @@ import { codeOf } from '../host/errors';
 import type { Host, OpenMode } from '../host/types';
 import { builtin } from './builtin';
 import { execute, popen } from './commands';
-import { openedFile, standardFile } from './files';
-import { confineTo, type Locator, systemPath } from './paths';
+import { block, openedFile, standardFile } from './files';
+import { confinedPlace, folderOperations, PROCESS_PLACE } from './folders';
+import type { Locator } from './paths';
 
 /** What a Node host lets scripts reach. */
 export interface NodeHostOptions {
@@ -44,17 +45,20 @@ function createTemporary(folder: string, locate: Locator): string {
 /** A host with the files, standard streams, environment and shell of this process. */
 export function nodeHost(options: NodeHostOptions = {}): Host {
   const { root, env = root === undefined ? process.env : {}, beforeWaiting } = options;
-  const locate: Locator = root === undefined ? systemPath : confineTo(root);
+  const place = root === undefined ? PROCESS_PLACE : confinedPlace(root);
+  const { locate } = place;
   const extraFlags = root === undefined ? 0 : O_NOFOLLOW;
   const host: Host = {
+    ...folderOperations(place),
+    sleep: (seconds) => block(seconds * 1000),
     stdin: standardFile(0, beforeWaiting),
     stdout: standardFile(1),
     stderr: standardFile(2),
     open: (path, mode) =>
       openedFile(openSync(locate(path, true), flagsOf(mode) | extraFlags), mode, beforeWaiting),
     remove(path) {
-      const place = locate(path, false);
-      (lstatSync(place).isDirectory() ? rmdirSync : unlinkSync)(place);
+      const entry = locate(path, false);
+      (lstatSync(entry).isDirectory() ? rmdirSync : unlinkSync)(entry);
     },
     rename: (from, to) => renameSync(locate(from, false), locate(to, false)),
     temporaryName: () => createTemporary(root === undefined ? builtin('node:os').tmpdir() : '.', locate),

@@ -46,12 +46,13 @@ export function withOrderedOutput(host: Host, flush: () => void): Host {
       return action(...values);
     };
   }
-  const { open, execute, popen } = host as Required<Host>;
+  const { open, execute, popen, sleep } = host as Required<Host>;
   return {
     ...host,
     ...streamsOf(host, flush),
     open: afterFlush(open),
     execute: afterFlush(execute),
+    sleep: afterFlush(sleep),
     popen(command, mode) {
       const { read, write, close } = popen(command, mode) as Required<HostPipe>;
       return { read, write: afterFlush(write), close: afterFlush(close) };

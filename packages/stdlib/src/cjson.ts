@@ -1,0 +1,1 @@
+export { cjsonLibrary, cjsonSafeLibrary } from './modules/cjson/library';

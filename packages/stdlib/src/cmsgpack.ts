@@ -1,0 +1,1 @@
+export { cmsgpackLibrary } from './modules/cmsgpack';

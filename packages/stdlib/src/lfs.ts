@@ -1,0 +1,1 @@
+export { lfsLibrary } from './modules/lfs';

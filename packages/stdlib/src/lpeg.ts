@@ -1,0 +1,1 @@
+export { lpegLibrary } from './modules/lpeg/library';

@@ -1,0 +1,1 @@
+export { structLibrary } from './modules/struct';

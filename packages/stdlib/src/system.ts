@@ -1,0 +1,1 @@
+export { systemLibrary } from './modules/system';

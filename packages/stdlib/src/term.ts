@@ -1,0 +1,1 @@
+export { termLibrary } from './modules/term';
