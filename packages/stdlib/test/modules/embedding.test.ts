@@ -131,3 +131,8 @@ test.each([
 ])('LPeg 1.1 has %s', (source, expected) => {
   expect(newLua().eval(`local l = require "lpeg" return ${source}`)).toEqual([expected]);
 });
+
+test('an empty array of the host is encoded as one, and an empty table as an object', () => {
+  const source = 'return require("cjson").encode { ..., {} }';
+  expect(newLua().eval(source, { args: [[]] })).toEqual(['[[],{}]']);
+});

@@ -3,6 +3,7 @@ import {
   checkSize,
   forEachEntry,
   formatFloat,
+  isMarkedList,
   lightUserdata,
   Table,
   toDouble,
@@ -143,7 +144,7 @@ export class Encoder {
       count++;
       return isIndex;
     });
-    if (greatest === 0) return undefined;
+    if (greatest === 0) return count === 0 && isMarkedList(table) ? 0 : undefined;
     const { sparseRatio, sparseSafe, sparseConvert } = this.settings;
     if (sparseRatio === 0 || greatest <= count * sparseRatio || greatest <= sparseSafe) return greatest;
     if (sparseConvert === 'off') throw unfit(table, 'excessively sparse array');
