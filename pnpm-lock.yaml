@@ -32,6 +32,9 @@ importers:
       fengari:
         specifier: ^0.1.5
         version: 0.1.5
+      luamin:
+        specifier: 1.0.4
+        version: 1.0.4
       luaparse:
         specifier: ^0.3.1
         version: 0.3.1
@@ -1293,6 +1296,14 @@ packages:
   lru-cache@11.6.2:
     resolution: {integrity: sha512-dc+TJW5SVJQK/tHLKO5WjtqdXQi0VJkBrBHAqC14pcPGlVO1XT5XXv7YhXJfJD+vz6ZLtALz4DHgoj7CfSkLBw==}
     engines: {node: 20 || >=22}
+
+  luamin@1.0.4:
+    resolution: {integrity: sha512-z1h0bclRD/QGsS/Dz4Skp9z0qPTmmm+IKcrCapGmdTczPWVdN9f9jk6WqkNrcifQr8+n9Pzsm9WkwpOH1JBUAQ==}
+    hasBin: true
+
+  luaparse@0.2.1:
+    resolution: {integrity: sha512-VKBcryd5nJte4ZNR29NOk8F/UkMipjeb4yoxcSS51z6QAzg9DXUC2WsfLniS0J1eh3pr/ZL3e9ha6V8fhoLbBQ==}
+    hasBin: true
 
   luaparse@0.3.1:
     resolution: {integrity: sha512-b21h2bFEbtGXmVqguHogbyrMAA0wOHyp9u/rx+w6Yc9pW1t9YjhGUsp87lYcp7pFRqSWN/PhFkrdIqKEUzRjjQ==}
@@ -2805,6 +2816,12 @@ snapshots:
   lodash@4.18.1: {}
 
   lru-cache@11.6.2: {}
+
+  luamin@1.0.4:
+    dependencies:
+      luaparse: 0.2.1
+
+  luaparse@0.2.1: {}
 
   luaparse@0.3.1: {}
 

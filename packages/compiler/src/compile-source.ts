@@ -1,5 +1,6 @@
 import { encodeUtf8 } from '@perilune/lexer/internal';
-import { analyzeScopes, type Chunk, parse, type Source } from '@perilune/parser';
+import { analyzeScopes, type Chunk, type Source } from '@perilune/parser';
+import { Parser, parseChunk } from '@perilune/parser/internal';
 import type { Prototype } from './bytecode/prototype';
 import type { CompileOptions } from './compile';
 import { DIALECTS } from './generator/dialect';
@@ -11,7 +12,7 @@ export function compileSource(source: Source, options: CompileOptions): Prototyp
   const version = options.version ?? '5.4';
   const positions = new Positions(source, { version, encoding: options.encoding });
   const encoding = positions.isBytes ? 'bytes' : 'text';
-  const chunk = parse(positions.text, { version, encoding, strict: options.strict, comments: false });
+  const chunk = parseChunk(new Parser(positions.text, { version, encoding, strict: options.strict }));
   return generate(chunk, positions, options);
 }
 
@@ -21,7 +22,7 @@ export function generate(chunk: Chunk, positions: Positions, options: CompileOpt
   if (problem !== undefined) throw positions.errorAt(problem.node, problem.message);
   const chunkName = chunkNameOf(options, positions);
   return mainFunction(
-    { dialect: DIALECTS[chunk.version], chunkName, scopes, positions, homes: new Map() },
+    { dialect: DIALECTS[positions.version], chunkName, scopes, positions, homes: new Map() },
     chunk,
   );
 }

@@ -1,4 +1,4 @@
-import { encodeUtf8 } from '@perilune/lexer/internal';
+import { baseOf, encodeUtf8 } from '@perilune/lexer/internal';
 import type { Chunk, Source, SourceOptions } from '@perilune/parser';
 import type { Prototype } from './bytecode/prototype';
 import { checkTree } from './check-tree';
@@ -24,7 +24,9 @@ export interface CompileOptions extends SourceOptions {
 export function compile(input: Source | Chunk, options: CompileOptions = {}): Prototype {
   if (typeof input === 'string' || ArrayBuffer.isView(input)) return compileSource(input, options);
   if (input?.type !== 'Chunk') throw new Error('compile needs a string, a Uint8Array or a Chunk node');
-  const version = options.version ?? input.version;
+  // No other dialect means what a tree of LuaJIT or Lua 5.2 does, so `version` cannot make one compile.
+  const version =
+    baseOf(input.version) === input.version ? (options.version ?? input.version) : input.version;
   const positions = new Positions(options.source, { version, encoding: options.encoding });
   return generate(checked({ ...input, version: version ?? '5.4' }, positions), positions, options);
 }

@@ -1,5 +1,5 @@
 import { LineIndex } from './lines';
-import type { Source, SourceOptions } from './options';
+import { checkOptions, type Source, type SourceOptions } from './options';
 import { arrayToByteString, readableText } from './utf8';
 
 /** Lines shown before the marked one. */
@@ -14,6 +14,7 @@ export function codeFrame(
   range: { start: number; end: number },
   options: Pick<SourceOptions, 'encoding'> = {},
 ): string {
+  checkOptions(options, ['version', 'encoding', 'strict']);
   const isText = typeof source === 'string';
   const text = isText ? source : arrayToByteString(source);
   return drawFrame(

@@ -11,7 +11,7 @@ const LOOKALIKES: [RegExp, string][] = [
   [/^/, 'not ASCII, so it can stand only in a string or a comment'],
 ];
 
-const BEFORE_55: LuaVersion[] = ['5.1', '5.3', '5.4'];
+const BEFORE_55: LuaVersion[] = ['5.1', '5.2', '5.3', '5.4', 'luajit'];
 
 /** Habits from other languages and dialects, by the text that surrounds the error, which is marked `\n`. */
 const HABITS: [RegExp, string, LuaVersion[]?][] = [
@@ -20,12 +20,12 @@ const HABITS: [RegExp, string, LuaVersion[]?][] = [
   [/\n&&|&\n&/, "Lua writes && as 'and'"],
   [/\n\|\||\|\n\|/, "Lua writes || as 'or'"],
   [/\n([-+*/]|\.\.)=/, 'Lua has no compound assignment; write x = x + 1'],
-  [/\n([&|]|~(?!=))|<\n<|>\n>|\/\n\//, 'this operator needs Lua 5.3 or later', ['5.1']],
+  [/\n([&|]|~(?!=))|<\n<|>\n>|\/\n\//, 'this operator needs Lua 5.3 or later', ['5.1', '5.2', 'luajit']],
   [/\bgoto +\n|\n::|:\n:/, 'goto and labels need Lua 5.3 or later', ['5.1']],
   [/\bglobal *\n[A-Za-z_*<]/, 'global declarations need Lua 5.5', BEFORE_55],
   [/\blocal *\n< *(const|close) *>/, 'an attribute before the names needs Lua 5.5', BEFORE_55],
   [/\.\.\. *\n[A-Za-z_]\w* *\)/, "a name after '...' needs Lua 5.5", BEFORE_55],
-  [/\n< *(const|close) *>/, 'attributes need Lua 5.4', ['5.1', '5.3']],
+  [/\n< *(const|close) *>/, 'attributes need Lua 5.4', ['5.1', '5.2', '5.3', 'luajit']],
 ];
 
 /** A likely cause of the syntax error at `offset` that Lua's message does not name. */

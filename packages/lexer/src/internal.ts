@@ -3,6 +3,8 @@ export { shortChunkName } from './chunk-name';
 export { noteEffort, supervise } from './effort';
 export { keywordOf, type TokenKind } from './kinds';
 export { parseFloatNumeral, parseIntegerNumeral } from './numeral';
+export { type BaseVersion, baseOf, checkOptions } from './options';
+export type { Variant } from './reader';
 export { Scanner } from './scanner';
 export {
   arrayToByteString,
@@ -14,3 +16,4 @@ export {
   isAscii,
   readableText,
 } from './utf8';
+export { readExtendedName, variantOf } from './variants';

@@ -1,36 +1,56 @@
 import { drawFrame } from './code-frame';
 import { ParseError } from './error';
 import { hintAt } from './hints';
+import type { TokenKind } from './kinds';
 import { LineIndex } from './lines';
-import type { LuaVersion, Source, SourceOptions } from './options';
+import { type BaseVersion, baseOf, type LuaVersion, type Source, type SourceOptions } from './options';
+import type { Scanner } from './scanner';
 import { arrayToByteString, encodeUtf8, readableText } from './utf8';
+
+/** How a dialect differs from its base. */
+export interface Variant {
+  /** Reads the token at `start` if the base would read it otherwise. `end` is already past its first character. */
+  readToken(scanner: Scanner, start: number): TokenKind | undefined;
+  /** The dialect's words for an error of the base. */
+  reword(message: string): string;
+}
 
 /** A source with its dialect: what turns its pieces into bytes or text, and its offsets into errors. */
 export class Reader {
   readonly source: string;
   readonly isBytes: boolean;
-  readonly version: LuaVersion;
-  /** Lua 5.1 differs from the later dialects in many small ways. */
+  readonly dialect: LuaVersion;
+  readonly version: BaseVersion;
+  /** Lua 5.1, and LuaJIT with it, differs from the later dialects in many small ways. */
   readonly is51: boolean;
   /** Where errors go; when null, the first is thrown. */
   errors: ParseError[] | null = null;
   private lineIndex: LineIndex | null = null;
 
-  constructor(source: Source, { version = '5.4', encoding = 'text' }: SourceOptions) {
+  constructor(
+    source: Source,
+    { version = '5.4', encoding = 'text' }: SourceOptions,
+    protected readonly variant?: Variant,
+  ) {
     const isString = typeof source === 'string';
     if (!isString && !(ArrayBuffer.isView(source) && source.BYTES_PER_ELEMENT === 1)) {
       throw new Error('Lua source must be a string or a Uint8Array');
     }
-    if (version !== '5.4' && version !== '5.5' && version !== '5.3' && version !== '5.1') {
-      throw new Error(`unknown Lua version ${JSON.stringify(version)}: use "5.1", "5.3", "5.4" or "5.5"`);
+    const base = baseOf(version);
+    if (base !== version ? !variant : !['5.1', '5.3', '5.4', '5.5'].includes(base)) {
+      const problem = base === version ? '' : ' for compiling (it can only be parsed)';
+      throw new Error(
+        `unknown Lua version ${JSON.stringify(version)}${problem}: use "5.1", "5.3", "5.4" or "5.5"${problem ? '' : ', or for parsing alone "5.2" or "luajit"'}`,
+      );
     }
     if (encoding !== 'text' && encoding !== 'bytes') {
       throw new Error(`unknown encoding ${JSON.stringify(encoding)}: use "text" or "bytes"`);
     }
     this.source = isString ? source : arrayToByteString(source);
     this.isBytes = !isString || encoding === 'bytes';
-    this.version = version;
-    this.is51 = version === '5.1';
+    this.dialect = version;
+    this.version = base;
+    this.is51 = base === '5.1';
   }
 
   get lines(): LineIndex {
@@ -69,8 +89,9 @@ export class Reader {
    * Throws or records an error about the text from `start` to `end`. The message is a byte string, and
    * `reached` is the offset to which C Lua has read, which gives the line.
    */
-  report(message: string, start: number, end: number, reached: number, hint?: string): void {
+  report(problem: string, start: number, end: number, reached: number, hint?: string): void {
     const { source, isBytes, lines } = this;
+    const message = this.variant?.reword(problem) ?? problem;
     const line = lines.lineAt(reached);
     const lineStart = lines.lineStart(line) as number;
     const data = {
@@ -80,7 +101,7 @@ export class Reader {
       start,
       end,
       incomplete: reached === source.length && message.endsWith(` near ${this.eof}`),
-      hint: hint ?? hintAt(source, isBytes, start, this.version),
+      hint: hint ?? hintAt(source, isBytes, start, this.dialect),
     };
     const error = new ParseError(data, message, () => drawFrame(source, isBytes, lines, start, end));
     if (!this.errors) throw error;

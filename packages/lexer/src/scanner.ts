@@ -2,8 +2,8 @@ import { isDigit, isLetter, isLineEnd, isSpace } from './characters';
 import { noteEffort } from './effort';
 import { keywordOf, type TokenKind } from './kinds';
 import { readNumber } from './numbers';
-import type { Comment, Source, SourceOptions } from './options';
-import { Reader } from './reader';
+import type { Comment, NumberSuffix, Source, SourceOptions } from './options';
+import { Reader, type Variant } from './reader';
 import { findLongClose, longBracketLength, longStringBytes, readShortString } from './strings';
 import { readableText } from './utf8';
 
@@ -27,6 +27,8 @@ export class Scanner extends Reader {
   /** A numeral's value, in the form that `NumberLiteral` describes. */
   number: number | string = '';
   isFloat = false;
+  /** What follows the digits of a numeral of LuaJIT. */
+  suffix: NumberSuffix | undefined = undefined;
   /** Whether the token being read already has an error: one is enough. */
   damaged = false;
   /** Where comments go, when they are wanted. */
@@ -40,8 +42,8 @@ export class Scanner extends Reader {
   private nextFeed = -1;
   private nextReturn = -1;
 
-  constructor(input: Source, options: SourceOptions) {
-    super(input, options);
+  constructor(input: Source, options: SourceOptions, variant?: Variant) {
+    super(input, options, variant);
     const { source } = this;
     let slots = 8;
     while (slots < MAX_WORD_SLOTS && slots * 8 < source.length) slots *= 2;
@@ -59,7 +61,7 @@ export class Scanner extends Reader {
 
   /** Moves to the next token. */
   next(): void {
-    const { source } = this;
+    const { source, variant } = this;
     const length = source.length;
     let offset = this.end;
     noteEffort(TOKEN_BYTES, offset - this.previousEnd);
@@ -67,6 +69,7 @@ export class Scanner extends Reader {
     while (offset < length) {
       const code = source.charCodeAt(offset);
       if (isSpace(code)) offset++;
+      else if (variant !== undefined && this.readVariant(variant, offset)) return;
       else if (isLetter(code)) {
         this.readWord(offset, code);
         return;
@@ -81,6 +84,15 @@ export class Scanner extends Reader {
     }
     this.start = this.end = length;
     this.kind = '<eof>';
+  }
+
+  private readVariant(variant: Variant, start: number): boolean {
+    this.end = start + 1;
+    const kind = variant.readToken(this, start);
+    if (!kind) return false;
+    this.start = start;
+    this.kind = kind;
+    return true;
   }
 
   private readWord(start: number, first: number): void {
@@ -241,7 +253,7 @@ export class Scanner extends Reader {
       const length = longBracketLength(source, start) || 1;
       return this.quote(source.slice(start, start + length) + this.text + this.bytesOf(end - length, end));
     }
-    if (kind !== '<invalid>') return this.quote(source.slice(start, end));
+    if (kind !== '<invalid>') return this.quote(this.bytesOf(start, end));
     const byte = this.byteAt(start);
     const code = byte.charCodeAt(0);
     if (code === 0) return '';

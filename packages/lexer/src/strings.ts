@@ -5,6 +5,8 @@ import type { Scanner } from './scanner';
 import { encodeCodePoint } from './utf8';
 
 const BACKSLASH = 92;
+/** The surrogates, which LuaJIT refuses, are this block of 2^11 code points. */
+const SURROGATE_BLOCK = 0xd800 >> 11;
 const ESCAPE_LETTERS = 'abfnrtv\\"\'';
 const ESCAPE_VALUES = '\x07\b\f\n\r\t\v\\"\'';
 
@@ -38,7 +40,7 @@ export function readShortString(scanner: Scanner, start: number): number {
 
 /** Appends the escape at `backslash` to the scanner's `text`, and returns its end. */
 function readEscape(scanner: Scanner, stringStart: number, backslash: number): number {
-  const { source, is51 } = scanner;
+  const { source, is51, dialect } = scanner;
   let offset = backslash + 1;
   if (offset === source.length) return offset;
   const letter = source[offset];
@@ -58,7 +60,7 @@ function readEscape(scanner: Scanner, stringStart: number, backslash: number): n
     }
     if (byte > 255) problem = is51 ? 'escape sequence too large' : 'decimal escape too large';
     value = String.fromCharCode(byte);
-  } else if (is51) {
+  } else if (dialect === '5.1') {
     // Any other character stands for itself.
     return offset;
   } else if (letter === 'z') {
@@ -69,12 +71,12 @@ function readEscape(scanner: Scanner, stringStart: number, backslash: number): n
     while (offset < backslash + 4 && isHexDigit(source.charCodeAt(offset))) offset++;
     if (offset < backslash + 4) problem = 'hexadecimal digit expected';
     value = String.fromCharCode(Number.parseInt(source.slice(backslash + 2, offset), 16));
-  } else if (letter !== 'u') {
+  } else if (letter !== 'u' || dialect === '5.2') {
     problem = 'invalid escape sequence';
   } else if (source[++offset] !== '{') {
     problem = "missing '{'";
   } else {
-    const limit = scanner.version === '5.3' ? 0x10ffff : 0x7fffffff;
+    const limit = scanner.version < '5.4' ? 0x10ffff : 0x7fffffff;
     let codePoint = 0;
     while (isHexDigit(source.charCodeAt(++offset))) {
       codePoint = codePoint * 16 + Number.parseInt(source[offset], 16);
@@ -83,6 +85,7 @@ function readEscape(scanner: Scanner, stringStart: number, backslash: number): n
     if (codePoint > limit) problem = 'UTF-8 value too large';
     else if (offset === backslash + 3) problem = 'hexadecimal digit expected';
     else if (source[offset] !== '}') problem = "missing '}'";
+    else if (is51 && codePoint >> 11 === SURROGATE_BLOCK) problem = 'invalid escape sequence';
     else {
       value = encodeCodePoint(codePoint);
       offset++;
@@ -91,7 +94,11 @@ function readEscape(scanner: Scanner, stringStart: number, backslash: number): n
   if (!problem) scanner.text += value;
   else if (!scanner.damaged) {
     const escaped = is51 ? '' : source.slice(backslash, offset) + scanner.byteAt(offset);
-    const near = scanner.quote(source[stringStart] + scanner.text + escaped);
+    const near = scanner.quote(
+      dialect === '5.2'
+        ? escaped.replace(/^(\\\d{3}).$/s, '$1')
+        : source[stringStart] + scanner.text + escaped,
+    );
     scanner.reportInToken(`${problem} near ${near}`, backslash, offset, offset);
   }
   return offset;
@@ -110,7 +117,7 @@ export function findLongClose(scanner: Scanner, open: number, length: number, wh
   const { source, is51 } = scanner;
   const found = source.indexOf(`]${'='.repeat(length - 2)}]`, open + length);
   const close = found < 0 ? source.length : found;
-  const nested = is51 && length === 2 ? source.slice(open + 2, close).indexOf('[[') : -1;
+  const nested = scanner.dialect === '5.1' && length === 2 ? source.slice(open + 2, close).indexOf('[[') : -1;
   scanner.damaged = false;
   if (nested >= 0) {
     const at = open + 2 + nested;

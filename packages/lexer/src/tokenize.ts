@@ -1,7 +1,8 @@
 import type { ParseError } from './error';
 import { keywordOf } from './kinds';
-import type { Comment, Source, SourceOptions } from './options';
+import { type Comment, checkOptions, type NumberSuffix, type Source, type SourceOptions } from './options';
 import { Scanner } from './scanner';
+import { variantOf } from './variants';
 
 /** What {@link tokenize} gives besides the tokens of the grammar. */
 export interface TokenizeOptions extends SourceOptions {
@@ -34,6 +35,8 @@ export interface NumberToken extends BaseToken {
   kind: 'integer' | 'float';
   /** A string where JSON has no exact number: the digits of an integer beyond ±(2^53−1), or `'Infinity'`. */
   value: number | string;
+  /** In LuaJIT only. */
+  suffix?: NumberSuffix;
 }
 
 /** A short or long string. */
@@ -65,7 +68,8 @@ export function tokenize(source: Source, options: TokenizeOptions = {}): Token[]
 
 /** As {@link tokenize}, but reads each token only when it is asked for. */
 export function* tokens(source: Source, options: TokenizeOptions = {}): Generator<Token, void, undefined> {
-  const scanner = new Scanner(source, options);
+  checkOptions(options, ['version', 'encoding', 'strict', 'comments', 'whitespace', 'tolerant']);
+  const scanner = new Scanner(source, options, variantOf(options.version));
   const { whitespace } = options;
   const comments: Comment[] = [];
   const errors: ParseError[] = [];
@@ -108,8 +112,16 @@ export function* tokens(source: Source, options: TokenizeOptions = {}): Generato
     if (kind === '<string>') {
       yield checked({ type: 'String', start, end, raw, value: scanner.stringValue(), bytes: scanner.text });
     } else if (kind === '<number>') {
-      const { isFloat, number } = scanner;
-      yield checked({ type: 'Number', start, end, raw, kind: isFloat ? 'float' : 'integer', value: number });
+      const { isFloat, number, suffix } = scanner;
+      yield checked({
+        type: 'Number',
+        start,
+        end,
+        raw,
+        kind: isFloat ? 'float' : 'integer',
+        value: number,
+        ...(suffix && { suffix }),
+      });
     } else if (kind === '<invalid>') {
       if (errorsSeen === errors.length) scanner.reportNear('unexpected symbol');
       yield checked(plain('Invalid', start, end));

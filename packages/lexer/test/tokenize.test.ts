@@ -80,7 +80,8 @@ describe('tokens', () => {
 
   test.each([
     [[42], 'must be a string or a Uint8Array'],
-    [['', { version: '5.2' }], 'unknown Lua version "5.2"'],
+    [['', { version: '5.0' }], 'unknown Lua version "5.0"'],
+    [['', { comment: true }], "unknown option 'comment'"],
     [['', { encoding: 'utf8' }], 'unknown encoding "utf8"'],
   ])('are refused for %j', (parameters, message) => {
     expect(() => tokenize(...parameters)).toThrow(message);

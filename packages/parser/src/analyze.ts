@@ -1,4 +1,4 @@
-import { noteEffort } from '@perilune/lexer/internal';
+import { baseOf, noteEffort } from '@perilune/lexer/internal';
 import type {
   Attribute,
   Chunk,
@@ -61,6 +61,7 @@ class Analyzer implements RulesListener {
 
   private readonly rules: Rules;
   private readonly is51: boolean;
+  private readonly hasArg: boolean;
   /** The last step is the next. */
   private readonly steps: Step[] = [];
   /** The innermost variable of each name; null where a declared global hides it. */
@@ -70,8 +71,9 @@ class Analyzer implements RulesListener {
   private current: FunctionScope;
 
   constructor(chunk: Chunk) {
-    this.rules = new Rules(chunk.version, this);
-    this.is51 = chunk.version === '5.1';
+    this.rules = new Rules(baseOf(chunk.version), this);
+    this.is51 = baseOf(chunk.version) === '5.1';
+    this.hasArg = chunk.version === '5.1';
     this.current = this.addFunction(chunk, null);
     if (!this.is51) {
       this.environment = this.declare('_ENV', 'environment');
@@ -307,7 +309,7 @@ class Analyzer implements RulesListener {
     this.enterBlock('function', node.body);
     if (isMethod) scope.parameters.push(this.declare('self', 'self'));
     for (const parameter of node.parameters) scope.parameters.push(this.declare(parameter, 'parameter'));
-    if (this.is51 && node.vararg) scope.arg = this.declare('arg', 'arg');
+    if (this.hasArg && node.vararg) scope.arg = this.declare('arg', 'arg');
     if (node.varargName) this.declare(node.varargName, 'vararg');
   }
 

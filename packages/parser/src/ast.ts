@@ -1,4 +1,4 @@
-import type { Comment, LuaVersion, ParseError } from '@perilune/lexer';
+import type { Comment, LuaVersion, NumberSuffix, ParseError } from '@perilune/lexer';
 
 // The tree is plain data: it survives JSON, and holds no parent links. Lua's empty statement (`;`) has no node.
 
@@ -14,6 +14,8 @@ export interface BaseNode {
   trailingComments?: Comment[];
   /** Comments inside the node's empty block or empty table. */
   innerComments?: Comment[];
+  /** Offset of a blank line just above a statement, if there is one. */
+  blankLineStart?: number;
 }
 
 /** A whole source file. */
@@ -218,13 +220,15 @@ export interface BooleanLiteral extends BaseNode {
 /** A numeral. Its fields depend on each other: to change one, build a new literal. */
 export interface NumberLiteral extends BaseNode {
   type: 'NumberLiteral';
-  /** Always `'float'` in Lua 5.1. */
+  /** Always `'float'` before Lua 5.3, but for LuaJIT's `LL` and `ULL`. */
   readonly kind: 'integer' | 'float';
   /**
    * A string where JSON has no exact number: the decimal digits of an integer beyond ±(2^53−1), for
    * `BigInt(value)`, or `'Infinity'`, for `Number(value)`. A hexadecimal integer may wrap to a negative one.
    */
   readonly value: number | string;
+  /** In LuaJIT only. */
+  readonly suffix?: NumberSuffix;
   readonly raw: string;
 }
 

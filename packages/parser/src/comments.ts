@@ -1,5 +1,5 @@
 import type { Comment } from '@perilune/lexer';
-import type { Chunk, Node } from './ast';
+import type { Chunk, Node, Statement } from './ast';
 import { childrenOf } from './children';
 
 /** Gives each of a chunk's comments to one node. It visits only the nodes that have a comment inside. */
@@ -14,7 +14,8 @@ export function attachComments(chunk: Chunk, source: string): void {
     for (let position = 0; index < last; position++) {
       const next: Node | undefined = children[position];
       while (index < last && (!next || comments[index].start < next.start)) {
-        attach(comments[index++], node, children[position - 1], next, source);
+        attach(comments[index], comments[index - 1], node, children[position - 1], next, source);
+        index++;
       }
       if (!next) break;
       // A clause owns what lies before the next one.
@@ -38,48 +39,95 @@ function firstFrom(comments: Comment[], offset: number, first: number, last: num
   return low;
 }
 
-/** Attaches a comment that lies in `parent`, between two of its children. */
+/** The keyword or symbol at the end of a text. */
+const LAST_TOKEN = /(\w+|\.{1,3}|[~<>=]=|<<|>>|\/\/|::|.)$/;
+const LONGEST_TOKEN = 'function'.length;
+
+/** The tokens after which a block begins. */
+const BLOCK_OPENER = /^(\)|then|do|else|repeat)$/;
+
+/** Attaches a comment that lies in `parent`, between two of its children. `earlier` is the comment before it. */
 function attach(
   comment: Comment,
+  earlier: Comment | undefined,
   parent: Node,
-  before: Node | undefined,
-  after: Node | undefined,
+  previous: Node | undefined,
+  next: Node | undefined,
   source: string,
 ) {
-  let previous = before;
-  let next = after;
-  const touchesPrevious =
-    previous !== undefined && !comment.ownLine && isBlank(source, previous.end, comment.start);
-  const following = characterAfter(source, comment.end);
-  if (parent.type === 'RepeatStatement') {
-    if (next === parent.condition && comment.start < parent.untilStart) next = undefined;
-    else if (next === parent.condition) previous = undefined;
-  } else if ('body' in parent && next === parent.body[0] && !touchesPrevious && following !== '.') {
-    // After the head of a block, as in `if x then -- why`, rather than before a parameter list's `...`.
-    previous = undefined;
+  if (comment.ownLine) noteBlankLine(comment, source);
+  const follows = tokenBefore(comment, earlier, previous?.end ?? parent.start, parent, source);
+  if (follows) comment.follows = follows;
+  let before = previous;
+  let after = next;
+  if (parent.type === 'RepeatStatement' && next === parent.condition) {
+    if (follows === 'until') before = undefined;
+    else after = undefined;
+  } else if ('body' in parent && next === parent.body[0] && follows && BLOCK_OPENER.test(follows)) {
+    // After the head of a block, as in `if x then -- why`.
+    before = undefined;
   }
-  // Once a comment has gone to the next node, the later ones follow it, to stay in order.
+  let staysBehind = !comment.ownLine && (!follows || endsLine(source, comment.end));
+  // A comment on a line of its own is about what comes next only after a statement or a separator.
+  if (!follows) staysBehind ||= !previous?.type.endsWith('Statement');
+  else staysBehind ||= 'body' in parent && next === parent.body[0];
+  // After a short comment, a statement's line is over, even if its semicolon is still to come.
   if (
-    previous &&
-    !next?.leadingComments &&
-    (!next || touchesPrevious || following === '.' || (!comment.ownLine && following <= '\r'))
-  ) {
-    previous.trailingComments = appended(previous.trailingComments, comment);
-  } else if (next) next.leadingComments = appended(next.leadingComments, comment);
+    earlier &&
+    earlier === previous?.trailingComments?.at(-1) &&
+    isShort(earlier) &&
+    previous.type.endsWith('Statement')
+  )
+    staysBehind = false;
+  // Once a comment has gone to the next node, the later ones follow it, to stay in order.
+  if (before && !after?.leadingComments && (!after || staysBehind)) {
+    before.trailingComments = appended(before.trailingComments, comment);
+  } else if (after) after.leadingComments = appended(after.leadingComments, comment);
   else parent.innerComments = appended(parent.innerComments, comment);
 }
 
-function characterAfter(source: string, end: number): string {
-  let offset = end;
-  while (source[offset] === ' ') offset++;
-  return source.charAt(offset);
+/** The last token between `from` and a comment, if any. A semicolon counts only as the comma that it is in a table. */
+function tokenBefore(
+  comment: Comment,
+  earlier: Comment | undefined,
+  from: number,
+  parent: Node,
+  source: string,
+): string | undefined {
+  const limit = Math.max(from, earlier?.end ?? 0);
+  let end = comment.start;
+  for (; end > limit && (source.charCodeAt(end - 1) <= 32 || source[end - 1] === ';'); end--) {
+    if (source[end - 1] === ';' && parent.type === 'TableExpression') return ',';
+  }
+  if (parent.type === 'Chunk' || end === from) return undefined;
+  if (end === limit) return earlier?.follows;
+  return LAST_TOKEN.exec(source.slice(Math.max(limit, end - LONGEST_TOKEN), end))?.[0];
 }
 
-function isBlank(source: string, start: number, end: number): boolean {
-  // Backwards, so that a run of comments is not scanned again for each.
-  let offset = end;
-  while (offset > start && source.charCodeAt(offset - 1) <= 32) offset--;
-  return offset === start;
+/** Whether a comment goes to the end of its line. */
+export function isShort({ raw }: Comment): boolean {
+  return !/^--\[=*\[/.test(raw);
+}
+
+function endsLine(source: string, from: number): boolean {
+  let offset = from;
+  while (source[offset] === ' ') offset++;
+  return source.charAt(offset) <= '\r';
+}
+
+/** Notes the blank line above a statement or a comment, if there is one. */
+export function noteBlankLine(item: Statement | Comment, source: string): void {
+  let lineEnd = -1;
+  // The semicolon of `;(f)()` belongs to the line of its statement.
+  for (let offset = item.start - (source[item.start - 1] === ';' ? 2 : 1); offset >= 0; offset--) {
+    const code = source.charCodeAt(offset);
+    if (code > 32) return;
+    if (code === lineEnd) {
+      item.blankLineStart = offset + 1;
+      return;
+    }
+    if (lineEnd < 0 && (code === 10 || code === 13)) lineEnd = code;
+  }
 }
 
 function appended(list: Comment[] | undefined, comment: Comment): Comment[] {

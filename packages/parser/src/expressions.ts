@@ -59,10 +59,18 @@ function parseOperand(parser: Parser): Expression {
     case '<string>':
       return parseString(parser);
     case '<number>': {
-      const { isFloat, number: value } = parser;
+      const { isFloat, number: value, suffix } = parser;
       const raw = parser.source.slice(start, end);
       parser.next();
-      return { type: 'NumberLiteral', start, end, kind: isFloat ? 'float' : 'integer', value, raw };
+      const node: Expression = {
+        type: 'NumberLiteral',
+        start,
+        end,
+        kind: isFloat ? 'float' : 'integer',
+        value,
+        raw,
+      };
+      return suffix ? { ...node, suffix } : node;
     }
     case '{':
       return parseTable(parser);
@@ -284,7 +292,7 @@ export function parseFunction(
         rules.declare(parameter.name);
       } else if (parser.accept('...')) {
         state.vararg = true;
-        if (parser.is51) {
+        if (parser.dialect === '5.1') {
           parser.checkLocals(1);
           rules.declare('arg');
         } else if (parser.version === '5.5') {

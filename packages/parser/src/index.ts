@@ -3,6 +3,7 @@ export {
   codeFrame,
   LineIndex,
   type LuaVersion,
+  type NumberSuffix,
   ParseError,
   type ParseErrorData,
   type Position,
@@ -15,5 +16,6 @@ export { build, type Name } from './build';
 export { childrenOf } from './children';
 export { type ParseOptions, parse } from './parse';
 export { type PrintOptions, print } from './print';
+export { type RewriteOptions, rewrite } from './rewrite';
 export type * from './scope';
 export * from './walk';

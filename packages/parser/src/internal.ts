@@ -1,2 +1,3 @@
 // What the other Perilune packages share with the parser. It may change in any release.
-export { MAX_LOCALS, MAX_NESTING } from './parser';
+export { parseChunk } from './chunk';
+export { MAX_LOCALS, MAX_NESTING, Parser } from './parser';

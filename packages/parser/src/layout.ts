@@ -1,7 +1,7 @@
 import type { Comment } from '@perilune/lexer';
 import { isAscii } from '@perilune/lexer/internal';
 import type {
-  Expression,
+  BaseCall,
   FunctionExpression,
   GlobalStatement,
   LocalStatement,
@@ -10,28 +10,37 @@ import type {
   StringLiteral,
   TableExpression,
 } from './ast';
-import { isRightAssociative, precedenceOf, UNARY_PRECEDENCE } from './operators';
+import { needsParentheses } from './grouping';
 import { quote } from './quote';
+import { startsWithParenthesis } from './semicolons';
 
 /** White space between parts. */
 export const enum Gap {
   Line,
   BlankLine,
-  /** A space, unless a comment is waiting for the end of the line. */
-  Space,
+  /** The next token stays on this line. */
+  Join,
   Indent,
   Dedent,
 }
 
+/** A function or an `if` clause without its first keyword, which its parent writes. */
+export interface Headless {
+  type: 'Headless';
+  node: Node;
+}
+
 /** Text, or something that gives text. */
-export type Part = string | Gap | Node | Comment | Part[] | undefined;
+export type Part = string | Gap | Node | Headless | Comment | (() => void) | Part[] | undefined;
 
 /** Fields that a table may have and stay on one line, without keys and with them. */
 const MAX_INLINE_FIELDS = 10;
 const MAX_INLINE_KEYED_FIELDS = 3;
 
 /** The parts of one node, without the comments around it. Its children stay nodes, so this does not recurse. */
-export function layOut(node: Node, is51: boolean): Part {
+export function layOut(node: Node, is51: boolean, isHeadless: boolean): Part {
+  const grouped = (key: string, child: Node) =>
+    needsParentheses(node, key, child) ? ['(', child, ')'] : child;
   const block = (owner: Node & { body: Statement[] }) => indented(statements(owner, is51));
   switch (node.type) {
     case 'Identifier':
@@ -49,36 +58,31 @@ export function layOut(node: Node, is51: boolean): Part {
     case 'VarargExpression':
       return '...';
     case 'FunctionExpression':
-      return ['function', functionBody(node, is51)];
+      return [isHeadless ? '' : 'function', functionBody(node, is51)];
     case 'TableExpression':
       return table(node);
     case 'NamedField':
       return [node.name, ' = ', node.value];
     case 'ComputedField':
       return ['[', node.key, '] = ', node.value];
-    case 'BinaryExpression': {
-      const { operator, left, right } = node;
-      const precedence = precedenceOf(operator);
-      const toRight = isRightAssociative(operator) ? 1 : 0;
-      // A unary operator on the right takes its own operand, however tightly this one binds.
-      const rightPart = right.type === 'UnaryExpression' ? right : operand(right, precedence + 1 - toRight);
-      return [operand(left, precedence + toRight), Gap.Space, operator, Gap.Space, rightPart];
-    }
+    case 'BinaryExpression':
+      return [grouped('left', node.left), ` ${node.operator} `, grouped('right', node.right)];
     case 'UnaryExpression':
-      return [node.operator === 'not' ? 'not ' : node.operator, operand(node.operand, UNARY_PRECEDENCE)];
+      return [node.operator === 'not' ? 'not ' : node.operator, grouped('operand', node.operand)];
     case 'ParenthesizedExpression':
       return ['(', node.expression, ')'];
     case 'MemberExpression':
-      return [prefix(node.object), '.', node.property];
+      return [grouped('object', node.object), '.', node.property];
     case 'IndexExpression':
-      return [prefix(node.object), '[', node.index, ']'];
+      return [grouped('object', node.object), '[', node.index, ']'];
     case 'CallExpression':
     case 'MethodCallExpression': {
       const callee =
-        node.type === 'CallExpression' ? prefix(node.callee) : [prefix(node.object), ':', node.method];
-      const only = node.arguments.length === 1 && node.arguments[0].type;
-      const bare = !node.parenthesized && (only === 'StringLiteral' || only === 'TableExpression');
-      return bare ? [callee, ' ', node.arguments] : [callee, '(', list(node.arguments), ')'];
+        node.type === 'CallExpression'
+          ? grouped('callee', node.callee)
+          : [grouped('object', node.object), ':', node.method];
+      if (hasBareArgument(node)) return [callee, ' ', node.arguments];
+      return [callee, is51 ? Gap.Join : undefined, '(', list(node.arguments), ')'];
     }
     case 'Chunk':
       return [node.bom ? '\ufeff' : '', node.shebang ?? '', Gap.Line, statements(node, is51), Gap.Line];
@@ -87,14 +91,14 @@ export function layOut(node: Node, is51: boolean): Part {
     case 'GlobalStatement':
       return ['global ', declaration(node)];
     case 'GlobalFunctionStatement':
-      return ['global function ', node.name, namedBody(node.function, is51)];
+      return ['global function ', node.name, headless(node.function)];
     case 'LocalName':
     case 'GlobalName':
-      return [node.name, node.attribute ? ` <${node.attribute}>` : ''];
+      return [node.name, node.attribute ? [' <', node.attribute, '>'] : ''];
     case 'LocalFunctionStatement':
-      return ['local function ', node.name, namedBody(node.function, is51)];
+      return ['local function ', node.name, headless(node.function)];
     case 'FunctionStatement':
-      return ['function ', node.name, node.method ? [':', node.method] : '', namedBody(node.function, is51)];
+      return ['function ', node.name, node.method ? [':', node.method] : '', headless(node.function)];
     case 'AssignmentStatement':
       return [list(node.targets), ' = ', list(node.values)];
     case 'CallStatement':
@@ -106,13 +110,9 @@ export function layOut(node: Node, is51: boolean): Part {
     case 'RepeatStatement':
       return ['repeat', block(node), 'until ', node.condition];
     case 'IfStatement':
-      return [
-        node.clauses.map((clause, index) => [index > 0 ? 'else' : '', clause]),
-        node.elseClause ?? '',
-        'end',
-      ];
+      return [node.clauses.map(clausePart), node.elseClause ?? '', 'end'];
     case 'IfClause':
-      return ['if ', node.condition, ' then', block(node)];
+      return [isHeadless ? ' ' : 'if ', node.condition, ' then', block(node)];
     case 'ElseClause':
       return ['else', block(node)];
     case 'NumericForStatement': {
@@ -139,7 +139,7 @@ function declaration({ attribute, names, values }: LocalStatement | GlobalStatem
     shared && name.attribute === shared ? { ...name, attribute: null } : name,
   );
   return [
-    shared ? `<${shared}> ` : '',
+    shared ? ['<', shared, '> '] : '',
     names.length > 0 ? list(written) : '*',
     values.length > 0 ? [' = ', list(values)] : '',
   ];
@@ -151,43 +151,37 @@ function stringText({ raw, value, bytes }: StringLiteral): string {
 }
 
 function list(items: Part[]): Part[] {
-  return items.map((item, index) => (index > 0 ? [',', Gap.Space, item] : item));
+  return items.map((item, index) => (index > 0 ? [', ', item] : item));
 }
 
 function indented(lines: Part[]): Part {
   return lines.length > 0 ? [Gap.Indent, Gap.Line, lines, Gap.Line, Gap.Dedent] : ' ';
 }
 
-function operand(node: Expression, least: number): Part {
-  if (node.type === 'BinaryExpression') return precedenceOf(node.operator) < least ? ['(', node, ')'] : node;
-  return node.type === 'UnaryExpression' && UNARY_PRECEDENCE < least ? ['(', node, ')'] : node;
+export function headless(node: Node): Headless {
+  return { type: 'Headless', node };
 }
 
-/** What a call or an index applies to; undefined for other nodes. */
-function objectOf(node: Node): Expression | undefined {
-  return 'callee' in node ? node.callee : 'object' in node ? node.object : undefined;
+/** The clause at an index of an `if`, with its keyword. */
+export function clausePart(clause: Node, index: number): Part {
+  return clause.type === 'IfClause' ? [index > 0 ? 'elseif' : 'if', headless(clause)] : clause;
 }
 
-function prefix(node: Expression): Part {
-  const isPrefix = node.type === 'Identifier' || node.type === 'ParenthesizedExpression' || objectOf(node);
-  return isPrefix ? node : ['(', node, ')'];
+/** Whether a call is written as `f "text"` or `f { }`. */
+export function hasBareArgument(call: BaseCall): boolean {
+  const only = call.arguments.length === 1 && call.arguments[0].type;
+  return !call.parenthesized && (only === 'StringLiteral' || only === 'TableExpression');
 }
 
-/** Such a statement would read as a call of what ends the statement before it. */
-function startsWithParenthesis(statement: Statement | undefined): boolean {
-  let node: Node | undefined;
-  if (statement?.type === 'CallStatement') node = statement.call;
-  else if (statement?.type === 'AssignmentStatement') node = statement.targets[0];
-  while (node && objectOf(node)) node = objectOf(node);
-  return node !== undefined && node.type !== 'Identifier';
+export function mustEndBlock({ type }: Statement, is51: boolean): boolean {
+  return type === 'ReturnStatement' || (is51 && type === 'BreakStatement');
 }
 
 function statements({ body, innerComments = [] }: Node & { body: Statement[] }, is51: boolean): Part[] {
   const parts: Part[] = innerComments.map((comment) => [comment, Gap.Line]);
   body.forEach((statement, index) => {
     const next = body[index + 1];
-    const mustBeLast = statement.type === 'ReturnStatement' || (is51 && statement.type === 'BreakStatement');
-    parts.push(next && mustBeLast ? ['do ', statement, ' end'] : statement);
+    parts.push(next && mustEndBlock(statement, is51) ? ['do ', statement, ' end'] : statement);
     if (startsWithParenthesis(next)) parts.push(';');
     if (next) parts.push('function' in statement || 'function' in next ? Gap.BlankLine : Gap.Line);
   });
@@ -199,14 +193,6 @@ function functionBody(node: FunctionExpression, is51: boolean): Part {
     node.vararg ? [...node.parameters, ['...', node.varargName ?? '']] : node.parameters,
   );
   return ['(', parameters, ')', indented(statements(node, is51)), 'end'];
-}
-
-function namedBody(node: FunctionExpression, is51: boolean): Part {
-  return [
-    node.leadingComments,
-    functionBody(node, is51),
-    node.trailingComments?.map((comment) => [' ', comment]),
-  ];
 }
 
 function table({ fields, innerComments = [] }: TableExpression): Part {

@@ -1,6 +1,6 @@
 import type { Source, SourceOptions } from '@perilune/lexer';
-import { Scanner, type TokenKind } from '@perilune/lexer/internal';
-import type { Identifier, Node } from './ast';
+import { Scanner, type TokenKind, type Variant } from '@perilune/lexer/internal';
+import type { Identifier, Node, Statement } from './ast';
 import { Rules, type RulesListener } from './rules';
 
 /** Levels of blocks, operands and assignment targets, as in C Lua. It bounds the parser's own recursion. */
@@ -28,11 +28,13 @@ export class Parser extends Scanner implements RulesListener {
   readonly rules: Rules;
   function: FunctionState = { definedAt: -1, vararg: true, localBase: 0 };
   depth = 0;
+  /** Hears of each statement, when the layout of the source is wanted. */
+  onStatement: ((node: Statement, source: string) => void) | null = null;
   /** The token of the last error, until a statement starts afresh; -1 otherwise. Errors in between are echoes. */
   confusedAt = -1;
 
-  constructor(source: Source, options: SourceOptions) {
-    super(source, options);
+  constructor(source: Source, options: SourceOptions, variant?: Variant) {
+    super(source, options, variant);
     this.rules = new Rules(this.version, this);
   }
 

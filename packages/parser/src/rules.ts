@@ -1,5 +1,4 @@
-import type { LuaVersion } from '@perilune/lexer';
-import { noteEffort } from '@perilune/lexer/internal';
+import { type BaseVersion, noteEffort } from '@perilune/lexer/internal';
 import type {
   BreakStatement,
   GlobalFunctionStatement,
@@ -76,7 +75,7 @@ export class Rules {
   private block: Block = newBlock(null, 0, true, false);
 
   constructor(
-    private readonly version: LuaVersion,
+    private readonly version: BaseVersion,
     private readonly listener: RulesListener,
   ) {}
 

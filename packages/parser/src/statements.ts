@@ -73,7 +73,11 @@ export function parseStatements(parser: Parser): Statement[] {
     parser.depth++;
     if (kind === '::') parseLabels(parser, body);
     else if (kind === ';' && !parser.is51) parser.next();
-    else body.push(parseStatement(parser));
+    else {
+      const statement = parseStatement(parser);
+      parser.onStatement?.(statement, parser.source);
+      body.push(statement);
+    }
     parser.depth--;
     if (parser.is51 || kind === 'return') parser.accept(';');
     if (kind === 'return' || (kind === 'break' && parser.is51)) break;
@@ -101,6 +105,7 @@ function parseStatement(parser: Parser): Statement {
     case '<name>': {
       const name = parser.identifier();
       if (startsGlobal(parser, name)) return parseGlobal(parser, start);
+      if (startsGoto(parser, name)) return parseGoto(parser, start);
       parser.rules.checkUse(name);
       return parseAssignmentOrCall(parser, parseSuffixes(parser, name, false));
     }
@@ -155,18 +160,26 @@ function parseStatement(parser: Parser): Statement {
       else if (parser.is51 && !rules.inLoop) parser.reportNear('no loop to break');
       return node;
     }
-    case 'goto': {
-      // stat ::= goto Name
+    case 'goto':
       parser.next();
-      const label = parser.identifier();
-      const node: Statement = { type: 'GotoStatement', start, end: parser.previousEnd, label };
-      if (label.name) parser.rules.addJump(node);
-      return node;
-    }
+      return parseGoto(parser, start);
     default:
       parser.fail('unexpected symbol');
       return skipStatement(parser, start);
   }
+}
+
+/** stat ::= goto Name */
+function parseGoto(parser: Parser, start: number): Statement {
+  const label = parser.identifier();
+  const node: Statement = { type: 'GotoStatement', start, end: parser.previousEnd, label };
+  if (label.name) parser.rules.addJump(node);
+  return node;
+}
+
+/** In LuaJIT `goto` is not reserved: it jumps only when another name follows. */
+function startsGoto({ dialect, kind, text }: Parser, word: Identifier): boolean {
+  return dialect === 'luajit' && word.name === 'goto' && kind === '<name>' && text !== 'goto';
 }
 
 /** Recovers: takes at least one token since `start`, and then all before the next line or statement keyword. */
@@ -317,11 +330,12 @@ function parseLabels(parser: Parser, body: Statement[]): void {
     const label = parser.identifier();
     const end = parser.at('::') ? parser.end : parser.previousEnd;
     const node: LabelStatement = { type: 'LabelStatement', start, end, label };
-    if (version === '5.3') rules.addLabel(node);
+    if (version < '5.4') rules.addLabel(node);
     parser.expect('::');
     labels.push(node);
+    parser.onStatement?.(node, parser.source);
     body.push(node);
-    while (parser.at(';')) parser.next();
+    while (!parser.is51 && parser.at(';')) parser.next();
   }
   const endsBlock = atBlockEnd(parser) && !parser.at('until');
   for (const node of labels.reverse()) {

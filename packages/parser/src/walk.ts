@@ -1,5 +1,7 @@
 import type { Node, NodeOf, NodeType } from './ast';
 import { type ChildFields, childKeysOf, childrenOf, isOptional } from './children';
+import { handlerOf } from './handlers';
+import { inheriting, spliced } from './inheritance';
 
 /** A function that is given a node and its parent. */
 export type Handler<Visited extends Node, Result> = (node: Visited, parent: Node | null) => Result;
@@ -22,10 +24,6 @@ export type Replacement = Node | Node[] | null | undefined | void;
 /** A handler for every node, or one for each type of interest. */
 export type Transformer = Handler<Node, Replacement> | Handlers<Replacement>;
 
-function handle<Result>(handlers: Handlers<Result>, node: Node, parent: Node | null): Result | undefined {
-  return (handlers[node.type] as Handler<Node, Result> | undefined)?.call(handlers, node, parent);
-}
-
 /** Calls `enter` and `leave` around the children of each node. The stack is its own, so depth has no limit. */
 function traverse(root: Node, enter: Handler<Node, boolean>, leave: Handler<Node, unknown>): void {
   const ancestors: Node[] = [];
@@ -47,11 +45,12 @@ function traverse(root: Node, enter: Handler<Node, boolean>, leave: Handler<Node
 /** Visits a node and all below it, in source order. */
 export function walk(root: Node, visitor: Visitor): void {
   const handlers = typeof visitor === 'function' ? { enter: visitor } : visitor;
+  const handle = handlerOf(handlers as Handlers<unknown>);
   traverse(
     root,
     (node, parent) => {
       const entered = handlers.enter?.(node, parent);
-      return handle(handlers as Handlers<unknown>, node, parent) !== false && entered !== false;
+      return handle(node, parent) !== false && entered !== false;
     },
     (node, parent) => (handlers as { leave?: Handler<Node, unknown> }).leave?.(node, parent),
   );
@@ -60,12 +59,14 @@ export function walk(root: Node, visitor: Visitor): void {
 /**
  * Rewrites a tree from its leaves up. A handler gets a node whose children are already rewritten, and its
  * original parent. The tree given is not changed, and shares its untouched parts with the result. A
- * replacement with no comments of its own takes over those of the node that it replaces.
+ * replacement with no comments of its own takes over those of the node that it replaces. A removed node
+ * takes with it only the comments directly above and beside it, and never the header of a file.
  */
 export function transform<Root extends Node>(
   root: Root,
   transformer: Transformer,
 ): Root extends { type: 'Chunk' } ? Root : Node {
+  const handle = handlerOf(transformer);
   // What has taken the place of each child of the nodes that are still open.
   const results: (Node | Node[])[] = [];
   const firstResults: number[] = [];
@@ -74,9 +75,8 @@ export function transform<Root extends Node>(
     () => firstResults.push(results.length) > 0,
     (original, parent) => {
       const node = withChildren(original, results.splice(firstResults.pop() as number));
-      const result =
-        typeof transformer === 'function' ? transformer(node, parent) : handle(transformer, node, parent);
-      results.push(result === undefined || result === node ? node : withComments(result ?? [], node));
+      const result = handle(node, parent);
+      results.push(result === undefined || result === node ? node : inheriting(result ?? [], node));
     },
   );
   const [result] = results;
@@ -98,8 +98,13 @@ function withChildren(node: Node, results: (Node | Node[])[]): Node {
     if (Array.isArray(old)) {
       const items = results.slice(taken, taken + old.length);
       taken += old.length;
-      if (items.some((item, index) => item !== old[index]))
-        value = items.some(Array.isArray) ? items.flat() : (items as Node[]);
+      if (items.some(Array.isArray)) {
+        const list = spliced(old, items, node.type === 'Chunk');
+        value = list.items;
+        if (list.unclaimed.length > 0 && (key === 'body' || key === 'fields')) {
+          copy = { ...(copy ?? fields), innerComments: list.unclaimed as never };
+        }
+      } else if (items.some((item, index) => item !== old[index])) value = items as Node[];
     } else if (old) {
       const result = results[taken++];
       if (!Array.isArray(result)) value = result;
@@ -111,15 +116,4 @@ function withChildren(node: Node, results: (Node | Node[])[]): Node {
     copy[key] = value;
   }
   return (copy ?? node) as Node;
-}
-
-function withComments(replacement: Node | Node[], original: Node): Node | Node[] {
-  const { leadingComments, trailingComments } = original;
-  const nodes = Array.isArray(replacement) ? [...replacement] : [replacement];
-  const last = nodes.length - 1;
-  for (const node of nodes) childKeysOf(node);
-  if (last < 0) return nodes;
-  if (leadingComments && !nodes[0].leadingComments) nodes[0] = { ...nodes[0], leadingComments };
-  if (trailingComments && !nodes[last].trailingComments) nodes[last] = { ...nodes[last], trailingComments };
-  return last === 0 ? nodes[0] : nodes;
 }

@@ -16,10 +16,16 @@ function bundle(contents) {
   return buildSync({ ...options, stdin: { contents, resolveDir } }).outputFiles[0].text;
 }
 
-test('lexing, parsing, walking and printing take under 16.5 KB minified and gzipped', () => {
+test('lexing, parsing, walking and printing take under 18.5 KB minified and gzipped', () => {
   const code = bundle(`export { tokenize } from './packages/lexer/src/index.ts';
     export { parse, walk, print } from './packages/parser/src/index.ts';`);
-  expect(gzipSync(code, { level: 9 }).length).toBeLessThan(16_500);
+  expect(gzipSync(code, { level: 9 }).length).toBeLessThan(18_500);
+});
+
+test('compiling brings neither the printer nor the dialects that it refuses', () => {
+  const marks = /ULL|blankLineStart/;
+  expect(bundle(`export { parse } from './packages/parser/src/index.ts';`)).toMatch(marks);
+  expect(bundle(`export { compile } from './packages/compiler/src/index.ts';`)).not.toMatch(marks);
 });
 
 test('the shared helpers bring no lexer with them', () => {

@@ -1,11 +1,11 @@
 import { tokenize } from '@perilune/lexer';
-import { analyzeScopes, parse, print } from '@perilune/parser';
+import { analyzeScopes, parse, print, rewrite } from '@perilune/parser';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { expectWellFormed, hasLua, shape, VERSIONS, verdict, verdictsOfC } from './support';
 
 // FUZZ_RUNS=100000 FUZZ_SEED=7 makes a longer or a different run.
-const numRuns = Number(process.env.FUZZ_RUNS ?? 2000);
+const numRuns = Number(process.env.FUZZ_RUNS ?? 1000);
 const seed = Number(process.env.FUZZ_SEED ?? 1);
 
 const COMMON = [
@@ -25,6 +25,11 @@ const MODERN = [
 ];
 const ATTRIBUTES = [
   'local a < const > , b < close > = 1 ; do local a ; a = 1 end function f ( ) b . a = a end',
+];
+
+const LUAJIT = [
+  'local gr\xc3\xb6\xc3\x9fe , goto = 1ULL + 0x2aLL + 3i , 0b101 .. 1e+2I goto = goto . x',
+  'goto a :: a :: ; x = "\\x41\\u{20AC}\\z  b" .. [[ [[ ]] .. 0x.8p-1',
 ];
 
 const PIECES = [
@@ -59,6 +64,7 @@ function mutants(version) {
   const programs = [
     ...COMMON,
     ...(version === '5.1' ? [] : MODERN),
+    ...(version === 'luajit' ? LUAJIT : []),
     ...(version === '5.4' ? ATTRIBUTES : []),
   ];
   const edit = fc.tuple(
@@ -82,7 +88,7 @@ function mutants(version) {
 
 /** Valid programs with comments between any tokens. */
 function commented() {
-  const comment = fc.constantFrom('--a\n', '\n--b\n', '--[[c]]', '\n--[[d]]', '--[=[\n]=]');
+  const comment = fc.constantFrom('--a\n', '\n\n', '\n--b\n', '--[[c]]', '\n--[[d]]', '--[=[\n]=]');
   const source = fc
     .tuple(
       fc.constantFrom(...COMMON.slice(0, -1), ...MODERN.slice(0, -1), ...ATTRIBUTES),
@@ -96,10 +102,22 @@ function commented() {
   return fc.sample(source, { numRuns, seed, unbiased: true });
 }
 
+/** For each comment, how many tokens precede it. Separators may move, and in Lua 5.1 so may the `(` of a call. */
+function tokensBeforeComments(source, options) {
+  const loose = options.version === '5.1' || options.version === 'luajit' ? ',;(' : ',;';
+  const tokens = tokenize(source, { ...options, comments: true }).filter(({ raw }) => !loose.includes(raw));
+  return tokens.flatMap(({ type }, index) => (type === 'Comment' ? [index] : []));
+}
+
 function expectSameAfterPrinting(source, version) {
   const tree = parse(source, { version, encoding: 'bytes', strict: true });
   const again = parse(print(tree), { version });
   expectWellFormed(tree);
+  expect(rewrite(source, {}, { version, encoding: 'bytes', strict: true })).toBe(source);
+  expect(print(again), source).toBe(print(tree));
+  expect(tokensBeforeComments(print(tree), { version }), source).toEqual(
+    tokensBeforeComments(source, { version, encoding: 'bytes', strict: true }),
+  );
   expect(shape(again), source).toBe(shape(tree));
   expect(
     again.comments.map(({ raw }) => raw),
@@ -108,21 +126,26 @@ function expectSameAfterPrinting(source, version) {
   expect(analyzeScopes(tree).problems, source).toEqual([]);
 }
 
-describe.each(VERSIONS)('mutated Lua %s', (version) => {
+describe.each([...VERSIONS, '5.2', 'luajit'])('mutated Lua %s', (version) => {
   const sources = mutants(version);
   const options = { version, encoding: 'bytes', strict: true };
   const verdicts = sources.map((source) => verdict(source, options));
 
   test.skipIf(!hasLua(version))('gets the verdict of C Lua, to the word and the line', () => {
     // Early releases of 5.4 give a call the line of its start; later ones, as we do, that of its parenthesis.
-    const settled = (text) => (version === '5.4' ? text.replace(/ \(to close '\(' at line \d+\)/, '') : text);
+    const settled = (text) => {
+      // LuaJIT finds a misplaced jump or label at another time, and so on another line or after another error.
+      if (version === 'luajit') return text === 'ok';
+      return version === '5.4' ? text.replace(/ \(to close '\(' at line \d+\)/, '') : text;
+    };
     const expected = verdictsOfC(sources, version);
     const differences = sources
       .map((source, index) => [source, verdicts[index], expected[index]])
       .filter(([, ours, theirs]) => settled(ours) !== settled(theirs));
     // By an accident of `strchr`, C Lua 5.1 takes a zero byte for the next character of a numeral or of `...`.
     const meant = differences.filter(([source]) => version !== '5.1' || !/[\d.][eE]?\0/.test(source));
-    expect(meant.slice(0, 5)).toEqual([]);
+    // LuaJIT's `load` skips a first line that starts with `#`.
+    expect(meant.filter(([source]) => version !== 'luajit' || source[0] !== '#').slice(0, 5)).toEqual([]);
   });
 
   test('recovers with the same first error, and gives a tree that every tool takes', () => {

@@ -161,8 +161,8 @@ describe.each(VERSIONS)('the limits of Lua %s', (version) => {
 
 describe('recovery', () => {
   test.each([
-    ['local a =\nlocal b = 2\nc d e\nprint(b', [2, 3, 4], 'local a = \nlocal b = 2\nc d e\nprint(b)\n'],
-    ['x = ; y = ; z = 1', [1, 1], 'x = \ny = \nz = 1\n'],
+    ['local a =\nlocal b = 2\nc d e\nprint(b', [2, 3, 4], 'local a =\nlocal b = 2\nc d e\nprint(b)\n'],
+    ['x = ; y = ; z = 1', [1, 1], 'x =\ny =\nz = 1\n'],
     ['if a\n  f()\nend\nend\ng()', [2, 4], 'if a then\n  f()\nend\nend\ng()\n'],
     ['t = {\n  a = 1\n  b = 2\n}', [3], 't = { a = 1, b = 2 }\n'],
     ['function f()\n  x = a.\nend\ny = 3z', [3, 4], 'function f()\n  x = a.\nend\n\ny = 3z\n'],

@@ -37,7 +37,32 @@ end
 });
 
 test('a comment before `...` stays among the parameters', () => {
-  expect(print(parse('function f(a, --[[more]] ...) g() end'))).toContain('f(a --[[more]], ...)');
+  expect(print(parse('function f(a, --[[more]] ...) g() end'))).toContain('f(a, --[[more]] ...)');
+});
+
+test.each([
+  'local function f(a) -- luacheck: ignore\n  return 1\nend\n',
+  'if a then -- one\n  f()\nelseif b then -- two\nelse -- three\n  -- four\n  g()\nend -- five\n',
+  't = { -- sizes\n  1, -- small\n}\n',
+  'q -- all\n  :where(1) -- adults\n  -- one page\n  :limit(2)\n',
+  'if a -- x\n  and -- y\n  b -- z\nthen\n  go()\nend\n',
+  'f(--[[first]] a, --[[second]] b)\n',
+  '-- Licence\n\nlocal a\n\n-- About b\nlocal b\nlocal c\n\n::done::\n\n-- The end\n',
+  'f();\n\n(g)()\n',
+])('keeps the comments and blank lines of %j', (source) => {
+  expect(print(parse(source))).toBe(source);
+  expect(print(parse(source.replaceAll('\n\n', '\n\n \n').replaceAll('\n', '\r\n')))).toBe(source);
+});
+
+test.each([
+  ['-- Licence\n\ntrace()\nlocal x', '-- Licence\n\nlocal x\n'],
+  ['-- Licence\ntrace()', '-- Licence\n'],
+  ['local x\n\n-- Part two\n\n-- Noisy\ntrace() -- very\nlocal y', 'local x\n\n-- Part two\n\nlocal y\n'],
+  ['local x\n\n-- Noisy\ntrace()\n-- About y\nlocal y', 'local x\n\n-- About y\nlocal y\n'],
+  ['if x then -- why\n  trace()\nend', 'if x then -- why\nend\n'],
+  ['do\n  local x\n  trace()\n  -- last\nend', 'do\n  local x\n  -- last\nend\n'],
+])('a statement removed from %j takes only its own comments', (source, text) => {
+  expect(print(transform(parse(source), { CallStatement: () => null }))).toBe(text);
 });
 
 test('takes options', () => {

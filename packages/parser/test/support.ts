@@ -22,14 +22,16 @@ const LOAD_EACH = `
     io.write(message and message:sub(2) or "ok", "\\0")
   end`;
 
+const commandOf = (version) => (version === 'luajit' ? version : `lua${version}`);
+
 export function hasLua(version) {
-  return spawnSync(`lua${version}`, ['-v']).status === 0;
+  return spawnSync(commandOf(version), ['-v']).status === 0;
 }
 
 /** What C Lua says of each byte string, in the form of {@link verdict}. */
 export function verdictsOfC(sources, version) {
   const input = Buffer.from(sources.map((source) => `${source.length}\n${source}`).join(''), 'latin1');
-  const { stdout } = spawnSync(`lua${version}`, ['-e', LOAD_EACH], { input, maxBuffer: 2 ** 30 });
+  const { stdout } = spawnSync(commandOf(version), ['-e', LOAD_EACH], { input, maxBuffer: 2 ** 30 });
   return stdout.toString('latin1').split('\0').slice(0, -1);
 }
 

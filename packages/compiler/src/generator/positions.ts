@@ -1,5 +1,5 @@
 import { LineIndex, type ParseError, type Source, type SourceOptions } from '@perilune/lexer';
-import { Scanner } from '@perilune/lexer/internal';
+import { type BaseVersion, Scanner } from '@perilune/lexer/internal';
 
 const COMMA = 44;
 const SPACE = 32;
@@ -13,11 +13,14 @@ export class Positions {
   /** The source as a string: of bytes when `isBytes`. */
   readonly text: string;
   readonly isBytes: boolean;
+  /** The scanner refuses the dialects that cannot be compiled. */
+  readonly version: BaseVersion;
   private readonly scanner: Scanner;
   private readonly lines: LineIndex;
 
   constructor(source: Source | undefined, options: SourceOptions) {
     this.scanner = new Scanner(source ?? '', options);
+    this.version = this.scanner.version;
     this.areKnown = source !== undefined;
     this.text = this.scanner.source;
     this.isBytes = this.scanner.isBytes;
