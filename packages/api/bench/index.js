@@ -1,7 +1,7 @@
 // The host boundary. Run it with `--expose-gc` to see the size of a state too.
 
 import Benchmark from 'benchmark';
-import { compile, Lua } from '../dist/index.js';
+import { compile, Lua, live } from '../dist/index.js';
 import { measureStates } from './states.js';
 
 /** `action` does `count` operations. */
@@ -34,6 +34,19 @@ measure('eval of a chunk', () => vm.eval(chunk));
 measure('encode a record', () => vm.encode(records), records.length);
 measure('decode a record', () => table.toJS(), records.length);
 measure('new Lua() and an eval of one line', () => new Lua().eval('return 1 + 1'));
+
+const nested = Array.from({ length: 10_000 }, (_, id) => ({
+  ...record,
+  id,
+  tags: ['x', 'y'],
+  place: { x: id, y: 2 },
+}));
+const [count, identity] = vm.eval('return function(list) return #list end, function(...) return ... end');
+const one = nested.slice(0, 1);
+measure('pass 1 record live', () => count(live(one)));
+measure('pass 10,000 records live', () => count(live(nested)));
+measure('copy 10,000 records in and out', () => identity(nested));
+measure('JSON.stringify and JSON.parse of them', () => JSON.parse(JSON.stringify(nested)));
 measureStates(measure);
 
 if (globalThis.gc !== undefined) {

@@ -21,8 +21,10 @@ export {
   LuaThread,
   LuaUserdata,
 } from './calls/handles';
-export { undecoded, withState } from './calls/host-function';
+export { undecoded, withBytes, withState } from './calls/host-function';
 export type { CallOptions, Limits } from './calls/settings';
+export { type LiveOptions, live } from './live/live';
+export type { LiveValue } from './live/views';
 export {
   defineModule,
   type InstallContext,
@@ -45,6 +47,7 @@ export {
   LuaSyntaxError,
   type StackFrame,
 } from './support/errors';
+export { type JsonValue, json } from './values/json';
 export type { HostFunction, HostValue, Key, LuaValue, Path, UndecodedValue } from './values/types';
 export {
   defineUserdata,
@@ -54,4 +57,12 @@ export {
   type UserdataField,
   type UserdataMethod,
 } from './values/userdata';
-export { type FloatValue, float, type Multi, multi, type UserdataValue, userdata } from './values/wrappers';
+export {
+  type FloatValue,
+  float,
+  type Multi,
+  multi,
+  type UserdataValue,
+  userdata,
+  yielding,
+} from './values/wrappers';

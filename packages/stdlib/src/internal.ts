@@ -2,7 +2,7 @@
 
 export { DefinedLibrary } from './authoring/definition';
 export { bodyOf, sharedFunction } from './authoring/functions';
-export { isMarkedList, LIST_TAG } from './authoring/lists';
+export { isMarkedList, LIST_TAG, markList } from './authoring/lists';
 export { lightUserdata } from './authoring/per-state';
 export { TypedPayload } from './authoring/userdata';
 export { environmentOf } from './base/environments';

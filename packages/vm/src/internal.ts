@@ -8,6 +8,7 @@ export { type Label, STORED_CONTINUATIONS } from './copy/format';
 export { type Binder, restoreState } from './copy/restore';
 export { type Labeller, saveState } from './copy/save';
 export { type HeapObject, pathTo, Refusal } from './copy/walk';
+export { operandError } from './debug/errors';
 export * from './debug/names';
 export * from './debug/stack';
 export * from './frames/continuation';

@@ -13,9 +13,9 @@ import {
 } from '@perilune/vm/internal';
 import type { Realm } from '../states/realm';
 import { nextTurn, watchClock, watchSignal } from '../support/event-loop';
-import { decodeAll, isOwnCopy } from '../values/decode';
+import { areOwnCopies, decodeAll } from '../values/decode';
 import { PIECE } from '../values/text';
-import type { LuaValue } from '../values/types';
+import type { Decoding, LuaValue } from '../values/types';
 import { abortError, describeError, errorFor, faultFor, type HostException } from './failure';
 import type { Awaited, HostCall } from './host-function';
 import { DEFAULT_SETTINGS, type Settings } from './settings';
@@ -175,8 +175,8 @@ export class Call extends Run {
   }
 
   /** Decodes what it gave. That is the last of its work, and counts against its limits. */
-  decode(values: Value[], copiesTables = this.settings.decode): LuaValue[] {
-    if (values.every(isOwnCopy)) return values;
+  decode(values: Value[], decoding: Decoding = this.settings.decode): LuaValue[] {
+    if (areOwnCopies(values, decoding)) return values;
     const { realm, meter } = this;
     return realm.within(() => {
       const { run } = machine;
@@ -185,7 +185,7 @@ export class Call extends Run {
       machine.budget = 0;
       try {
         meter.refill();
-        return decodeAll(realm, values, copiesTables, this.memory, this.caller);
+        return decodeAll(realm, values, decoding, this.memory, this.caller);
       } catch (thrown) {
         if (!(thrown instanceof Abort)) throw thrown;
         this.cancel(thrown);

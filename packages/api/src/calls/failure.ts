@@ -127,14 +127,19 @@ export function frameOf({ source, line, name, description }: StackLevel): StackF
   };
 }
 
+/** More bytes than the name of a chunk and a line take in a message. */
+const LONGEST_POSITION = 256;
+
 /** Gives an error its stack, and the place that its message names or else the innermost line of Lua. */
-function locate(error: LuaError, { levels, traceback }: CapturedStack): LuaError {
+function locate(error: LuaError, { levels, traceback, firstError }: CapturedStack): LuaError {
   const frames = levels.map(frameOf);
   Object.assign(error, { frames, traceback: frames.length > 0 ? readableText(traceback) : '' });
+  // Each wrapped coroutine that an error leaves puts its caller's position before the message.
+  const message =
+    typeof firstError === 'string' ? readableText(firstError.slice(0, LONGEST_POSITION)) : error.message;
   let line: number | undefined;
   let index = frames.findIndex(({ source }) => {
-    const digits =
-      error.message.startsWith(source) && /^:(\d{1,9}):/.exec(error.message.slice(source.length));
+    const digits = message.startsWith(source) && /^:(\d{1,9}):/.exec(message.slice(source.length));
     if (digits) line = Number(digits[1]);
     return digits;
   });

@@ -10,6 +10,7 @@ import {
 import type { Realm } from '../states/realm';
 import { LuaError } from '../support/errors';
 import { Decoder, decodeAll, isOwnCopy } from '../values/decode';
+import { decodeJson, isNull } from '../values/decode-json';
 import { encode, encodeAll } from '../values/encode';
 import { preview } from '../values/preview';
 import { link, Reference, type Referent, referenceOf } from '../values/reference';
@@ -17,6 +18,7 @@ import type { HostValue, Key, LuaValue } from '../values/types';
 import { UserdataValue } from '../values/wrappers';
 import { Action, Call, readOut } from './call';
 import { assignKeys, encodeKeys, methodCall } from './paths';
+import type { CallOptions } from './settings';
 
 const INSPECT = Symbol.for('nodejs.util.inspect.custom');
 
@@ -65,7 +67,7 @@ Object.defineProperty(Handle.prototype, INSPECT, { value: inspect });
 /** A handle that can be indexed. Its methods run metamethods, within the state's limits. */
 abstract class Indexable extends Handle {
   /** `object[key]`. */
-  get<Found = LuaValue>(key: Key, options?: { readonly decode?: boolean | undefined }): Found {
+  get<Found = LuaValue>(key: Key, options?: Pick<CallOptions, 'decode'>): Found {
     const reference = use(this);
     const { realm, value } = reference;
     const settings = realm.settingsFor(reference.settings, options, ['decode']);
@@ -146,6 +148,15 @@ export class LuaTable extends Indexable {
     const decoder = new Decoder(realm, true, settings.memory, reference.holder());
     return realm.within(() => readOut(realm, settings, [value], () => decoder.copy(value))) as Copy;
   }
+
+  /** For `JSON.stringify`: its contents as under `decode: 'json'`, but without functions. */
+  toJSON(): unknown {
+    const { realm, value, settings } = use<Table>(this);
+    const decoder = new Decoder(realm, true, settings.memory);
+    return realm.within(() =>
+      readOut(realm, settings, [value], () => decodeJson(decoder, value, 'table', true)),
+    );
+  }
 }
 
 /** A userdata: one of Lua's own, such as a file, or under `decode: false` one of the host's. */
@@ -156,6 +167,13 @@ export class LuaUserdata extends Indexable {
   get value(): unknown {
     const { payload } = use<Userdata>(this).value;
     return payload instanceof UserdataValue ? payload.value : undefined;
+  }
+
+  /** For `JSON.stringify`: `null` for the null of `json` and `cjson`, and a live value's object. */
+  toJSON(): unknown {
+    const { realm, value } = use<Userdata>(this);
+    if (value.payload instanceof UserdataValue && value.payload.isLive) return value.payload.value;
+    return realm.state.within(() => isNull(value)) ? null : this;
   }
 }
 
@@ -189,7 +207,9 @@ function callFunction(handle: object, values: unknown[]): LuaValue {
   return realm.within(() => {
     const call = callFor(reference, reference.value, encodeAll(realm, values, 'argument'));
     const [result] = call.completeRaw();
-    return isOwnCopy(result) ? result : call.decode([result])[0];
+    return isOwnCopy(result) && typeof reference.settings.decode === 'boolean'
+      ? result
+      : call.decode([result])[0];
   });
 }
 

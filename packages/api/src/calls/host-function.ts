@@ -3,7 +3,9 @@
 import {
   allocate,
   atRest,
+  callWith,
   charge,
+  findIntrinsic,
   libraryError,
   machine,
   many,
@@ -15,11 +17,11 @@ import {
 import type { Lua } from '../states/lua';
 import type { Realm } from '../states/realm';
 import { checkFunction, isPromise } from '../support/check';
-import { decodeAll, isOwnCopy } from '../values/decode';
+import { areOwnCopies, decodeAll } from '../values/decode';
 import { encode, encodeAll } from '../values/encode';
-import { HOST_FUNCTION } from '../values/functions';
-import type { HostFunction, UndecodedValue } from '../values/types';
-import { Multi } from '../values/wrappers';
+import { HOST_FUNCTION, noteWrapper, originalOf } from '../values/functions';
+import type { Decoding, HostFunction, UndecodedValue } from '../values/types';
+import { Multi, Yield } from '../values/wrappers';
 import type { Call } from './call';
 import { faultFor } from './failure';
 
@@ -57,22 +59,20 @@ const MAX_ARGUMENTS = 25_000;
 const promising = new WeakSet<HostFunction>();
 
 function isAsync(callee: HostFunction): boolean {
-  return (callee as Marked)[Symbol.toStringTag] === 'AsyncFunction' || promising.has(callee);
+  return (callee as Marked)[Symbol.toStringTag] === 'AsyncFunction' || promising.has(originalOf(callee));
 }
 
 /** Calls JavaScript for a script that is at rest, and hands what it returns or resolves to `deliver`. */
 export function callHost(callee: HostFunction, values: Value[], deliver: Awaited['deliver']): Result {
   const call = machine.run as Call;
   const { realm } = call;
-  const needsDecoding = !values.every(isOwnCopy);
+  const decoding = (callee as Marked)[DECODING] ?? true;
+  const needsDecoding = !areOwnCopies(values, decoding);
   const origin = new HostCall(call, needsDecoding && call.canWait && isAsync(callee));
   if (values.length > MAX_ARGUMENTS)
     throw libraryError(`a host function takes at most ${MAX_ARGUMENTS} arguments`);
   charge(HOST_CALL_COST + values.length);
-  const copiesTables = (callee as Marked)[UNDECODED] !== true;
-  const decoded = needsDecoding
-    ? decodeAll(realm, values, copiesTables, realm.state.heap.limit, origin)
-    : values;
+  const decoded = needsDecoding ? decodeAll(realm, values, decoding, realm.state.heap.limit, origin) : values;
   let returned: unknown;
   let isPending = false;
   origin.stage = 'running';
@@ -89,35 +89,41 @@ export function callHost(callee: HostFunction, values: Value[], deliver: Awaited
     call.afterHostCode();
   }
   if (!isPromise(returned)) return deliver(realm, returned);
-  if (needsDecoding) promising.add(callee);
+  if (needsDecoding) promising.add(originalOf(callee));
   if (isPending) return call.waitFor({ promise: returned, origin, deliver } satisfies Awaited);
   // Nobody will look at it, and a rejection must not bring the process down.
   if (returned instanceof Promise) returned.catch(() => {});
   throw libraryError('a host function returned a promise: use evalAsync or callAsync to await it');
 }
 
+/** Returns or yields the encoded values of a `Multi`. */
+export function deliverValues(returned: Multi, values: Value[]): Result {
+  return returned instanceof Yield ? callWith(findIntrinsic('yield'), values) : many(values);
+}
+
 function deliverResults(realm: Realm, returned: unknown): Result {
   if (returned === undefined) return none();
-  if (returned instanceof Multi) return many(encodeAll(realm, returned.values, 'result'));
+  if (returned instanceof Multi) return deliverValues(returned, encodeAll(realm, returned.values, 'result'));
   return encode(realm, returned, 'result');
 }
 
 /** Its payload is the JavaScript function. */
-export const hostFunction = variadic(HOST_FUNCTION, function (values) {
-  return atRest(() => callHost(this.payload as HostFunction, values, deliverResults));
-});
+export const hostFunction = variadic(
+  HOST_FUNCTION,
+  function (values) {
+    return atRest(() => callHost(this.payload as HostFunction, values, deliverResults));
+  },
+  { isYieldable: true },
+);
 
-const UNDECODED = Symbol('undecoded');
+const DECODING = Symbol('decoding');
 
-type Marked = HostFunction & { [UNDECODED]?: boolean | undefined; [Symbol.toStringTag]?: string };
+type Marked = HostFunction & { [DECODING]?: Decoding | undefined; [Symbol.toStringTag]?: string };
 
-function wrapping<Wrapper extends HostFunction>(
-  callee: HostFunction,
-  wrapper: Wrapper,
-  isUndecoded?: boolean,
-) {
+function wrapping<Wrapper extends HostFunction>(callee: HostFunction, wrapper: Wrapper, decoding?: Decoding) {
   if (isAsync(callee)) promising.add(wrapper);
-  return Object.assign(wrapper, { [UNDECODED]: isUndecoded });
+  noteWrapper(wrapper, callee);
+  return Object.assign(wrapper, { [DECODING]: decoding });
 }
 
 /** A host function that gets the calling state before its arguments, so that one module can serve many states. */
@@ -125,12 +131,12 @@ export function withState<Parameters extends unknown[], Returned>(
   callee: (lua: Lua, ...values: Parameters) => Returned,
 ): (...values: Parameters) => Returned {
   checkFunction('the argument of withState', callee);
-  const wrapper = (...values: Parameters) => {
+  const wrapper = function (this: unknown, ...values: Parameters) {
     const call = machine.run as Call | undefined;
     if (call?.realm === undefined) throw new Error('only Lua can call a function made by withState');
-    return callee(call.realm.lua, ...values);
+    return callee.call(this, call.realm.lua, ...values);
   };
-  return wrapping(callee as HostFunction, wrapper, (callee as Marked)[UNDECODED]);
+  return wrapping(callee as HostFunction, wrapper, (callee as Marked)[DECODING]);
 }
 
 /** A host function whose arguments come as under `decode: false`: it can change a table, and none is copied. */
@@ -138,5 +144,24 @@ export function undecoded<Parameters extends unknown[] = UndecodedValue[], Retur
   callee: (...values: Parameters) => Returned,
 ): (...values: Parameters) => Returned {
   checkFunction('the argument of undecoded', callee);
-  return wrapping(callee as HostFunction, (...values: Parameters) => callee(...values), true);
+  return decodingAs(callee, typeof (callee as Marked)[DECODING] === 'string' ? 'undecoded bytes' : false);
+}
+
+/** A host function that gets each string as a `Uint8Array`, whatever it holds. The keys of a table stay text. */
+export function withBytes<Parameters extends unknown[] = Uint8Array[], Returned = unknown>(
+  callee: (...values: Parameters) => Returned,
+): (...values: Parameters) => Returned {
+  checkFunction('the argument of withBytes', callee);
+  const inner = (callee as Marked)[DECODING];
+  return decodingAs(callee, inner === false || inner === 'undecoded bytes' ? 'undecoded bytes' : 'bytes');
+}
+
+function decodingAs<Parameters extends unknown[], Returned>(
+  callee: (...values: Parameters) => Returned,
+  decoding: Decoding,
+): (...values: Parameters) => Returned {
+  function wrapper(this: unknown, ...values: Parameters): Returned {
+    return callee.apply(this, values);
+  }
+  return wrapping(callee as HostFunction, wrapper, decoding);
 }

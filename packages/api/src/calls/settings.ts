@@ -1,5 +1,5 @@
 import { DEFAULT_CALL_DEPTH } from '@perilune/vm/internal';
-import { checkKeys, checkOptional, mismatch } from '../support/check';
+import { checkKeys, mismatch } from '../support/check';
 
 /** What a script may use. `Infinity` lifts a limit. */
 export interface Limits {
@@ -19,8 +19,11 @@ export interface CallOptions {
   readonly limits?: Limits | undefined;
   /** Ends the call, which then throws the signal's `reason`. */
   readonly signal?: AbortSignal | undefined;
-  /** With `false`, tables come as `LuaTable` handles and are not copied. Default: `true`. */
-  readonly decode?: boolean | undefined;
+  /**
+   * With `false`, tables come as `LuaTable` handles and are not copied. With `'json'`, results come as JSON data, and
+   * with `'bytes'`, each string that is no key comes as a `Uint8Array`. Default: `true`.
+   */
+  readonly decode?: boolean | 'json' | 'bytes' | undefined;
 }
 
 /** Call options with nothing left open. */
@@ -30,7 +33,7 @@ export interface Settings {
   readonly time: number;
   readonly callDepth: number;
   readonly signals: readonly AbortSignal[];
-  readonly decode: boolean;
+  readonly decode: boolean | 'json' | 'bytes';
 }
 
 const DEFAULT_MEMORY = 256 * 2 ** 20;
@@ -54,7 +57,9 @@ export function refine(base: Settings, { limits, signal, decode }: CallOptions):
   if (signal !== undefined && typeof signal?.addEventListener !== 'function') {
     throw mismatch('signal', 'an AbortSignal', signal);
   }
-  checkOptional('decode', decode, 'boolean');
+  if (decode !== undefined && typeof decode !== 'boolean' && decode !== 'json' && decode !== 'bytes') {
+    throw mismatch('decode', "a boolean, 'json' or 'bytes'", decode);
+  }
   return {
     instructions: limits?.instructions ?? base.instructions,
     memory: limits?.memory ?? base.memory,

@@ -5,7 +5,9 @@ import { decodeUtf8, encodeUtf8 } from '@perilune/lexer/internal';
 import { type Label, Refusal, type Value } from '@perilune/vm/internal';
 import type { Realm } from '../states/realm';
 import { isMap, isPlainObject, isPromise } from '../support/check';
+import { asMember, originalOf } from '../values/functions';
 import { referenceOf } from '../values/reference';
+import type { HostFunction } from '../values/types';
 import { UserdataValue } from '../values/wrappers';
 import { Module } from './module';
 
@@ -28,9 +30,10 @@ function* itemsOf(list: readonly unknown[]): Generator<[number, unknown]> {
 
 /** The members of a value that goes to Lua as a table, by the keys that a script sees; otherwise undefined. */
 function membersOf(value: object): Iterable<[unknown, unknown]> | undefined {
-  if (value instanceof Module) return Object.entries(value.definition.functions ?? {});
+  if (value instanceof Module) return membersOf(value.definition.functions ?? {});
   if (Array.isArray(value)) return itemsOf(value);
-  if (isPlainObject(value)) return Object.entries(value);
+  if (isPlainObject(value))
+    return Object.entries(value).map(([key, member]) => [key, asMember(value, member)]);
   return isMap(value) ? value : undefined;
 }
 
@@ -39,7 +42,7 @@ function memberOf(value: unknown, key: string | number): unknown {
   const holder = value instanceof Module ? value.definition.functions : value;
   if (typeof holder !== 'object' || holder === null || name === undefined) return undefined;
   if (Array.isArray(holder)) return typeof name === 'number' ? holder[name - 1] : undefined;
-  if (isPlainObject(holder)) return Object.hasOwn(holder, name) ? holder[name] : undefined;
+  if (isPlainObject(holder)) return Object.hasOwn(holder, name) ? asMember(holder, holder[name]) : undefined;
   return isMap(holder) ? holder.get(name) : undefined;
 }
 
@@ -100,7 +103,9 @@ export function findHostValue(
   let prefix = '';
   for (const [index, key] of keys.slice(0, MAX_PREFIX_KEYS).entries()) {
     prefix += index === 0 ? key : `.${key}`;
-    const root = memberOf(globals, prefix);
+    // Each is set by itself, so none is a method.
+    const member = memberOf(globals, prefix);
+    const root = typeof member === 'function' ? originalOf(member as HostFunction) : member;
     if (root !== undefined) found = keys.slice(index + 1).reduce(memberOf, root) ?? found;
   }
   return found;

@@ -3,6 +3,7 @@ import type { LuaTable } from '../calls/handles';
 import { isPath } from '../calls/paths';
 import type { Lua } from '../states/lua';
 import { checkFunction, checkKeys, checkOptional, checkRecord, mismatch } from '../support/check';
+import { asMember } from '../values/functions';
 import type { HostFunction, Path } from '../values/types';
 
 /** What a module's `install` is told. */
@@ -58,7 +59,8 @@ export function installModule<Data>(
   context: InstallContext<Data>,
 ): Code | undefined {
   const { functions = {}, install } = module.definition;
-  for (const [name, member] of Object.entries(functions)) context.table.set(name, member);
+  for (const [name, member] of Object.entries(functions))
+    context.table.set(name, asMember(functions, member) as HostFunction);
   const code: unknown = install?.(lua, context);
   if (code === undefined || isCode(code)) return code;
   throw mismatch('what install returns', 'Lua code or nothing', code);

@@ -51,6 +51,7 @@ function fill(source: Realm, realm: Realm): void {
   realm.privateData = source.privateData && new Map(source.privateData);
   realm.classes = source.classes && new Map(source.classes);
   realm.libraries = source.libraries && new Map(source.libraries);
+  realm.views = source.views?.forFork(realm);
   const shared: (NativeFunction | Userdata)[] = [];
   const copies = copyState(source.state, realm.state, (owner) => {
     const { payload } = owner;
@@ -73,6 +74,10 @@ function adopt(
   copies: Map<HeapObject, HeapObject>,
 ): void {
   const copy = copies.get(owner);
+  if (owner.payload instanceof UserdataValue && owner.payload.isLive) {
+    realm.views?.adopt(copy as Userdata);
+    return;
+  }
   const value = (owner.payload instanceof UserdataValue ? owner.payload.value : owner.payload) as object;
   const path = source.hostPaths?.get(value);
   if (path !== undefined) {

@@ -32,6 +32,13 @@ import { Realm } from './realm';
 import { type RestoreOptions, restorationOf } from './restore';
 import { snapshotOf } from './snapshot';
 
+declare global {
+  // For programs whose `lib` does not have it.
+  interface SymbolConstructor {
+    readonly dispose: unique symbol;
+  }
+}
+
 /** What `tryEval` gives. */
 export type EvalResult<Results = LuaValue[]> =
   | { readonly ok: true; readonly values: Results; readonly error?: undefined }
@@ -259,8 +266,13 @@ export class Lua {
     const [prototype, described] = describeClass(owner, definition);
     realm.classes ??= new Map();
     realm.classes.set(prototype, described);
-    // Instances that are already in Lua share this table.
-    realm.within(() => metatableFor(realm, prototype));
+    // Instances that are already in Lua share these tables.
+    const opened = [...realm.classes.keys()];
+    realm.within(() => {
+      for (const other of opened)
+        if (other === prototype || Object.prototype.isPrototypeOf.call(prototype, other))
+          metatableFor(realm, other);
+    });
     return this;
   }
 
@@ -335,6 +347,11 @@ export class Lua {
       realm.isClosed = true;
       for (const call of calls) call.interrupt(new Abort('host', new Error('the state is closed')));
     }
+  }
+
+  /** As {@link close}, for `using`. */
+  [Symbol.dispose](): void {
+    this.close();
   }
 
   #load(code: Code, { name, env }: LoadOptions, path: string | undefined, settings: Settings): Closure {

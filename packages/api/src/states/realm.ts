@@ -14,6 +14,7 @@ import { abortError, faultFor } from '../calls/failure';
 import { handleFor } from '../calls/handles';
 import { hostFunction } from '../calls/host-function';
 import { type CallOptions, DEFAULT_SETTINGS, refine, type Settings } from '../calls/settings';
+import type { Views } from '../live/views';
 import type { HostPath } from '../modules/host-paths';
 import { checkKeys } from '../support/check';
 import { LuaError } from '../support/errors';
@@ -41,6 +42,8 @@ export class Realm {
   userdataByObject: WeakMap<object, Userdata> | undefined = undefined;
   metatables: WeakMap<object, { table: Table; definition: UserdataClass | undefined }> | undefined =
     undefined;
+  /** The live values, once there is one. */
+  views: Views | undefined = undefined;
   /** The tables that the host gave as `env` in Lua 5.1. A call of a function that has one is confined to it. */
   environments: WeakSet<object> | undefined = undefined;
   /** A port tells more kinds of table apart: this gives the `Table.tag` for what a table is made from. */
@@ -68,6 +71,7 @@ export class Realm {
     this.state.translateException = faultFor;
     this.state.heap.markHostRoots = (marker) => {
       for (const call of this.state.runs as Call[]) marker.markHeld(undefined, call.argumentBytes);
+      this.views?.ledger.mark(marker);
       this.roots.mark(marker);
     };
     this.output = new Output(options);

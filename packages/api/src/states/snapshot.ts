@@ -11,7 +11,7 @@ import {
 import { labelOfPath } from '../modules/host-paths';
 import { isBytes } from '../support/check';
 import { type ClassDetails, classDetails, memberships } from '../values/classes';
-import { hostFunctionOf } from '../values/functions';
+import { hostFunctionOf, originalOf } from '../values/functions';
 import { classOf } from '../values/userdata';
 import { UserdataValue } from '../values/wrappers';
 import { checkAtRest, explaining, isClosedFile } from './copying';
@@ -38,7 +38,9 @@ class RealmLabeller implements Labeller {
 
   ownsMetatable({ payload, metatable }: Userdata): boolean {
     if (!(payload instanceof UserdataValue) || metatable === undefined) return false;
-    return this.realm.metatables?.get(prototypeOf(payload.value))?.table === metatable;
+    return (
+      payload.isLive === true || this.realm.metatables?.get(prototypeOf(payload.value))?.table === metatable
+    );
   }
 
   labelOf(owner: NativeFunction | Userdata): Label {
@@ -46,10 +48,11 @@ class RealmLabeller implements Labeller {
     if (payload instanceof StandardFile) return ['file', payload.name];
     if (owner instanceof Userdata && isClosedFile(owner)) return ['file', 'closed'];
     if (payload instanceof TypedPayload) return labelOfTypedPayload(this.realm, owner as Userdata, payload);
+    if (payload instanceof UserdataValue && payload.isLive) throw new Refusal('it holds a live value', owner);
     if (payload instanceof UserdataValue) return this.labelOfObject(owner, payload.value);
     const callee = hostFunctionOf(owner);
     if (callee === undefined) throw new Refusal('it holds a value that belongs to its host', owner);
-    const path = this.realm.hostPaths?.get(callee);
+    const path = this.realm.hostPaths?.get(callee) ?? this.realm.hostPaths?.get(originalOf(callee));
     if (path !== undefined) return labelOfPath(path);
     const membership = memberships.get(callee);
     if (membership !== undefined)

@@ -26,6 +26,6 @@ export function noteClass(
   const whole = { ...details, members };
   classDetails.set(described, whole);
   for (const [key, member] of members)
-    if (typeof member === 'function') memberships.set(member, [whole, key]);
+    if (typeof member === 'function' && !memberships.has(member)) memberships.set(member, [whole, key]);
   return described;
 }

@@ -1,21 +1,22 @@
 // Lua values to JavaScript values. The state must be on the machine.
 
 import { isAscii } from '@perilune/lexer/internal';
-import { Abort, charge, Float, SIZES, Table, Userdata, type Value } from '@perilune/vm/internal';
+import { Abort, charge, Float, type Shape, SIZES, Table, Userdata, type Value } from '@perilune/vm/internal';
 import type { HostCall } from '../calls/host-function';
 import type { Realm } from '../states/realm';
 import { BYTES_PER_INSTRUCTION, HANDLE_COST, HANDLE_SIZE, TABLE_COST } from './costs';
-import { hostFunctionOf } from './functions';
+import { decodeJson, mapToJson } from './decode-json';
+import { hostFunctionOf, originalOf } from './functions';
 import { freshHandle, handOver, knownHandle } from './lending';
 import { bytesIn, textIn, watch } from './text';
-import type { LuaValue } from './types';
+import type { Decoding, LuaValue } from './types';
 import { LIST_TAG, UserdataValue } from './wrappers';
 
 /** What a `Uint8Array` takes besides its bytes. */
 const BYTE_ARRAY_SIZE = 200;
 
 /** V8 hashes a longer string by its length alone, so as a key it is compared with all others of that length. */
-const LONGEST_HASHED = 16_383;
+export const LONGEST_HASHED = 16_383;
 
 /** Comparing so many bytes of such keys takes about as long as copying one. */
 const COMPARED_PER_COPIED = 16;
@@ -23,12 +24,27 @@ const COMPARED_PER_COPIED = 16;
 /** Numbers can be chosen to collide in a `Map`. Passing over one of its entries is like touching so many bytes. */
 const PROBE_SIZE = 32;
 
+const MAP_TO_JSON = { value: mapToJson, writable: true, configurable: true };
+
+/** A key that needs no converting, no care in `setProperty` and no charge. */
+const PLAIN_NAME = /^(?!__proto__)[A-Za-z_]\w{0,14}$/;
+
+/** For each shape, the length of its keys if they are all plain names, and otherwise 0. */
+const plainShapes = new WeakMap<Shape, number>();
+
 type Container = LuaValue[] | Record<string, LuaValue> | Map<LuaValue, LuaValue>;
 
 /** One conversion, in which a table that is met twice becomes one object. It does not recurse. */
 export class Decoder {
   /** Estimated bytes of the copies so far. */
   size = 0;
+  /** If present, it gets each array, object, map and `Uint8Array` that is made. */
+  copies: WeakSet<object> | undefined = undefined;
+  private readonly copiesTables: boolean;
+  private readonly givesBytes: boolean;
+  /** The latest shape whose keys are all plain names, and their total length. */
+  private recordShape: Shape | undefined = undefined;
+  private recordKeyBytes = 0;
   private first: Table | undefined = undefined;
   private firstContainer: Container | undefined = undefined;
   private containers: Map<Table, Container> | undefined = undefined;
@@ -45,11 +61,18 @@ export class Decoder {
    */
   constructor(
     private readonly realm: Realm,
-    private readonly copiesTables: boolean,
+    decoding: Decoding,
     private room: number,
     private readonly origin?: HostCall,
   ) {
     this.roomForKeys = room;
+    this.copiesTables = decoding !== false && decoding !== 'undecoded bytes';
+    this.givesBytes = decoding === 'bytes' || decoding === 'undecoded bytes';
+  }
+
+  /** Estimated bytes of all that it has made and passed on, given the room that it started with. */
+  spent(room: number): number {
+    return this.size + (room - this.room || 0);
   }
 
   decode(value: Value): LuaValue {
@@ -68,7 +91,7 @@ export class Decoder {
   }
 
   private visit(value: Value): LuaValue {
-    if (typeof value === 'string') return this.decodeString(value);
+    if (typeof value === 'string') return this.decodeString(value, this.givesBytes);
     if (typeof value !== 'object') return value;
     if (value instanceof Float) return value.value;
     if (this.copiesTables) {
@@ -78,7 +101,7 @@ export class Decoder {
         if (value.payload instanceof UserdataValue) return value.payload.value;
       } else {
         const original = hostFunctionOf(value);
-        if (original !== undefined) return original;
+        if (original !== undefined) return originalOf(original);
       }
     }
     charge(HANDLE_COST);
@@ -93,16 +116,19 @@ export class Decoder {
     if (this.room < 0) throw new Abort('memory');
   }
 
-  private decodeString(bytes: string): string | Uint8Array {
+  private decodeString(bytes: string, asBytes: boolean): string | Uint8Array {
     this.spend(bytes.length);
     if (bytes.length >= BYTES_PER_INSTRUCTION) charge(bytes.length / BYTES_PER_INSTRUCTION);
-    if (isAscii(bytes)) return bytes;
+    if (!asBytes && isAscii(bytes)) return bytes;
     charge(TABLE_COST + bytes.length / 2);
-    const text = textIn(bytes);
+    const text = asBytes ? undefined : textIn(bytes);
     const overhead = text === undefined ? BYTE_ARRAY_SIZE : SIZES.string;
     this.spend(overhead);
     this.size += overhead + bytes.length;
-    return text ?? bytesIn(bytes);
+    if (text !== undefined) return text;
+    const array = bytesIn(bytes);
+    this.copies?.add(array);
+    return array;
   }
 
   private containerFor(table: Table): Container {
@@ -113,6 +139,8 @@ export class Decoder {
       if (known !== undefined) return known;
     }
     const container = this.emptyContainer(table);
+    if (container instanceof Map) Object.defineProperty(container, 'toJSON', MAP_TO_JSON);
+    this.copies?.add(container);
     this.first ??= table;
     this.firstContainer ??= container;
     this.containers?.set(table, container);
@@ -123,6 +151,16 @@ export class Decoder {
   /** The array, object or map that the keys of a table call for. */
   emptyContainer(table: Table, isList = table.tag === LIST_TAG): Container {
     let count = 0;
+    if (this.isRecord(table)) {
+      const slots = table.shape.keys.length;
+      for (let index = 0; index < slots; index++) if (table.slot(index) !== undefined) count++;
+      if (count > 0) {
+        this.spendOnKeys(this.recordKeyBytes);
+        charge(TABLE_COST + count);
+        this.size += SIZES.array + (count * SIZES.hashEntry) / 2;
+        return {};
+      }
+    }
     let highest = 0;
     let areIndexes = true;
     let areText = true;
@@ -141,6 +179,21 @@ export class Decoder {
     if (!isList) return count === 0 ? {} : highest === count ? new Array(count) : new Map();
     // A list may have holes, but one far key must not make a huge array.
     return highest <= Math.max(table.array.length, count * 2) ? new Array(highest) : new Map();
+  }
+
+  /** Whether all of a table is in slots with plain names. Records come in runs of one shape, which is checked once. */
+  private isRecord({ shape, array, hash }: Table): boolean {
+    if (array.length > 0 || hash !== undefined) return false;
+    if (shape === this.recordShape) return true;
+    let bytes = plainShapes.get(shape);
+    if (bytes === undefined) {
+      bytes = shape.keys.every((key) => PLAIN_NAME.test(key)) ? shape.keys.join('').length : 0;
+      plainShapes.set(shape, bytes);
+    }
+    if (bytes === 0) return false;
+    this.recordShape = shape;
+    this.recordKeyBytes = bytes;
+    return true;
   }
 
   private spendOnKeys(bytes: number): void {
@@ -171,8 +224,18 @@ export class Decoder {
       }
       return;
     }
+    if (this.isRecord(table)) {
+      const { keys } = table.shape;
+      this.spend(this.recordKeyBytes);
+      for (let index = 0; index < keys.length; index++) {
+        const value = table.slot(index);
+        if (value !== undefined) (container as Record<string, LuaValue>)[keys[index]] = this.visit(value);
+      }
+      return;
+    }
     for (let cursor = table.advance(0); cursor !== 0; cursor = table.advance(cursor)) {
-      const key = this.visit(table.keyAt(cursor));
+      const found = table.keyAt(cursor);
+      const key = typeof found === 'string' ? this.decodeString(found, false) : this.visit(found);
       const value = this.visit(table.valueAt(cursor));
       if (container instanceof Map) watch(container.set(key, value).size * PROBE_SIZE);
       else setProperty(container, key as string, value);
@@ -204,17 +267,24 @@ export function isOwnCopy(value: Value): boolean {
   return true;
 }
 
+/** Whether values need no decoding. */
+export function areOwnCopies(values: Value[], decoding: Decoding): boolean {
+  return typeof decoding === 'boolean' && values.every(isOwnCopy);
+}
+
 /** The values, in the same array if none changes. `memory` bounds the size of the copy. */
 export function decodeAll(
   realm: Realm,
   values: Value[],
-  copiesTables: boolean,
+  decoding: Decoding,
   memory: number,
   origin?: HostCall,
 ): LuaValue[] {
-  if (values.every(isOwnCopy)) return values;
-  const decoder = new Decoder(realm, copiesTables, memory, origin);
-  const decoded = values.map((value) => decoder.decode(value));
+  if (areOwnCopies(values, decoding)) return values;
+  const decoder = new Decoder(realm, decoding, memory, origin);
+  const decoded = values.map((value, index) =>
+    decoding === 'json' ? decodeJson(decoder, value, `result #${index + 1}`) : decoder.decode(value),
+  );
   if (origin?.stage === 'decoding') origin.hold(decoder.size);
   return decoded;
 }

@@ -18,12 +18,12 @@ import type { Realm } from '../states/realm';
 import { isBytes, isMap, isPlainObject, isPromise } from '../support/check';
 import { LuaError } from '../support/errors';
 import { BYTES_PER_INSTRUCTION, TABLE_COST } from './costs';
-import { wrapFunction } from './functions';
+import { asMember, wrapFunction } from './functions';
 import { placeText } from './preview';
 import { referenceOf } from './reference';
 import type { HostFunction } from './types';
 import { classOf, wrapObject } from './userdata';
-import { FloatValue, LIST_TAG, Multi, UserdataValue } from './wrappers';
+import { Conversion, FloatValue, LIST_TAG, Multi, UserdataValue } from './wrappers';
 
 /** A table that is still to be filled, and the way to its source. */
 interface Pending {
@@ -49,16 +49,17 @@ function encodeSimple(value: unknown): Value | null {
 }
 
 /** One conversion, in which an object that is met twice becomes one table. It does not recurse. */
-class Encoder {
+export class Encoder {
   private first: Pending | undefined = undefined;
   private tables: Map<object, Table> | undefined = undefined;
   private readonly pending: Pending[] = [];
   private current: Pending | undefined = undefined;
 
-  /** `label` names the values in a message, together with their position if they have one. */
+  /** `label` names the values in a message, together with their position if they have one. `nothing` stands for `null`. */
   constructor(
     private readonly realm: Realm,
     private readonly label: string,
+    private readonly nothing?: Value,
   ) {}
 
   encode(value: unknown, position: number | undefined): Value {
@@ -69,6 +70,7 @@ class Encoder {
   }
 
   private visit(value: unknown, key: unknown): Value {
+    if (value === null) return this.nothing;
     const simple = encodeSimple(value);
     if (simple !== null) return simple;
     if (typeof value === 'bigint') return this.encodeBigint(value, key);
@@ -81,7 +83,10 @@ class Encoder {
       return realm.roots.renew(reference, object);
     }
     if (realm.userdataByObject?.has(object)) return wrapObject(realm, object);
-    if (typeof object === 'function') return wrapFunction(realm, object as HostFunction);
+    if (typeof object === 'function') {
+      const { current } = this;
+      return wrapFunction(realm, (current?.keys ? asMember(current.source, object) : object) as HostFunction);
+    }
     if (isPlainObject(object) || Object.getPrototypeOf(object) === Array.prototype) {
       return this.tableFor(object, key);
     }
@@ -90,6 +95,7 @@ class Encoder {
 
   private encodeInstance(object: object, key: unknown): Value {
     const { realm } = this;
+    if (object instanceof Conversion) return object.toLua(realm);
     if (object instanceof FloatValue) return dialectFloat(object.value);
     if (object instanceof UserdataValue) return wrapObject(realm, object.value);
     if (object instanceof Multi) throw this.refusal('multi(), which only a host function can return,', key);
@@ -144,7 +150,7 @@ class Encoder {
     } else if (Array.isArray(source)) {
       table.tag = LIST_TAG;
       const { array } = table;
-      for (let key = 1; key < array.length; key++) array[key] = this.visit(source[key - 1], key - 1);
+      for (let key = 1; key < array.length; key++) array[key] = this.visit(source[key - 1] ?? null, key - 1);
     } else {
       for (const [key, value] of source as Map<unknown, unknown>) {
         const encoded = this.visit(key, key);

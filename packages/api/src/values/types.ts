@@ -23,6 +23,9 @@ export type UndecodedValue =
 export type LuaValue =
   UndecodedValue | LuaValue[] | { [key: string]: LuaValue } | Map<LuaValue, LuaValue> | object;
 
+/** How values come out: as copies, with tables as handles, as JSON data, or either of the first two with bytes for strings. */
+export type Decoding = boolean | 'json' | 'bytes' | 'undecoded bytes';
+
 /** A key of a table. */
 export type Key = NonNullable<HostValue>;
 

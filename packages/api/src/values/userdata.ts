@@ -1,14 +1,15 @@
 // The host's objects in Lua. Each is a `Userdata` whose payload is a `UserdataValue`. Its metatable is made of
 // host functions that look members up by name in a definition, so no script ever picks a JavaScript property.
 
-import { Table, Userdata } from '@perilune/vm/internal';
+import { encodeUtf8 } from '@perilune/lexer/internal';
+import { Fault, levelOf, native, operandError, Table, Userdata } from '@perilune/vm/internal';
 import type { Realm } from '../states/realm';
 import { checkFunction, checkKeys, checkOptional, checkRecord, mismatch } from '../support/check';
 import { LuaError } from '../support/errors';
-import { noteClass } from './classes';
+import { type ClassDetails, noteClass } from './classes';
 import { encode } from './encode';
 import type { HostFunction } from './types';
-import { UserdataValue } from './wrappers';
+import { type Conversion, UserdataValue } from './wrappers';
 
 /** A class whose instances are `Instance`. Its constructor may be private. */
 export type Class<Instance> = { readonly prototype: Instance; readonly name: string };
@@ -51,10 +52,12 @@ export interface UserdataDefinition<Instance> {
     | readonly MethodName<Instance>[]
     | Readonly<Record<string, UserdataMethod<Instance>>>
     | undefined;
-  /** The names of properties that scripts may read, or for each name how it is read and written. */
+  /** The names of properties that scripts may read, or for each name how it is read and written, or `live`. */
   readonly fields?:
     | readonly (keyof Instance & string)[]
-    | Readonly<Record<string, 'readonly' | 'writable' | UserdataField<Instance>>>
+    | Readonly<
+        Record<string, 'readonly' | 'writable' | UserdataField<Instance> | ((value: object) => Conversion)>
+      >
     | undefined;
   /** Host functions that get the operands. `__index` and `__newindex` see only keys that are no member. */
   readonly meta?: Readonly<Partial<Record<MetamethodName, HostFunction>>> | undefined;
@@ -86,10 +89,18 @@ function entriesOf<Member>(
 
 function fieldOf(
   name: string,
-  field: 'readonly' | 'writable' | UserdataField<Members>,
+  field: 'readonly' | 'writable' | UserdataField<Members> | ((value: object) => Conversion),
 ): UserdataField<Members> {
   const get = (self: Members) => self[name];
   if (field === 'readonly') return { get };
+  if (typeof field === 'function') {
+    return {
+      get(self) {
+        const value = get(self);
+        return typeof value === 'object' && value !== null ? field(value) : value;
+      },
+    };
+  }
   if (field === 'writable') return { get, set: (self, value) => void Object.assign(self, { [name]: value }) };
   if (typeof field?.get !== 'function') {
     throw mismatch(`the field '${name}'`, "'readonly', 'writable' or an object with get", field);
@@ -133,6 +144,20 @@ export function describeClass<Instance>(
     fields.set(key, fieldOf(key, field));
   }
 
+  return [prototype, assemble({ prototype, name, codec, methods, fields, meta })];
+}
+
+/** A definition, checked. */
+interface Parts extends Omit<ClassDetails, 'members'> {
+  readonly methods: ReadonlyMap<unknown, Callable>;
+  readonly fields: ReadonlyMap<unknown, UserdataField<Members>>;
+  readonly meta: object;
+}
+
+const partsOfClasses = new WeakMap<UserdataClass, Parts>();
+
+function assemble(parts: Parts): UserdataClass {
+  const { prototype, name, codec, methods, fields, meta } = parts;
   const { __index: read, __newindex: write } = meta as Record<string, Callable | undefined>;
   const __index = (self: Members, key: unknown) => {
     const field = fields.get(key);
@@ -147,8 +172,38 @@ export function describeClass<Instance>(
   // A plain table is quicker, because finding a method in it calls nothing.
   const index = fields.size === 0 && read === undefined ? methods : __index;
   const described = { ...meta, __name: name, __index: index, __newindex };
-  return [prototype, noteClass(described, methods, { prototype, name, codec })];
+  partsOfClasses.set(described, parts);
+  return noteClass(described, methods, { prototype, name, codec });
 }
+
+const heirs = new WeakMap<UserdataClass, WeakMap<UserdataClass, UserdataClass>>();
+
+/** A class with the members of its base that it does not define itself. Its name and codec are its own. */
+function inherit(own: UserdataClass, base: UserdataClass): UserdataClass {
+  const known = heirs.get(own) ?? new WeakMap();
+  let heir = known.get(base);
+  if (heir === undefined) {
+    const [near, far] = [own, base].map((described) => partsOfClasses.get(described) as Parts);
+    heir = assemble({
+      ...near,
+      methods: new Map([...far.methods, ...near.methods]),
+      fields: new Map([...[...far.fields].filter(([key]) => !near.methods.has(key)), ...near.fields]),
+      meta: { ...far.meta, ...near.meta },
+    });
+    heirs.set(own, known.set(base, heir));
+  }
+  return heir;
+}
+
+/** The `__index` and `__newindex` of an object whose class nothing has opened. */
+const refuseIndex = native('index of an opaque value', (self) => {
+  const object =
+    self instanceof Userdata && self.payload instanceof UserdataValue ? self.payload.value : undefined;
+  const name = Object.getPrototypeOf(object ?? {})?.constructor?.name;
+  const what = typeof name === 'string' && name !== '' ? encodeUtf8(name) : 'object';
+  const advice = `; this ${what} is opaque until the host opens it with live or defineUserdata`;
+  throw new Fault((top) => operandError(self, 'index').describe(levelOf(top, 1)) + advice, 1);
+});
 
 const sharedClasses = new WeakMap<object, UserdataClass>();
 
@@ -163,11 +218,13 @@ export function defineUserdata<Instance extends object>(
   sharedClasses.set(...describeClass(owner, definition));
 }
 
-/** The definition that is nearest on a prototype chain. */
+/** The definition that is nearest on a prototype chain, with what it inherits from those beyond. */
 export function classOf(realm: Realm, start: object | null): UserdataClass | undefined {
   for (let prototype = start; prototype !== null; prototype = Object.getPrototypeOf(prototype)) {
     const known = realm.classes?.get(prototype) ?? sharedClasses.get(prototype);
-    if (known !== undefined) return known;
+    if (known === undefined) continue;
+    const base = classOf(realm, Object.getPrototypeOf(prototype));
+    return base === undefined ? known : inherit(known, base);
   }
   return undefined;
 }
@@ -182,6 +239,8 @@ export function metatableFor(realm: Realm, prototype: object): Table {
   for (const [key] of table.entries()) table.set(key, undefined);
   for (const [key, value] of Object.entries(definition ?? {}))
     table.setString(key, encode(realm, value, key));
+  if (definition === undefined)
+    for (const event of ['__index', '__newindex']) table.setString(event, refuseIndex);
   table.setString('__metatable', false);
   realm.metatables.set(prototype, { table, definition });
   return table;

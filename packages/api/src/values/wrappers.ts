@@ -1,3 +1,5 @@
+import type { Value as VmValue } from '@perilune/vm/internal';
+import type { Realm } from '../states/realm';
 import { mismatch } from '../support/check';
 import type { HostValue } from './types';
 
@@ -6,6 +8,17 @@ export class Multi<Values extends readonly unknown[] = readonly unknown[]> {
   declare private readonly brand: never;
 
   constructor(readonly values: Values) {}
+}
+
+/** What a host function returns in order to yield. */
+export class Yield<Values extends readonly unknown[]> extends Multi<Values> {}
+
+/** A value that brings its own conversion, so that a bundle which makes none need not hold that. */
+export abstract class Conversion {
+  declare private readonly brand: never;
+
+  /** @internal The state is on the machine. */
+  abstract toLua(realm: Realm): VmValue;
 }
 
 /** A number that goes to Lua as a float. Make one with {@link float}. */
@@ -19,12 +32,29 @@ export class FloatValue {
 export class UserdataValue<Value = unknown> {
   declare private readonly brand: never;
 
+  /** @internal */
+  declare readonly isLive?: boolean;
+
   constructor(readonly value: Value) {}
+}
+
+export function isWrapper(value: object): boolean {
+  return (
+    value instanceof Conversion ||
+    value instanceof FloatValue ||
+    value instanceof Multi ||
+    value instanceof UserdataValue
+  );
 }
 
 /** Return it from a host function to give Lua several results, or none. */
 export function multi<Values extends HostValue[]>(...values: Values): Multi<Values> {
   return new Multi(values);
+}
+
+/** Return it from a host function to yield the calling coroutine. The script's call gives what it is resumed with. */
+export function yielding<Values extends HostValue[]>(...values: Values): Multi<Values> {
+  return new Yield(values);
 }
 
 /** Makes a whole number a Lua float: `float(1)` is `1.0`. */
@@ -41,5 +71,4 @@ export function userdata<Value>(value: Value): UserdataValue<Value> {
   return new UserdataValue(value);
 }
 
-/** The `Table.tag` of a table that was made from an array. */
-export const LIST_TAG = 1;
+export { LIST_TAG } from '@perilune/stdlib/internal';

@@ -40,6 +40,7 @@ export const OPERANDS = {
   table: [
     ...['S', 'S', 'S', 'S', 'S', 'S', '{}', '{ 3, 1, 2 }', '{ year = 2^31 - 1, month = -2^31, day = 2^30 }'],
     ...['{ __mode = "kv" }', '{ __gc = spin }', '{ __index = S, __newindex = S, __call = S }'],
+    ...['live.list()', 'live.record()', 'live.map()', 'live.floats()'],
     'everything(spin)',
     'everything(recurse)',
     'everything(function() return 2^31 - 2 end)',

@@ -1,14 +1,51 @@
 // What there is to try in a dialect: the functions that a sandbox exposes, and the instructions.
 
-import { compile, Lua, LuaSyntaxError } from '@perilune/api';
+import { compile, Lua, LuaSyntaxError, live } from '@perilune/api';
 import { DIALECTS } from '../../../../vm/src/machine/dialect';
 import { INSTRUCTIONS } from './instructions.js';
 
 export const VERSIONS = Object.keys(DIALECTS);
 
+class Counter {
+  count = 0;
+  add() {
+    return ++this.count;
+  }
+}
+
+/** Forks share a live object, so each case makes its own. */
+const LIVE_VALUES = {
+  list: () => live([3, 1, 2]),
+  record: () => live({ a: { b: [1] }, counter: new Counter() }),
+  map: () => live(new Map([['a', 1]])),
+  set: () => live(new Set([1])),
+  floats: () => live(new Float64Array(4)),
+  readonly: () => live({ a: [1] }, { readonly: true }),
+};
+
+/** What a script can do with one, besides passing it to a function. */
+const LIVE_STATEMENTS = [
+  'v[a] = b r = v',
+  'r = v[a]',
+  'v[#v + 1] = a',
+  'v[#v + 1] = { a, b }',
+  'v[1] = { a } r = v[1] v[1] = nil',
+  'table.insert(v, 1, a)',
+  'for key, value in pairs(S) do v[key] = value end',
+  'v[a] = b for key in pairs(v) do r = key end',
+  'r = v.counter:add(a, ...)',
+];
+
+const LIVE_SUBJECTS = Object.keys(LIVE_VALUES).map((kind) => ({
+  name: `a live ${kind}`,
+  types: [],
+  opening: `local v = live.${kind}()`,
+  statements: LIVE_STATEMENTS,
+}));
+
 /** The sandbox under test. Whatever these options put within a script's reach is found and called. */
 export function openSandbox(options) {
-  return new Lua({ modules: {}, stdout() {}, stderr() {}, ...options });
+  return new Lua({ modules: {}, stdout() {}, stderr() {}, globals: { live: LIVE_VALUES }, ...options });
 }
 
 /** Gives an expression for each function that tables and metatables lead to, by the shortest way. */
@@ -115,6 +152,6 @@ const subjects = new Map();
 /** Each has a `name`, the `types` that its operands should have, an `opening` that runs once, and `statements`. */
 export function subjectsOf(version) {
   if (!subjects.has(version))
-    subjects.set(version, [...functionsOf({ version }), ...instructionsOf(version)]);
+    subjects.set(version, [...functionsOf({ version }), ...instructionsOf(version), ...LIVE_SUBJECTS]);
   return subjects.get(version);
 }
