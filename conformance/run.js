@@ -7,13 +7,13 @@ import { runFile, workingFiles } from './suite.js';
 
 const PERILUNE = fileURLToPath(new URL('../packages/cli/bin/perilune.js', import.meta.url));
 /** How many files must pass with no line skipped. */
-const TARGETS = { 5.4: 22, 5.3: 20 };
+const TARGETS = { 5.5: 21, 5.4: 22, 5.3: 20 };
 
 const USAGE = `Usage: pnpm conformance DIR [options]
 
-DIR is the \`testes\` folder of the Lua repository at v5.4.8 or v5.3.6. It is not changed.
+DIR is the \`testes\` folder of the Lua repository at v5.5.0, v5.4.8 or v5.3.6. It is not changed.
 
-  --lua 5.4|5.3     the suite's dialect (default 5.4)
+  --lua 5.5|5.4|5.3 the suite's dialect (default 5.4)
   --files A,B       only these files, such as gc,strings
   --jit A,B         of off, auto and always (default off,always)
   --timeout S       seconds for each file (default 120)

@@ -7,7 +7,7 @@ const PORTABLE_MODE = '_U=true _soft=true _port=true _nomsg=true';
 const LARGEST_OUTPUT = 1 << 26;
 
 /** Drivers, helpers, and files that do nothing in portable mode or without C Lua's test library. */
-const NOT_COUNTED = ['all', 'api', 'big', 'bwcoercion', 'code', 'heavy', 'main', 'tracegc'];
+const NOT_COUNTED = ['all', 'api', 'big', 'bwcoercion', 'code', 'heavy', 'main', 'memerr', 'tracegc'];
 
 export function workingFiles(directory) {
   return readdirSync(directory)

@@ -127,6 +127,34 @@ function loop(scope) {
   );
 }
 
+/** The name after `...` in Lua 5.5, and uses of it: some only read fields, and others need the table. */
+function namedVarargs(scope) {
+  const { choose } = scope;
+  const name = scope.newName('rest');
+  const use = () =>
+    choose.among(
+      () => `note(${name}.n, ${name}[1], ${name}[${expression(scope, 'number')}])`,
+      () => `for at = 0, ${name}.n do note(${name}[at]) end`,
+      () => `${name}[1] = ${expression(scope, 'number')}`,
+      () => `${name}.n = ${choose.pick(['0', '1', '3', '1.0'])}`,
+      () => `note((function() return ${name}[2] end)())`,
+    );
+  return [name, choose.several(1, 2, use)];
+}
+
+/** Declarations of Lua 5.5. The global keeps its value in some programs, so that declaring it again fails. */
+function declaration(scope) {
+  const { choose } = scope;
+  const [name, one, two] = ['declared', 'c', 'c'].map((prefix) => scope.newName(prefix));
+  return [
+    'global *',
+    `local <const> ${one}, ${two} = ${values(scope, 2)}`,
+    choose.pick([`global ${name} = ${one}`, `global function ${name}() end`]),
+    `note(type(${name}), ${two})`,
+    ...(choose.oneIn(8) ? [] : [`${name} = nil`]),
+  ];
+}
+
 /** A function that captures the variables around it, and one of the ways to call it. */
 function call(scope) {
   const { choose } = scope;
@@ -136,7 +164,14 @@ function call(scope) {
     const inner = declaring(outer, { name: parameter, kind });
     const result = () =>
       choose.pick([values(inner, 2), `${values(inner, 1)}, ...`, `same(${values(inner, 2)}, ...)`]);
-    return [`local function ${name}(${parameter}, ...)`, ...block(inner), `  return ${result()}`, 'end'];
+    const [rest, uses] = scope.version === '5.5' ? namedVarargs(inner) : ['', []];
+    return [
+      `local function ${name}(${parameter}, ...${rest})`,
+      ...indent(uses),
+      ...block(inner),
+      `  return ${result()}`,
+      'end',
+    ];
   };
   const args = () =>
     `${expression(scope, kind)}${choose.pick(['', ', ...', ', nil', `, ${values(scope, 2)}`])}`;
@@ -187,8 +222,8 @@ function jump(scope) {
       'end',
       `::${other}::`,
     ],
-    version === '5.4' &&
-      (() => [`local _ <close> = closing(${expression(scope, 'integer')})`, ...enclosed()]),
+    version === '5.5' && (() => [...declaration(scope), ...enclosed()]),
+    version >= '5.4' && (() => [`local _ <close> = closing(${expression(scope, 'integer')})`, ...enclosed()]),
   );
   return ['do', ...indent(lines), 'end'];
 }

@@ -5,7 +5,7 @@ const PERILUNE = fileURLToPath(new URL('../../packages/cli/bin/perilune.js', imp
 const TIMEOUT_MS = 100_000;
 const LARGEST_OUTPUT = 1 << 28;
 
-export const VERSIONS = ['5.4', '5.3', '5.1'];
+export const VERSIONS = ['5.4', '5.3', '5.1', '5.5'];
 export const JIT_MODES = ['off', 'always', 'auto'];
 
 export const cLua = (version) => [`lua${version}`];

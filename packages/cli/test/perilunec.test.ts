@@ -116,7 +116,7 @@ test.each([
   ['', 'no input files given\nusage:'],
   ['-x', "unrecognized option '-x'\nusage:"],
   ['-o -s a.lua', "'-o' needs argument"],
-  ['--lua 5.2 a.lua', "'--lua' needs 5.1, 5.3 or 5.4"],
+  ['--lua 5.2 a.lua', "'--lua' needs 5.1, 5.3, 5.4 or 5.5"],
   ['--ast -l a.lua', "'--ast' makes no bytecode"],
   ['-o none/out a.lua', 'cannot write none/out: no such file or directory'],
   ['a.lua old.luac', 'cannot combine chunks for Lua 5.4 and Lua 5.1'],

@@ -39,6 +39,10 @@ function describeShapes(): Partial<Record<NodeType, Record<string, Field>>> {
       (version !== '5.1' && later.includes(value)) ||
       (version >= '5.4' && latest.includes(value)),
   });
+  const in55: Field = {
+    expected: 'a node that this version of Lua has',
+    accepts: (_, __, version) => version === '5.5',
+  };
   const matching = (expected: string, pattern: RegExp, wanted: boolean): Field => ({
     expected,
     accepts: (value) => typeof value === 'string' && pattern.test(value) === wanted,
@@ -53,6 +57,14 @@ function describeShapes(): Partial<Record<NodeType, Record<string, Field>>> {
     LocalStatement: { names: list(only('LocalName'), 1), values: list(expression) },
     LocalName: { name: identifier, attribute: oneOf([null], [], ['const', 'close']) },
     LocalFunctionStatement: { name: identifier, function: only('FunctionExpression') },
+    GlobalStatement: {
+      type: in55,
+      attribute: oneOf([null, 'const']),
+      names: list(only('GlobalName')),
+      values: list(expression),
+    },
+    GlobalName: { name: identifier, attribute: oneOf([null, 'const']) },
+    GlobalFunctionStatement: { type: in55, name: identifier, function: only('FunctionExpression') },
     FunctionStatement: {
       name: only('Identifier', 'MemberExpression'),
       method: optional(identifier),
@@ -80,14 +92,23 @@ function describeShapes(): Partial<Record<NodeType, Record<string, Field>>> {
     ReturnStatement: { values: list(expression) },
     GotoStatement: { type: oneOf([], ['GotoStatement']), label: identifier },
     LabelStatement: { type: oneOf([], ['LabelStatement']), label: identifier },
-    Identifier: { name: matching('a name', /^[A-Za-z_]\w*$/, true) },
+    Identifier: { name: matching('a name', NAME, true) },
     BooleanLiteral: { value: boolean },
     NumberLiteral: {
       kind: oneOf(['integer', 'float']),
       value: { expected: 'a number of its kind', accepts: isNumeral },
     },
     StringLiteral: { bytes: matching('a string of bytes', /[^\0-\xff]/, false) },
-    FunctionExpression: { parameters: list(identifier), vararg: boolean, body },
+    FunctionExpression: {
+      parameters: list(identifier),
+      vararg: boolean,
+      varargName: {
+        expected: "absent, or the name after '...' in Lua 5.5",
+        accepts: (value, { vararg }, version) =>
+          (value ?? null) === null || (vararg === true && version === '5.5' && isName(value as Unchecked)),
+      },
+      body,
+    },
     TableExpression: {
       fields: list({
         expected: 'a field',
@@ -123,7 +144,14 @@ const STATEMENTS: readonly NodeType[] = [
   'LocalStatement', 'AssignmentStatement', 'CallStatement', 'IfStatement', 'ReturnStatement',
   'FunctionStatement', 'LocalFunctionStatement', 'NumericForStatement', 'GenericForStatement',
   'WhileStatement', 'RepeatStatement', 'DoStatement', 'BreakStatement', 'GotoStatement', 'LabelStatement',
+  'GlobalStatement', 'GlobalFunctionStatement',
 ];
+
+const NAME = /^[A-Za-z_]\w*$/;
+
+function isName({ type, name }: Unchecked): boolean {
+  return type === 'Identifier' && typeof name === 'string' && NAME.test(name);
+}
 
 let shapes: ReturnType<typeof describeShapes> | undefined;
 

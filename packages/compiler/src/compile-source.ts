@@ -1,7 +1,14 @@
 import { encodeUtf8 } from '@perilune/lexer/internal';
-import { analyzeScopes, type Chunk, type Source } from '@perilune/parser';
+import {
+  analyzeScopes,
+  type Chunk,
+  ParseError,
+  type ScopeAnalysis,
+  type Source,
+  type SourceOptions,
+} from '@perilune/parser';
 import { Parser, parseChunk } from '@perilune/parser/internal';
-import type { Prototype } from './bytecode/prototype';
+import type { BytecodeVersion, Prototype } from './bytecode/prototype';
 import type { CompileOptions } from './compile';
 import { DIALECTS } from './generator/dialect';
 import { mainFunction } from './generator/functions';
@@ -12,17 +19,72 @@ export function compileSource(source: Source, options: CompileOptions): Prototyp
   const version = options.version ?? '5.4';
   const positions = new Positions(source, { version, encoding: options.encoding });
   const encoding = positions.isBytes ? 'bytes' : 'text';
-  const chunk = parseChunk(new Parser(positions.text, { version, encoding, strict: options.strict }));
+  const parsing: SourceOptions = { version, encoding, strict: options.strict };
+  let chunk: Chunk;
+  try {
+    chunk = parseChunk(new Parser(positions.text, parsing));
+  } catch (error) {
+    throw (error instanceof ParseError && excessBefore(error, positions, parsing)) || error;
+  }
   return generate(chunk, positions, options);
+}
+
+/** No shorter source has too many registers or upvalues. */
+const SHORTEST_EXCESS = 200;
+
+/** C Lua compiles as it reads, so it reports a limit that is passed before a syntax error. */
+function excessBefore(
+  { start }: ParseError,
+  positions: Positions,
+  parsing: SourceOptions,
+): ParseError | undefined {
+  if (start < SHORTEST_EXCESS) return undefined;
+  const parser = new Parser(positions.text.slice(0, start), parsing);
+  // With a list for its errors, the parser supplies the ends that are missing.
+  parser.errors = [];
+  const chunk = parseChunk(parser);
+  try {
+    generateWith(analyzeScopes(chunk), chunk, positions, '');
+  } catch (error) {
+    if (!(error instanceof ParseError)) throw error;
+  }
+  return positions.excess;
+}
+
+/** Whether the start of a source, in bytes, has a syntax error that no text after it could change. */
+export function isBeyondRepair(start: string, version: BytecodeVersion): boolean {
+  try {
+    parseChunk(new Parser(start, { version, encoding: 'bytes', strict: true }));
+    return false;
+  } catch (error) {
+    if (!(error instanceof ParseError)) throw error;
+    // The last token may yet grow, and an error that names no token may be about a label that is yet to come.
+    return error.end < start.length && !error.incomplete && error.message.includes(' near ');
+  }
 }
 
 export function generate(chunk: Chunk, positions: Positions, options: CompileOptions): Prototype {
   const scopes = analyzeScopes(chunk);
   const [problem] = scopes.problems;
   if (problem !== undefined) throw positions.errorAt(problem.node, problem.message);
-  const chunkName = chunkNameOf(options, positions);
+  return generateWith(scopes, chunk, positions, chunkNameOf(options, positions));
+}
+
+function generateWith(
+  scopes: ScopeAnalysis,
+  chunk: Chunk,
+  positions: Positions,
+  chunkName: string,
+): Prototype {
   return mainFunction(
-    { dialect: DIALECTS[positions.version], chunkName, scopes, positions, homes: new Map() },
+    {
+      dialect: DIALECTS[positions.version],
+      chunkName,
+      scopes,
+      positions,
+      homes: new Map(),
+      varargTables: new Set(),
+    },
     chunk,
   );
 }

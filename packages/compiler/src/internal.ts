@@ -1,1 +1,1 @@
-export { compileSource } from './compile-source';
+export { compileSource, isBeyondRepair } from './compile-source';

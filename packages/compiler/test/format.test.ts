@@ -178,7 +178,12 @@ describe('format version 1', () => {
       ...code.filter((_, at) => at % INSTRUCTION_WIDTH === 0),
     ]);
     const unused = OPCODES.filter((_, opcode) => !opcodes.includes(opcode));
-    expect(unused.map(({ name }) => name)).toEqual(['PackVarargs']);
+    expect(unused.map(({ name }) => name)).toEqual([
+      'PackVarargs',
+      'GetVararg',
+      'UnpackVarargs',
+      'CheckUndefined',
+    ]);
   });
 
   test('its stripped fixture for Lua 5.1 always loads', () => {
@@ -190,6 +195,22 @@ describe('format version 1', () => {
       'Return r1 #1',
       'Return r0 #0',
     ]);
+  });
+});
+
+describe('format version 2', () => {
+  test('its fixture always loads', () => {
+    const prototype = undump(fixture('named.v2.luac'));
+    expect(prototype.version).toBe('5.5');
+    expect(disassemble(prototype, { full: true })).toBe(fixture('named.v2.txt').toString());
+  });
+
+  test('only Lua 5.5 is written in it', () => {
+    const formatOf = (version) => {
+      const chunk = Buffer.from(dump(compile('', { version })));
+      return chunk[chunk.indexOf('Perilune') + 'Perilune'.length];
+    };
+    expect(['5.1', '5.3', '5.4', '5.5'].map(formatOf)).toEqual([1, 1, 1, 2]);
   });
 });
 

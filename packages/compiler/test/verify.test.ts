@@ -33,7 +33,7 @@ test.each([
 
 describe('refuses', () => {
   test.each([
-    ['unknown opcode 59', '59; Return'],
+    ['unknown opcode 62', '62; Return'],
     ['bad register operand of Move at instruction 0 in main function', 'Move 8 0; Return'],
     ['bad value operand', 'Move 0 -2; Return'],
     ['bad name operand', 'GetField 0 0 1; Return'],

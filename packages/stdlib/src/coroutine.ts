@@ -6,6 +6,7 @@ import {
   atRest,
   Closure,
   checkFunction,
+  closeRunningThread,
   closeThread,
   collect,
   defineContinuation,
@@ -128,8 +129,13 @@ const isyieldable = native(
 );
 
 const close = native('coroutine.close', (value) => {
-  const thread = checkThread(value);
+  const mayCloseItself = machine.state.dialect.version >= '5.5';
+  const thread = mayCloseItself && machine.argumentCount === 0 ? runningThread() : checkThread(value);
   const status = statusOf(thread);
+  if (status === 'running' && mayCloseItself) {
+    if (!thread.isCoroutine) throw libraryError('cannot close main thread');
+    return atRest(closeRunningThread);
+  }
   if (status !== 'suspended' && status !== 'dead') throw libraryError(`cannot close a ${status} coroutine`);
   return closeThread(thread);
 });

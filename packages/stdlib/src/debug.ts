@@ -107,7 +107,7 @@ const setcstacklimit = native('debug.setcstacklimit', (limit) => {
 function members(version: LuaVersion): Record<string, Value> {
   if (version === '5.1') return { ...common, getfenv, setfenv };
   const later = { ...common, getuservalue, setuservalue, upvalueid, upvaluejoin };
-  return version === '5.3' ? later : { ...later, setcstacklimit };
+  return version === '5.4' ? { ...later, setcstacklimit } : later;
 }
 
 /** Lua's `debug`. */

@@ -35,6 +35,9 @@ function members(version: LuaVersion): Record<string, Value> {
   const common = { ...constants, ...rounding, ...floats, ...deprecated, random, randomseed };
   if (version === '5.1') return { ...common, atan: oldAtan, atan2: oldAtan2, mod: fmod, pow: oldPow };
   const integers = { maxinteger: MAX_INTEGER, mininteger: MIN_INTEGER, tointeger, type, ult };
+  if (version === '5.5') {
+    return { ...constants, ...rounding, ...floats, frexp, ldexp, random, randomseed, ...integers, atan };
+  }
   return { ...common, ...integers, atan, atan2: atan, pow };
 }
 

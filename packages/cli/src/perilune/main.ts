@@ -18,7 +18,7 @@ function argumentBytes(): string[] {
 
 /** A command whose name ends in a version, such as a link called `lua5.1`, starts in that version. */
 function versionNamedBy(command: string): LuaVersion {
-  return (/(5\.[134])(\.js)?$/.exec(basename(command))?.[1] as LuaVersion | undefined) ?? '5.4';
+  return (/(5\.[1345])(\.js)?$/.exec(basename(command))?.[1] as LuaVersion | undefined) ?? '5.4';
 }
 
 /** A command that needs no `--lua` to start this version again. */

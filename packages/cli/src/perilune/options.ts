@@ -38,7 +38,7 @@ Available options are:
   -W        turn warnings on
   --        stop handling options
   -         stop handling options and execute stdin
-  --lua 5.1|5.3|5.4       the version of Lua (default 5.4)
+  --lua 5.1|5.3|5.4|5.5   the version of Lua (default 5.4)
   --jit off|auto|always   when to compile to JavaScript (default auto)
   --sandbox               allow no files, commands or environment
   --max-instructions N    stop after N instructions
@@ -63,7 +63,7 @@ function positive(flag: string, value: string, units: Readonly<Record<string, nu
 
 /** Perilune's own flags that take a value. */
 const SETTINGS = new Map<string, (flag: string, value: string) => Partial<Options>>([
-  ['--lua', (flag, value) => ({ version: oneOf(flag, value, ['5.1', '5.3', '5.4'] as const) })],
+  ['--lua', (flag, value) => ({ version: oneOf(flag, value, ['5.1', '5.3', '5.4', '5.5'] as const) })],
   ['--jit', (flag, value) => ({ jit: oneOf(flag, value, ['off', 'auto', 'always'] as const) })],
   ['--max-instructions', (flag, value) => ({ instructions: positive(flag, value) })],
   ['--max-memory', (flag, value) => ({ memory: positive(flag, value, UNITS) })],

@@ -12,7 +12,7 @@ Available options are:
   -p             parse only
   -s             strip debug information
   -v             show version information
-  --lua version  compile for Lua 5.1, 5.3 or 5.4 (default is 5.4)
+  --lua version  compile for Lua 5.1, 5.3, 5.4 or 5.5 (default is 5.4)
   --ast          print each file's syntax tree as a line of JSON
   --tokens       print each file's tokens as a line of JSON
   -h, --help     show this help
@@ -89,6 +89,6 @@ function outputOf(word: string | undefined): string {
 }
 
 function versionOf(word: string | undefined): LuaVersion {
-  if (word === '5.1' || word === '5.3' || word === '5.4') return word;
-  throw new UsageError("'--lua' needs 5.1, 5.3 or 5.4");
+  if (word === '5.1' || word === '5.3' || word === '5.4' || word === '5.5') return word;
+  throw new UsageError("'--lua' needs 5.1, 5.3, 5.4 or 5.5");
 }

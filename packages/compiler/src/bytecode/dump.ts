@@ -2,10 +2,13 @@ import {
   CHECKSUM_OFFSET,
   ConstantTag,
   checksum,
-  FORMAT_VERSION,
   FunctionFlag,
+  formatOf,
   HEADER_SIZE,
+  headerShift,
   LENGTH_OFFSET,
+  MAX_SHARED_LENGTH,
+  MAX_SHARED_STRINGS,
   SIGNATURES,
   STRIPPED_SOURCE,
 } from './format';
@@ -33,18 +36,25 @@ class ChunkWriter {
   private bytes = new Uint8Array(256);
   private view = new DataView(this.bytes.buffer);
   private length = 0;
+  private shift = 0;
+  /** The strings so far with their numbers, in a format that shares them. */
+  private strings: Map<string, number> | undefined;
 
   constructor(private readonly strip: boolean) {}
 
   header(prototype: Prototype): void {
     this.characters(SIGNATURES[prototype.version]);
-    this.byte(FORMAT_VERSION);
-    this.length = HEADER_SIZE;
+    const format = formatOf(prototype.version);
+    this.byte(format);
+    if (format > 1) this.strings = new Map();
+    this.shift = headerShift(prototype.version);
+    this.length = HEADER_SIZE + this.shift;
   }
 
   finish(): Uint8Array {
-    this.view.setUint32(LENGTH_OFFSET, this.length - HEADER_SIZE, true);
-    this.view.setUint32(CHECKSUM_OFFSET, checksum(this.bytes.subarray(0, this.length)), true);
+    const { shift } = this;
+    this.view.setUint32(LENGTH_OFFSET + shift, this.length - HEADER_SIZE - shift, true);
+    this.view.setUint32(CHECKSUM_OFFSET + shift, checksum(this.bytes.subarray(0, this.length), shift), true);
     return this.bytes.slice(0, this.length);
   }
 
@@ -127,7 +137,16 @@ class ChunkWriter {
   }
 
   private string(text: string): void {
-    this.unsigned(text.length);
+    const { strings } = this;
+    const earlier = strings?.get(text);
+    if (earlier !== undefined) {
+      this.unsigned(earlier * 2 + 1);
+      return;
+    }
+    if (strings !== undefined && strings.size < MAX_SHARED_STRINGS && text.length <= MAX_SHARED_LENGTH) {
+      strings.set(text, strings.size);
+    }
+    this.unsigned(strings === undefined ? text.length : text.length * 2);
     this.characters(text);
   }
 

@@ -51,6 +51,9 @@ function describeOpcodes(): OpcodeDescription[] {
   define(['target', 'register', 'count'], Opcode.ForInNext);
   define(['register', 'name'], Opcode.MarkClosable);
   define(['register'], Opcode.Close);
+  define(['register', 'value'], Opcode.GetVararg);
+  define(['register', 'register', 'results'], Opcode.UnpackVarargs);
+  define(['register', 'name'], Opcode.CheckUndefined);
   return table;
 }
 
@@ -126,7 +129,8 @@ function readsOperandA(opcode: Opcode): boolean {
     opcode === Opcode.SetField ||
     opcode === Opcode.SetIndex ||
     opcode === Opcode.MarkClosable ||
-    opcode === Opcode.Close
+    opcode === Opcode.Close ||
+    opcode === Opcode.CheckUndefined
   );
 }
 
@@ -149,6 +153,7 @@ export function registersWritten(prototype: Pick<Prototype, 'code'>, pc: number)
     case Opcode.Call:
     case Opcode.CallOpen:
     case Opcode.Varargs:
+    case Opcode.UnpackVarargs:
       return range(a, c);
     case Opcode.ForPrepare:
       return range(b, 4);

@@ -82,4 +82,9 @@ export enum Opcode {
 
   MarkClosable = 57, //      check that R[A] can be closed; from here on an error closes it. K[B] is its name
   Close = 58, //             close R[A], the latest marked register (or the value in its cell)
+
+  // Lua 5.5 only.
+  GetVararg = 59, //         R[A] = { n = select('#', ...), ... }[V[B]], without making the table
+  UnpackVarargs = 60, //     R[A], ..., R[A+C-1] = R[B][1], ..., R[B][R[B].n], all raw; C may be OPEN
+  CheckUndefined = 61, //    check that R[A], the value of the global K[B], is nil
 }

@@ -4,11 +4,13 @@ import {
   ConstantTag,
   checksum,
   ESCAPE,
-  FORMAT_VERSION,
   FORMAT_VERSION_OFFSET,
   FunctionFlag,
+  formatOf,
   HEADER_SIZE,
+  headerShift,
   LENGTH_OFFSET,
+  MAX_SHARED_LENGTH,
   SIGNATURES,
   STRIPPED_SOURCE,
 } from './format';
@@ -44,10 +46,11 @@ export function undump(bytes: Uint8Array): Prototype {
 }
 
 function checkSignature(bytes: Uint8Array): BytecodeVersion {
-  const signature = String.fromCharCode(...bytes.subarray(0, FORMAT_VERSION_OFFSET));
+  const start = (length: number) => String.fromCharCode(...bytes.subarray(0, length));
   for (const [version, known] of Object.entries(SIGNATURES)) {
-    if (known.startsWith(signature)) return version as BytecodeVersion;
+    if (known.startsWith(start(known.length))) return version as BytecodeVersion;
   }
+  const signature = start(FORMAT_VERSION_OFFSET);
   if (signature.endsWith('Perilune')) throw new BytecodeError('corrupted chunk: unknown dialect');
   const maker = signature.startsWith('\x1bLua')
     ? 'C Lua'
@@ -60,28 +63,35 @@ function checkSignature(bytes: Uint8Array): BytecodeVersion {
 
 function checkHeader(bytes: Uint8Array, view: DataView): BytecodeVersion {
   const version = checkSignature(bytes);
-  const format = bytes[FORMAT_VERSION_OFFSET] ?? FORMAT_VERSION;
-  if (format !== FORMAT_VERSION) {
-    throw new BytecodeError(`version mismatch: format ${format}, and this release reads ${FORMAT_VERSION}`);
+  const shift = headerShift(version);
+  const expected = formatOf(version);
+  const format = bytes[FORMAT_VERSION_OFFSET + shift] ?? expected;
+  if (format !== expected) {
+    throw new BytecodeError(`version mismatch: format ${format}, and this release reads ${expected}`);
   }
-  if (bytes.length < HEADER_SIZE) throw new BytecodeError('truncated chunk');
-  const length = HEADER_SIZE + view.getUint32(LENGTH_OFFSET, true);
+  if (bytes.length < HEADER_SIZE + shift) throw new BytecodeError('truncated chunk');
+  const length = HEADER_SIZE + shift + view.getUint32(LENGTH_OFFSET + shift, true);
   if (bytes.length < length) throw new BytecodeError('truncated chunk');
   if (bytes.length > length) throw new BytecodeError('extra bytes after the chunk');
-  if (view.getUint32(CHECKSUM_OFFSET, true) !== checksum(bytes)) {
+  if (view.getUint32(CHECKSUM_OFFSET + shift, true) !== checksum(bytes, shift)) {
     throw new BytecodeError('corrupted chunk: the checksum does not match');
   }
   return version;
 }
 
 class ChunkReader {
-  private offset = HEADER_SIZE;
+  private offset: number;
+  /** The strings that can be repeated by number, in a format that does so. */
+  private readonly strings: string[] | undefined;
 
   constructor(
     private readonly bytes: Uint8Array,
     private readonly view: DataView,
     private readonly version: BytecodeVersion,
-  ) {}
+  ) {
+    this.offset = HEADER_SIZE + headerShift(version);
+    this.strings = formatOf(version) > 1 ? [] : undefined;
+  }
 
   get remaining(): number {
     return this.bytes.length - this.offset;
@@ -183,7 +193,18 @@ class ChunkReader {
   }
 
   private string(): string {
-    const start = this.take(this.unsigned());
+    const { strings } = this;
+    const head = this.unsigned();
+    if (strings === undefined) return this.characters(head);
+    const isRepeat = (head & 1) === 1;
+    const text = isRepeat ? strings[head >>> 1] : this.characters(head >>> 1);
+    if (text === undefined) throw new BytecodeError('unknown string');
+    if (!isRepeat && text.length <= MAX_SHARED_LENGTH) strings.push(text);
+    return text;
+  }
+
+  private characters(count: number): string {
+    const start = this.take(count);
     if (this.offset - start <= SHORT_STRING) {
       let text = '';
       for (let at = start; at < this.offset; at++) text += String.fromCharCode(this.bytes[at]);

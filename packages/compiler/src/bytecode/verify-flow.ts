@@ -179,6 +179,7 @@ function firstReleased(opcode: Opcode, a: number, b: number): number {
     case Opcode.Call:
     case Opcode.CallOpen:
     case Opcode.Varargs:
+    case Opcode.UnpackVarargs:
     case Opcode.NewTable:
       return a;
     case Opcode.SetList:

@@ -27,7 +27,9 @@ export function verifyOperands(prototype: Prototype, refuse: Refuse): void {
 
 function isAllowed({ version, isVararg }: Prototype, opcode: Opcode): boolean {
   if (opcode === Opcode.Varargs) return isVararg;
-  if (opcode === Opcode.PackVarargs) return isVararg && version === '5.1';
+  if (opcode === Opcode.PackVarargs) return isVararg && (version === '5.1' || version === '5.5');
+  if (opcode === Opcode.CheckUndefined) return version === '5.5';
+  if (opcode === Opcode.GetVararg || opcode === Opcode.UnpackVarargs) return isVararg && version === '5.5';
   if (opcode === Opcode.MarkClosable || opcode === Opcode.Close) return version >= '5.4';
   const needsIntegers =
     opcode === Opcode.BitNot || (opcode >= Opcode.FloorDivide && opcode <= Opcode.ShiftRight);
@@ -75,6 +77,7 @@ function registerSpan(opcode: Opcode, a: number, b: number, c: number): number {
     case Opcode.CallOpen:
       return a + Math.max(b + 1, c);
     case Opcode.Varargs:
+    case Opcode.UnpackVarargs:
       return a + c;
     case Opcode.ForPrepare:
     case Opcode.ForLoop:
@@ -98,6 +101,7 @@ function agree(opcode: Opcode, a: number, b: number, c: number): boolean {
     case Opcode.Concatenate:
       return a <= b && b < c;
     case Opcode.Varargs:
+    case Opcode.UnpackVarargs:
       return c !== 0;
     case Opcode.ForInNext:
       return c > 0;

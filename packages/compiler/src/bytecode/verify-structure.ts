@@ -1,4 +1,4 @@
-import { fallsThrough, isJump, registersWritten } from './instructions';
+import { fallsThrough, isJump, OPCODES, registersWritten } from './instructions';
 import { MAX_LOOP_DEPTH } from './limits';
 import { INSTRUCTION_WIDTH, OPEN, Opcode } from './opcodes';
 import type { Prototype } from './prototype';
@@ -95,7 +95,7 @@ function verifyOpenLists(code: Int32Array, targets: Uint8Array, refuse: Refuse):
     if (openListTaken(code, at) !== filledAt || (closed && opcode !== Opcode.ReturnOpen)) {
       refuse('the open list is not used right after it is filled', pc);
     }
-    const hasResults = opcode === Opcode.Call || opcode === Opcode.CallOpen || opcode === Opcode.Varargs;
+    const hasResults = OPCODES[opcode].operands[2] === 'results';
     filledAt = hasResults && code[at + 3] === OPEN ? code[at + 1] : -1;
     closed = false;
   }

@@ -2,12 +2,15 @@ import type {
   AssignmentStatement,
   AssignmentTarget,
   FunctionStatement,
+  GlobalFunctionStatement,
+  GlobalStatement,
+  Identifier,
   LocalFunctionStatement,
   LocalStatement,
   Variable,
 } from '@perilune/parser';
 import { Opcode } from '../bytecode/opcodes';
-import { evaluate, keyOf, pushExactly, referenceOf } from './expressions';
+import { evaluate, keyOf, pushExactly, readField, referenceOf } from './expressions';
 import type { FunctionBuilder } from './function-builder';
 import { closure } from './functions';
 import {
@@ -35,7 +38,8 @@ interface Place {
 // local names = values
 export function localStatement(builder: FunctionBuilder, node: LocalStatement): void {
   const { names, values } = node;
-  builder.checkLocals(names.map(({ name }) => name));
+  const { countsConstants } = builder.dialect;
+  if (countsConstants) builder.checkLocals(names.map(({ name }) => name));
   const line = builder.positions.endLine(node);
   const variables = names.map(({ name }) => builder.declared(name));
   const base = builder.top;
@@ -65,6 +69,7 @@ export function localStatement(builder: FunctionBuilder, node: LocalStatement): 
   } else {
     pushExactly(builder, values, names.length, line);
   }
+  if (!countsConstants) builder.checkLocals(variables.map(() => node));
   variables.forEach((variable, index) => {
     if (variable.attribute === 'close') builder.markClosable(base + index, variable.name, line);
     if (variable === madeCell) return;
@@ -100,6 +105,43 @@ export function localFunctionStatement(builder: FunctionBuilder, node: LocalFunc
   );
   builder.top = register + 1;
   builder.beginLocal(variable.name, register);
+}
+
+// global names = values
+export function globalStatement(builder: FunctionBuilder, node: GlobalStatement): void {
+  const { names, values } = node;
+  if (values.length === 0) return;
+  const places = names.map(({ name }) => placeOf(builder, name));
+  const base = pushExactly(builder, values, names.length, builder.positions.endLine(node));
+  const line = builder.positions.line(values[0].start);
+  for (let index = names.length - 1; index >= 0; index--) {
+    define(builder, names[index].name, places[index], base + index, line);
+  }
+  builder.top = base;
+}
+
+// global function name body
+export function globalFunctionStatement(builder: FunctionBuilder, node: GlobalFunctionStatement): void {
+  const base = builder.top;
+  const place = placeOf(builder, node.name);
+  const value = closure(builder, node.function, node.function.parametersStart, ANYWHERE);
+  define(builder, node.name, place, value, builder.positions.line(node.start));
+  builder.top = base;
+}
+
+/** Gives a global its first value. It is an error if it has one. */
+function define(
+  builder: FunctionBuilder,
+  { name }: Identifier,
+  place: Place,
+  value: Operand,
+  line: number,
+): void {
+  const base = builder.top;
+  const current = readField(builder, place.object, { value: name }, base, ANYWHERE, line);
+  builder.emit(Opcode.CheckUndefined, current, builder.constantIndex(name), 0, line);
+  builder.top = base;
+  store(builder, place, value, line);
 }
 
 // function name.field:method body

@@ -6,11 +6,16 @@ export interface Dialect {
   /** Without `_ENV` in the language, every function keeps its environment in a hidden upvalue 0. */
   readonly hiddenEnvironment: boolean;
   readonly hasIntegers: boolean;
-  /** When `upvalue[key] = value` reads the upvalue. With a constant name, 5.4 also reads it last. */
+  /** When `upvalue[key] = value` reads the upvalue. With a constant name, `afterKey` also reads it last. */
   readonly indexedUpvalueRead: 'first' | 'afterKey' | 'last';
-  readonly numericForLocals: readonly string[];
-  /** One for each value that a generic for takes. A fourth is closed when the loop ends. */
-  readonly genericForLocals: readonly string[];
+  /** The name of each register of a loop's state, or null for one that is no local. */
+  readonly numericForLocals: readonly (string | null)[];
+  /** Likewise, for each value that a generic for takes. A fourth is closed when the loop ends. */
+  readonly genericForLocals: readonly (string | null)[];
+  /** Whether a vararg function has a local for the table of its extra arguments, named or not. */
+  readonly hasVarargTable: boolean;
+  /** Whether a constant that needs no register counts towards the limit on locals. */
+  readonly countsConstants: boolean;
   /** Whether a call has the line where its callee starts, and not that of its arguments. */
   readonly callOnCalleeLine: boolean;
   /** Whether arithmetic has the line of its operator, and not that of its last token. */
@@ -32,6 +37,8 @@ const LUA_53: Dialect = {
   indexedUpvalueRead: 'last',
   numericForLocals: ['(for index)', '(for limit)', '(for step)'],
   genericForLocals: ['(for generator)', FOR_STATE, '(for control)'],
+  hasVarargTable: false,
+  countsConstants: true,
   callOnCalleeLine: true,
   operationOnOperatorLine: true,
   testOnThenLine: true,
@@ -64,5 +71,14 @@ export const DIALECTS: Readonly<Record<BytecodeVersion, Dialect>> = {
   },
   '5.3': LUA_53,
   '5.4': LUA_54,
-  '5.5': { ...LUA_54, version: '5.5' },
+  '5.5': {
+    ...LUA_54,
+    version: '5.5',
+    numericForLocals: [null, FOR_STATE, FOR_STATE],
+    genericForLocals: [FOR_STATE, FOR_STATE, null, FOR_STATE],
+    hasVarargTable: true,
+    countsConstants: false,
+    testOnThenLine: false,
+    fusedJumps: [],
+  },
 };

@@ -103,7 +103,11 @@ export function pushMany(builder: FunctionBuilder, node: Expression, count: numb
   if (isCall(node)) {
     chain(builder, node as Link, 0, ANYWHERE, count);
   } else if (count !== 0) {
-    builder.emit(Opcode.Varargs, builder.reserve(1), 0, count, builder.positions.lineBefore(node.start));
+    const line = builder.positions.lineBefore(node.start);
+    if (builder.varargs && builder.hasVarargTable) {
+      const list = asRegister(builder, builder.locate(builder.varargs), line);
+      builder.emit(Opcode.UnpackVarargs, resultRegister(builder, base, ANYWHERE), list, count, line);
+    } else builder.emit(Opcode.Varargs, builder.reserve(1), 0, count, line);
   }
   builder.top = base;
   if (count !== OPEN) builder.reserve(count);
@@ -194,13 +198,18 @@ function chain(
   }
   const base = builder.top;
   let lineOfUse = useLine(builder, links[links.length - 1]);
-  let value = primary(builder, node, lineOfUse, ANYWHERE);
+  const readsVarargs = isVarargRead(builder, node, links[links.length - 1]);
+  let value = readsVarargs ? NIL : primary(builder, node, lineOfUse, ANYWHERE);
   for (let index = links.length - 1; index >= 0; index--) {
     const link = links[index];
     const result = index === 0 ? destination : ANYWHERE;
     const nextLine = index === 0 ? line : useLine(builder, links[index - 1]);
     if (link.type === 'BinaryExpression') {
       value = binary(builder, link, settle(builder, value, lineOfUse), base, result);
+    } else if (readsVarargs && index === links.length - 1) {
+      const key = asValue(builder, keyOf(builder, link as MemberExpression | IndexExpression), nextLine);
+      value = resultRegister(builder, base, result);
+      builder.emit(Opcode.GetVararg, value, key, 0, nextLine);
     } else if (link.type === 'MemberExpression' || link.type === 'IndexExpression') {
       const readsFirst = link.type === 'IndexExpression' && builder.dialect.indexedUpvalueRead === 'first';
       const object = readsFirst ? settle(builder, value, lineOfUse) : value;
@@ -211,6 +220,13 @@ function chain(
     lineOfUse = nextLine;
   }
   return value;
+}
+
+/** Whether a link reads a field of named varargs that have no table. */
+function isVarargRead(builder: FunctionBuilder, node: Expression, link: Link): boolean {
+  if (builder.varargs === undefined || builder.hasVarargTable || node.type !== 'Identifier') return false;
+  const isField = link.type === 'MemberExpression' || link.type === 'IndexExpression';
+  return isField && referenceOf(builder, node).variable === builder.varargs;
 }
 
 function primary(builder: FunctionBuilder, node: Expression, line: number, destination: number): Operand {
@@ -254,7 +270,7 @@ function numberOf(builder: FunctionBuilder, node: NumberLiteral): bigint | numbe
   return node.kind === 'integer' && builder.dialect.hasIntegers ? BigInt(node.value) : Number(node.value);
 }
 
-function readField(
+export function readField(
   builder: FunctionBuilder,
   object: Operand,
   key: Operand,

@@ -27,6 +27,8 @@ export interface Compilation {
   readonly positions: Positions;
   /** Where each variable is, as the function that declares it sees it. */
   readonly homes: Map<Variable, Operand>;
+  /** The named varargs that have been found to need a table: some use of them is not the reading of a field. */
+  readonly varargTables: Set<Variable>;
 }
 
 /** A place to jump to, and how many to-be-closed variables are in scope there. */
@@ -59,6 +61,10 @@ export class FunctionBuilder extends Assembler {
   offset = 0;
   /** Where `break` goes. */
   loopExit: Exit | undefined;
+  /** The name in `...name`. */
+  varargs: Variable | undefined;
+  /** Whether that holds a table, which `...` then reads. */
+  hasVarargTable = false;
   labels: Map<Label, LabelPlan> | undefined;
   /** The registers of the to-be-closed variables in scope. */
   readonly marked: number[] = [];
@@ -67,7 +73,7 @@ export class FunctionBuilder extends Assembler {
   readonly positions: Positions;
   private registerCount = 1;
   private readonly locals: Local[] = [];
-  /** The locals in scope. A folded constant has no entry in `locals`, but counts towards the limit. */
+  /** The locals in scope. A folded constant has no entry in `locals`, but may count towards the limit. */
   private readonly active: (Local | undefined)[] = [];
   private readonly upvalues: UpvalueDescription[] = [];
   private readonly upvalueVariables: (Variable | null)[] = [];
@@ -98,9 +104,10 @@ export class FunctionBuilder extends Assembler {
     if (this.top > this.registerCount) {
       this.registerCount = this.top;
       if (this.top >= MAX_REGISTERS) {
-        const problem = this.dialect.version === '5.1' ? 'too complex' : 'needs too many registers';
         // C Lua has read the comma by the time it gives an item of a list its register.
         const offset = this.positions.text[this.offset] === ',' ? this.offset + 1 : this.offset;
+        if (this.dialect.version === '5.5') this.exceed(offset, 'registers', MAX_REGISTERS);
+        const problem = this.dialect.version === '5.1' ? 'too complex' : 'needs too many registers';
         throw this.positions.errorAfter(offset, `function or expression ${problem}`, true);
       }
     }
@@ -134,7 +141,7 @@ export class FunctionBuilder extends Assembler {
 
   beginConstant(variable: Variable, value: Operand): void {
     this.compilation.homes.set(variable, value);
-    this.active.push(undefined);
+    if (this.dialect.countsConstants) this.active.push(undefined);
   }
 
   /** Ends the scope of all that was declared since `level`. */
@@ -167,6 +174,7 @@ export class FunctionBuilder extends Assembler {
   /** Where this function finds a variable. Null is the hidden environment of Lua 5.1. */
   locate(variable: Variable | null): Operand {
     if (variable === null) return UPVALUE;
+    if (variable.kind === 'vararg') this.compilation.varargTables.add(variable);
     const home = this.compilation.homes.get(variable);
     if (home !== undefined && (variable.owner === this.scope || typeof home !== 'number')) return home;
     const known = this.upvalueVariables.indexOf(variable);
@@ -185,7 +193,7 @@ export class FunctionBuilder extends Assembler {
     return this.upvalueVariables.push(variable) - 1;
   }
 
-  private exceed(offset: number, what: string, limit: number): never {
+  exceed(offset: number, what: string, limit: number): never {
     const where = this.parent === undefined ? 'main function' : `function at line ${this.lineDefined}`;
     throw this.dialect.version === '5.1'
       ? this.positions.errorAfter(offset, `${where} has more than ${limit} ${what}`, false)

@@ -25,6 +25,14 @@ export function closure(
   definedAt: number,
   destination: number,
 ): number {
+  const child = parent.children.push(innerFunction(parent, node, definedAt)) - 1;
+  parent.offset = node.end;
+  const result = resultRegister(parent, parent.top, destination);
+  parent.emit(Opcode.Closure, result, child, 0, parent.positions.endLine(node));
+  return result;
+}
+
+function innerFunction(parent: FunctionBuilder, node: FunctionExpression, definedAt: number): Prototype {
   const { compilation, positions } = parent;
   const scope = compilation.scopes.functionOf(node) as FunctionScope;
   const builder = new FunctionBuilder(compilation, scope, parent, positions.line(definedAt));
@@ -33,17 +41,32 @@ export function closure(
   parameters(builder, node, scope);
   body(builder, node.body, endLine);
   builder.returnTo(level);
-  const child = parent.children.push(builder.build(scope.parameters.length, node.vararg, endLine)) - 1;
-  parent.offset = node.end;
-  const result = resultRegister(parent, parent.top, destination);
-  parent.emit(Opcode.Closure, result, child, 0, endLine);
-  return result;
+  // Named varargs get no table until a use shows that they need one, which changes the code before it too.
+  if (builder.varargs && !builder.hasVarargTable && compilation.varargTables.has(builder.varargs)) {
+    return innerFunction(parent, node, definedAt);
+  }
+  return builder.build(scope.parameters.length, node.vararg, endLine);
+}
+
+/** The local after the parameters of a vararg function of Lua 5.5. It is nil unless a table is needed. */
+function varargTable(builder: FunctionBuilder, { varargName }: FunctionExpression): void {
+  const register = builder.reserve(1);
+  const variable = varargName ? builder.declared(varargName) : undefined;
+  builder.varargs = variable;
+  if (variable && (variable.captured || builder.compilation.varargTables.has(variable))) {
+    builder.hasVarargTable = true;
+    builder.emit(Opcode.PackVarargs, register, 0, 0, 0);
+    wrapIfCaptured(builder, variable, register, 0);
+  } else builder.emitNils(register, 1, 0);
+  if (variable) builder.beginVariable(variable, register);
+  else builder.beginLocal('(vararg table)', register);
 }
 
 function parameters(builder: FunctionBuilder, node: FunctionExpression, scope: FunctionScope): void {
+  const hasTable = node.vararg && builder.dialect.hasVarargTable;
   builder.checkLocals(
     node.parameters,
-    scope.parameters.length - node.parameters.length + (scope.arg ? 1 : 0),
+    scope.parameters.length - node.parameters.length + (scope.arg || hasTable ? 1 : 0),
   );
   for (const parameter of scope.parameters) builder.beginVariable(parameter, builder.reserve(1));
   for (const [register, parameter] of scope.parameters.entries())
@@ -55,6 +78,7 @@ function parameters(builder: FunctionBuilder, node: FunctionExpression, scope: F
     wrapIfCaptured(builder, scope.arg, register, 0);
     builder.beginVariable(scope.arg, register);
   }
+  if (hasTable) varargTable(builder, node);
   builder.bodyStart = builder.pc;
 }
 

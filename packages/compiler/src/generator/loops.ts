@@ -64,7 +64,7 @@ export function repeatStatement(builder: FunctionBuilder, node: RepeatStatement)
 // for variable = initial, limit [, step] do block end
 export function numericFor(builder: FunctionBuilder, node: NumericForStatement): void {
   const { positions, dialect, level } = builder;
-  builder.checkLocals([node.variable], dialect.numericForLocals.length);
+  builder.checkLocals([node.variable], countNames(dialect.numericForLocals));
   const base = push(builder, node.initial, positions.endLine(node.initial));
   push(builder, node.limit, positions.endLine(node.limit));
   if (node.step !== null) push(builder, node.step, positions.endLine(node.step));
@@ -86,7 +86,7 @@ export function genericFor(builder: FunctionBuilder, node: GenericForStatement):
   const { variables, iterators } = node;
   const hidden = builder.dialect.genericForLocals;
   const closes = hidden.length === GENERIC_FOR_VALUES;
-  builder.checkLocals(variables, hidden.length);
+  builder.checkLocals(variables, countNames(hidden));
   const valuesLine = positions.endLine(iterators[iterators.length - 1]);
   const base = pushExactly(builder, iterators, hidden.length, valuesLine);
   if (!closes) loadNils(builder, builder.reserve(1), 1, builder.lastLine);
@@ -106,8 +106,12 @@ export function genericFor(builder: FunctionBuilder, node: GenericForStatement):
   builder.returnTo(level);
 }
 
-function beginHiddenLocals(builder: FunctionBuilder, names: readonly string[], base: number): void {
-  for (let index = 0; index < names.length; index++) builder.beginLocal(names[index], base + index);
+function countNames(names: readonly (string | null)[]): number {
+  return names.filter((name) => name !== null).length;
+}
+
+function beginHiddenLocals(builder: FunctionBuilder, names: readonly (string | null)[], base: number): void {
+  for (const [index, name] of names.entries()) if (name !== null) builder.beginLocal(name, base + index);
 }
 
 /** Compiles a loop's block with its variables in scope, and returns the line of its last token. */

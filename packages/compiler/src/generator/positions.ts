@@ -15,6 +15,8 @@ export class Positions {
   readonly isBytes: boolean;
   /** The scanner refuses the dialects that cannot be compiled. */
   readonly version: BaseVersion;
+  /** The latest error about a limit. */
+  excess: ParseError | undefined;
   private readonly scanner: Scanner;
   private readonly lines: LineIndex;
 
@@ -57,13 +59,14 @@ export class Positions {
     }
   }
 
-  /** An error at the first token from `offset` on, where C Lua's lexer would stand. */
+  /** An error about a limit, at the first token from `offset` on, where C Lua's lexer would stand. */
   errorAfter(offset: number, message: string, namesToken: boolean): ParseError {
     const errors = this.scanAt(offset);
     const { scanner } = this;
     if (namesToken && this.areKnown) scanner.reportNear(message);
     else scanner.report(message, scanner.start, scanner.end, scanner.end);
-    return errors[errors.length - 1];
+    this.excess = errors[errors.length - 1];
+    return this.excess;
   }
 
   /** An error about a node, which may be malformed. The message is a byte string. */

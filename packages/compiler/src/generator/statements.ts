@@ -1,9 +1,12 @@
 import type { IfStatement, ReturnStatement, Statement } from '@perilune/parser';
+import { MAX_REGISTERS } from '../bytecode/limits';
 import { Opcode } from '../bytecode/opcodes';
 import { Target } from './assembler';
 import {
   assignmentStatement,
   functionStatement,
+  globalFunctionStatement,
+  globalStatement,
   localFunctionStatement,
   localStatement,
 } from './assignments';
@@ -55,6 +58,12 @@ function statement(builder: FunctionBuilder, node: Statement): void {
     case 'LocalFunctionStatement':
       localFunctionStatement(builder, node);
       break;
+    case 'GlobalStatement':
+      globalStatement(builder, node);
+      break;
+    case 'GlobalFunctionStatement':
+      globalFunctionStatement(builder, node);
+      break;
     case 'FunctionStatement':
       functionStatement(builder, node);
       break;
@@ -102,7 +111,9 @@ function statement(builder: FunctionBuilder, node: Statement): void {
 }
 
 function exitOf(builder: FunctionBuilder, node: Statement): Exit {
-  return node.type === 'GotoStatement' ? gotoExit(builder, node) : (builder.loopExit as Exit);
+  const exit = node.type === 'GotoStatement' ? gotoExit(builder, node) : builder.loopExit;
+  // Only the part of a source before its syntax error can lack a label. That code is never run.
+  return exit ?? { target: new Target(), markedCount: builder.marked.length };
 }
 
 /** Where a block goes, if it does nothing but jump and the condition before it can do that instead. */
@@ -139,6 +150,10 @@ function returnStatement(builder: FunctionBuilder, { values, start }: ReturnStat
   const base = builder.top;
   const last = values[values.length - 1];
   const line = last === undefined ? builder.positions.line(start) : builder.positions.endLine(last);
+  // Lua 5.5 has registers for this many, but no instruction that returns them.
+  if (values.length === MAX_REGISTERS && builder.dialect.version === '5.5') {
+    builder.exceed(last.end, 'returns', MAX_REGISTERS);
+  }
   const returnsAtOnce = values.length === 1 && builder.marked.length === 0;
   if (returnsAtOnce && !hasManyValues(last)) {
     builder.emit(Opcode.Return, asRegister(builder, evaluate(builder, last, line), line), 1, 0, line);

@@ -21,9 +21,25 @@ import {
 } from '@perilune/vm/internal';
 import { weakRegistryTable } from '../core/library';
 
-const OPTIONS_5_1 = ['collect', 'count', 'step', 'stop', 'restart', 'setpause', 'setstepmul'] as const;
-const OPTIONS_5_3 = [...OPTIONS_5_1, 'isrunning'] as const;
-const OPTIONS_5_4 = [...OPTIONS_5_3, 'incremental', 'generational'] as const;
+const COMMON = ['collect', 'count', 'step', 'stop', 'restart'] as const;
+const SETTERS = ['setpause', 'setstepmul'] as const;
+const MODES = ['incremental', 'generational'] as const;
+const OPTIONS = {
+  '5.1': [...COMMON, ...SETTERS],
+  '5.3': [...COMMON, ...SETTERS, 'isrunning'],
+  '5.4': [...COMMON, ...SETTERS, 'isrunning', ...MODES],
+  '5.5': [...COMMON, 'isrunning', ...MODES, 'param'],
+} as const;
+type Option = (typeof OPTIONS)[keyof typeof OPTIONS][number];
+
+/** The parameters of Lua 5.5, as they start. Only `pause` changes anything. */
+const PARAMETERS = { minormul: 20, majorminor: 50, minormajor: 70, pause: 250, stepmul: 200, stepsize: 9600 };
+type Parameter = keyof typeof PARAMETERS;
+
+/** C Lua keeps a parameter in a byte: a count of 128ths of 100, with five significant bits. */
+const PARAMETER_UNIT = 100 / 128;
+const PARAMETER_BITS = 5;
+const MAX_PARAMETER = 396_800;
 
 /** Marking this many bytes is charged as one instruction. */
 const BYTES_PER_INSTRUCTION = 64;
@@ -69,13 +85,28 @@ function exchange<Key extends 'pause' | 'stepMultiplier' | 'mode'>(
   return previous;
 }
 
-function perform(option: (typeof OPTIONS_5_4)[number], amount: number, multiplier: number): Result {
+function roundParameter(value: number): number {
+  const units = Math.ceil(Math.min(value, MAX_PARAMETER) / PARAMETER_UNIT);
+  const dropped = Math.max(32 - Math.clz32(units) - PARAMETER_BITS, 0);
+  return Math.floor(((units >> dropped) << dropped) * PARAMETER_UNIT);
+}
+
+/** Gives a parameter, and sets it unless the value is negative. The registry keeps those that were set. */
+function exchangeParameter(name: Parameter, value: number): Value {
+  const { heap, registry } = machine.state;
+  const key = `_GC${name.toUpperCase()}`;
+  const previous = registry.getString(key) ?? roundParameter(PARAMETERS[name]);
+  if (value < 0) return previous;
+  registry.setString(key, roundParameter(value));
+  if (name === 'pause') heap.settings.pause = roundParameter(value);
+  return previous;
+}
+
+function perform(option: Option, amount: number, multiplier: number): Result {
   const { heap } = machine.state;
   switch (option) {
     case 'collect':
       return collectAndGive(0);
-    case 'count':
-      return dialectFloat(kilobytesInUse());
     case 'step':
       return step(amount);
     case 'stop':
@@ -98,23 +129,47 @@ function perform(option: (typeof OPTIONS_5_4)[number], amount: number, multiplie
   }
 }
 
-export const collectgarbage = native('collectgarbage', (name, first, second) => {
-  const { version } = machine.state.dialect;
-  const options = version >= '5.4' ? OPTIONS_5_4 : version === '5.3' ? OPTIONS_5_3 : OPTIONS_5_1;
-  const option = checkOption(name, 1, options, 'collect');
-  const amount = optionalIndex(first, 2, 0) | 0;
-  const multiplier = option === 'incremental' ? optionalIndex(second, 3, 0) | 0 : 0;
-  const { heap } = machine.state;
-  if (option === 'count' && !heap.mayBeFinalizing && !heap.isStale()) return perform(option, 0, 0);
+/** Runs an option's work once the stack is at rest. From Lua 5.4 on, a finalizer gets nil instead. */
+function outsideFinalizers(work: () => Result): Result {
   return atRest(() => {
     const isFinalizing = ((runningThread().top?.within ?? 0) & Within.Finalizer) !== 0;
-    if (isFinalizing && version >= '5.4') return undefined;
-    if (option === 'count' && heap.isStale()) heap.collect();
-    return perform(option, amount, multiplier);
+    return isFinalizing && machine.state.dialect.version >= '5.4' ? undefined : work();
   });
+}
+
+/** Reads the count of memory, after the collection that C Lua would have made by now. */
+function count(read: () => Value): Result {
+  const { heap } = machine.state;
+  if (!heap.mayBeFinalizing && !heap.isStale()) return read();
+  return outsideFinalizers(() => {
+    if (heap.isStale()) heap.collect();
+    return read();
+  });
+}
+
+const exactCount = () => dialectFloat(kilobytesInUse());
+const wholeCount = () => Math.floor(kilobytesInUse());
+
+export const collectgarbage = native('collectgarbage', (name, first, second) => {
+  const { version } = machine.state.dialect;
+  const option = checkOption<Option>(name, 1, OPTIONS[version], 'collect');
+  if (option === 'param') {
+    const parameter = checkOption(first, 2, Object.keys(PARAMETERS) as Parameter[]);
+    return exchangeParameter(parameter, optionalIndex(second, 3, -1) | 0);
+  }
+  if (version >= '5.5' && option !== 'count') {
+    // A step is measured in bytes, and the modes take no parameters.
+    const kilobytes = option === 'step' ? Math.ceil(optionalIndex(first, 2, 0) / 1024) : 0;
+    return outsideFinalizers(() => perform(option, kilobytes, 0));
+  }
+  const amount = optionalIndex(first, 2, 0) | 0;
+  const multiplier = option === 'incremental' ? optionalIndex(second, 3, 0) | 0 : 0;
+  return option === 'count'
+    ? count(exactCount)
+    : outsideFinalizers(() => perform(option, amount, multiplier));
 });
 
-export const gcinfo = native('gcinfo', () => Math.floor(kilobytesInUse()));
+export const gcinfo = native('gcinfo', () => count(wholeCount));
 
 /** The metatables that `newproxy` made, as the keys of a weak table. */
 function proxyMetatables(): Table {

@@ -19,9 +19,10 @@ const ALPHANUMERIC = /^([+-]?)([0-9a-z]+)$/i;
 
 function parseInBase(text: string, base: number): Value {
   charge(text.length);
-  const numeral = trimSpace(text);
+  // Lua 5.1 reads a C string, in which base 16 may have its prefix after the sign.
+  const numeral = trimSpace(machine.hasIntegers ? text : text.split('\0', 1)[0]);
   const match = ALPHANUMERIC.exec(
-    base === 16 && !machine.hasIntegers ? numeral.replace(/^0x/i, '') : numeral,
+    base === 16 && !machine.hasIntegers ? numeral.replace(/^([+-]?)0x(?=[\da-f])/i, '$1') : numeral,
   );
   if (match === null) return undefined;
   let value = 0n;

@@ -9,12 +9,12 @@ import {
   checkIndex,
   checkTable,
   LuaFunction,
-  levelOf,
   libraryError,
   machine,
   native,
   none,
   runningThread,
+  scriptLevelOf,
   type Table,
   Thread,
   Userdata,
@@ -47,11 +47,8 @@ export function setEnvironment(value: Value, environment: Table): void {
 /** The function at a level of the stack, which must be at rest. */
 function functionAt(level: number): Value {
   if (level < 0) throw argumentError(1, 'level must be non-negative');
-  const top = runningThread().top;
-  if (level > 0 && levelOf(top, level - 1)?.isTailCall) {
-    throw libraryError(`no function environment for tail call at level ${level}`);
-  }
-  const frame = levelOf(top, level);
+  const frame = scriptLevelOf(runningThread().top, level);
+  if (frame === null) throw libraryError(`no function environment for tail call at level ${level}`);
   if (frame === undefined) throw argumentError(1, 'invalid level');
   return frame.callee;
 }

@@ -48,11 +48,14 @@ function triple(iterator: Value, state: Value, control: Value): null {
   return null;
 }
 
+/** Snapshots know it by its name from before Lua 5.5, where it gives four. */
 const THREE_RESULTS = defineContinuation({
   name: 'threeResults',
   resume(_saved, result) {
-    const [iterator, state, control] = collect(result);
-    return triple(iterator, state, control);
+    const [iterator, state, control, closing] = collect(result);
+    return machine.state.dialect.pairsCanClose
+      ? many([iterator, state, control, closing])
+      : triple(iterator, state, control);
   },
 });
 
@@ -61,9 +64,10 @@ function startIteration(value: Value, event: Field | undefined, iterator: Value,
   if (!machine.hasIntegers && !isContainer(value)) checkTable(value, 1);
   checkAny(1);
   const handler = event === undefined ? undefined : metafield(value, event);
-  return handler === undefined
-    ? triple(iterator, value, control)
-    : andThen(call(handler, value), THREE_RESULTS, []);
+  if (handler !== undefined) return andThen(call(handler, value), THREE_RESULTS, []);
+  triple(iterator, value, control);
+  if (iterator === next && machine.state.dialect.pairsCanClose) machine.results[machine.count++] = undefined;
+  return null;
 }
 
 const PAIRS = fieldNamed('__pairs');

@@ -17,6 +17,7 @@ import {
   optionalIndex,
   optionalString,
   runningThread,
+  scriptLevelOf,
   shortSourceOf,
   Table,
   type Thread,
@@ -36,7 +37,7 @@ function activeLines(lines: Int32Array): Table {
 }
 
 const NAMES =
-  'source short_src linedefined lastlinedefined what currentline nups nparams isvararg name namewhat istailcall ftransfer ntransfer activelines func' as const;
+  'source short_src linedefined lastlinedefined what currentline nups nparams isvararg name namewhat istailcall extraargs ftransfer ntransfer activelines func' as const;
 type Words<Text> = Text extends `${infer First} ${infer Rest}` ? First | Words<Rest> : Text;
 const FIELDS = Object.fromEntries(NAMES.split(' ').map((name) => [name, fieldNamed(name)])) as Record<
   Words<typeof NAMES>,
@@ -49,6 +50,14 @@ function calledAs(frame: Frame | undefined, thread: Thread): Name | undefined {
   const isInterrupted = machine.state.dialect.version === '5.3' && interruptionOf(thread, frame, FINALIZING);
   return isInterrupted ? { kind: 'metamethod', name: '__gc' } : describeCall(frame);
 }
+
+/** What Lua 5.1 says of a function that a tail call replaced, by option letter. */
+const LOST_LEVEL: Readonly<Record<string, Record<string, string | number>>> = {
+  S: { source: '=(tail call)', short_src: '(tail call)', linedefined: -1, lastlinedefined: -1, what: 'tail' },
+  l: { currentline: -1 },
+  u: { nups: 0 },
+  n: { name: '', namewhat: '' },
+};
 
 /** Sets the fields that one option letter asks for. */
 function describe(
@@ -92,6 +101,8 @@ function describe(
     }
     case 't':
       table.setField(FIELDS.istailcall, frame?.isTailCall ?? false);
+      if (machine.state.dialect.countsExtraArguments)
+        table.setField(FIELDS.extraargs, frame?.extraArguments ?? 0);
       break;
     case 'r': {
       const transfer = frame === undefined ? undefined : transferOf(thread, frame);
@@ -114,13 +125,16 @@ export const getinfo = variadic('debug.getinfo', (all) => {
   const known = OPTIONS[version];
   const options = optionalString(values[1], offset + 2, known.slice(0, -1));
   if (options[0] === '>' && version >= '5.4') throw argumentError(offset + 2, "invalid option '>'");
-  const report = (callee: LuaFunction, frame: Frame | undefined) => {
+  const report = (callee: LuaFunction | null, frame: Frame | undefined) => {
     const table = new Table();
     for (let at = 0, done = 0; at < options.length; at++) {
       const bit = known.indexOf(options[at]);
       if (bit < 0) throw argumentError(offset + 2, 'invalid option');
-      if ((done & (1 << bit)) === 0) describe(table, options[at], callee, frame, thread);
+      if ((done & (1 << bit)) !== 0) continue;
       done |= 1 << bit;
+      if (callee !== null) describe(table, options[at], callee, frame, thread);
+      else
+        for (const [key, value] of Object.entries(LOST_LEVEL[options[at]] ?? {})) table.setString(key, value);
     }
     return table;
   };
@@ -129,7 +143,8 @@ export const getinfo = variadic('debug.getinfo', (all) => {
     throw argumentError(offset + 1, 'function or level expected');
   const level = checkIndex(subject, offset + 1);
   return atRest(() => {
-    const frame = levelOf(thread.top, level);
+    const frame = scriptLevelOf(thread.top, level);
+    if (frame === null) return report(null, undefined);
     return frame?.callee === undefined ? undefined : report(frame.callee, frame);
   });
 });

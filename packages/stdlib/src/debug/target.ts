@@ -4,8 +4,8 @@ import {
   ContinuationFrame,
   checkIndex,
   type Frame,
-  levelOf,
   runningThread,
+  scriptLevelOf,
   Thread,
   type Value,
 } from '@perilune/vm/internal';
@@ -25,9 +25,9 @@ export function splitThread(values: Value[]): Target {
   return { thread: runningThread(), values, offset: 0 };
 }
 
-/** The frame at the level that the first argument names. The stack must be at rest. */
-export function checkFrame({ thread, values, offset }: Target): Frame {
-  const frame = levelOf(thread.top, checkIndex(values[0], offset + 1));
+/** The frame at the level that the first argument names. The stack must be at rest. Null if a tail call replaced it. */
+export function checkFrame({ thread, values, offset }: Target): Frame | null {
+  const frame = scriptLevelOf(thread.top, checkIndex(values[0], offset + 1));
   if (frame === undefined) throw argumentError(offset + 1, 'level out of range');
   return frame;
 }

@@ -72,7 +72,8 @@ export function transferOf(thread: Thread, frame: Frame): Transfer | undefined {
   };
 }
 
-function findLocal(thread: Thread, frame: Frame, index: number): Variable | undefined {
+function findLocal(thread: Thread, frame: Frame | null, index: number): Variable | undefined {
+  if (frame === null) return undefined;
   const transfer = index >= FIRST_RESULT ? transferOf(thread, frame) : undefined;
   if (transfer !== undefined) return itemOf(anonymous('temporary'), transfer.values, index - transfer.first);
   if (frame instanceof NativeFrame) return itemOf(anonymous('C temporary'), frame.values.slice(), index - 1);

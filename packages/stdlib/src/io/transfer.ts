@@ -5,6 +5,7 @@ import {
   charge,
   checkIndex,
   checkString,
+  collect,
   Float,
   formatGeneral,
   isNumber,
@@ -157,23 +158,27 @@ export function lineIterator(file: FileHandle, closesAtEnd: boolean, formats: Va
 /** Unlike `tostring`, `write` marks no float with `.0`. */
 function textToWrite(value: Value, position: number): string {
   if (typeof value === 'number') return numberToString(value);
-  if (value instanceof Float) return formatGeneral(value.value, 14);
+  if (value instanceof Float && !machine.state.dialect.writesExactFloats)
+    return formatGeneral(value.value, 14);
   return checkString(value, position);
 }
 
 /** Writes the values from `start` on, and gives the results of `write`. */
 export function write(file: Value, stream: Stream, values: Value[], start: number): Result {
   let failure: Failure | undefined;
+  let written = 0;
   try {
     for (let index = start; index < values.length; index++) {
       const value = values[index];
       const text = typeof value === 'string' ? value : textToWrite(value, index + 1);
       charge(1 + (text.length >> BYTES_PER_INSTRUCTION_LOG));
       failure ??= stream.write(text);
+      if (failure === undefined) written += text.length;
     }
   } finally {
     failure ??= stream.settle();
   }
-  if (failure !== undefined) return failureResults(failure);
-  return machine.hasIntegers ? file : true;
+  if (failure === undefined) return machine.hasIntegers ? file : true;
+  const results = failureResults(failure);
+  return machine.state.dialect.version >= '5.5' ? many([...collect(results), written]) : results;
 }

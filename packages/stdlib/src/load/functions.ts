@@ -2,10 +2,11 @@
 
 import { ParseError } from '@perilune/compiler';
 import { BytecodeError, type Prototype, undump } from '@perilune/compiler/bytecode';
-import { compileSource } from '@perilune/compiler/internal';
+import { compileSource, isBeyondRepair } from '@perilune/compiler/internal';
 import { byteStringToArray, encodeUtf8, shortChunkName } from '@perilune/lexer/internal';
 import {
   andThen,
+  argumentError,
   call,
   charge,
   checkFunction,
@@ -132,8 +133,21 @@ function loadResults(loaded: LuaFunction | string): Result {
   return loaded instanceof LuaFunction ? loaded : pair(undefined, loaded);
 }
 
+/**
+ * C Lua parses as it reads, and so stops at a syntax error. Here what has been read is checked after each piece while it
+ * is this short, and then whenever it has doubled, which keeps the work in proportion.
+ */
+const SHORT_SOURCE = 256;
+
+function isHopeless(start: string): boolean {
+  if (start[0] === ESCAPE) return false;
+  charge(start.length);
+  return compileWithin({}, () => isBeyondRepair(start, machine.state.dialect.version));
+}
+
 function* readPieces(reader: Value, holdings: Holdings): Steps {
   let source = '';
+  let checkedLength = 0;
   for (;;) {
     const piece = yield call(reader);
     if (piece === undefined || piece === '') return source;
@@ -147,6 +161,9 @@ function* readPieces(reader: Value, holdings: Holdings): Steps {
     if (Math.clz32(source.length) !== Math.clz32(source.length - text.length) || source.length % 4096 === 0) {
       flatten(source);
     }
+    if (source.length > SHORT_SOURCE && source.length < checkedLength * 2) continue;
+    checkedLength = source.length;
+    if (isHopeless(source)) return source;
   }
 }
 
@@ -173,10 +190,18 @@ function loadFromReader(reader: Value, name: string, mode: string, environment: 
   ]);
 }
 
+/** In Lua 5.5, `B` is a mode that only C may ask for. */
+function checkMode(value: Value, position: number): string {
+  const mode = optionalString(value, position, 'bt');
+  if (mode.includes('B') && machine.state.dialect.version >= '5.5')
+    throw argumentError(position, 'invalid mode');
+  return mode;
+}
+
 const load = native('load', (chunk, chunkName, modeName, table) => {
   const environment: [Value?] = machine.argumentCount >= 4 ? [table] : [];
   const source = toText(chunk);
-  const mode = optionalString(modeName, 3, 'bt');
+  const mode = checkMode(modeName, 3);
   const name = optionalString(chunkName, 2, source ?? '=(load)');
   if (source === undefined) return loadFromReader(chunk, name, mode, environment);
   return loadResults(loadChunk(source, name, mode, environment));
@@ -189,7 +214,7 @@ function optionalPath(name: Value): string | undefined {
 const loadfile = native('loadfile', (name, mode, table) => {
   if (!machine.hasIntegers) return loadResults(loadFile(optionalPath(name)));
   const environment: [Value?] = machine.argumentCount >= 3 ? [table] : [];
-  return loadResults(loadFile(optionalPath(name), optionalString(mode, 2, 'bt'), environment));
+  return loadResults(loadFile(optionalPath(name), checkMode(mode, 2), environment));
 });
 
 const dofile = native(

@@ -1,14 +1,14 @@
 // C's `struct tm`. The Gregorian calendar repeats every 400 years, weekdays included, so a time beyond the
 // range of `Date` is worked out in a cycle that is within it.
 
-import { hostOf } from '../core/library';
+import { currentZone, offsetByRule } from './zone';
 
 const SECONDS_PER_DAY = 86400;
 const YEARS_PER_CYCLE = 400;
 const SECONDS_PER_CYCLE = BigInt(146097 * SECONDS_PER_DAY);
 
-/** Times within this many cycles of 1970 are used as they are. */
-const PLAIN_CYCLES = 4;
+/** Times within this many cycles of 1970 are used as they are. More would reach the years 0 to 99, which `Date.UTC` takes for 1900 to 1999. */
+const PLAIN_CYCLES = 3;
 
 export interface CalendarTime {
   readonly year: number;
@@ -51,8 +51,12 @@ function universalTime({ year, month, day, hour, min, sec }: CalendarTime): bigi
 
 const formatters = new Map<string, Intl.DateTimeFormat>();
 
-function zoneNameAt(time: number, locale: string, timeZoneName: 'short' | 'longOffset'): string {
-  const { timeZone } = hostOf();
+function zoneNameAt(
+  timeZone: string | undefined,
+  time: number,
+  locale: string,
+  timeZoneName: 'short' | 'longOffset',
+): string {
   const key = `${locale} ${timeZoneName} ${timeZone}`;
   const formatter = formatters.get(key) ?? new Intl.DateTimeFormat(locale, { timeZone, timeZoneName });
   formatters.set(key, formatter);
@@ -62,8 +66,10 @@ function zoneNameAt(time: number, locale: string, timeZoneName: 'short' | 'longO
 }
 
 function offsetAt(time: number): number {
-  if (hostOf().timeZone !== undefined) {
-    const name = zoneNameAt(time, 'en-US', 'longOffset');
+  const zone = currentZone();
+  if (typeof zone === 'object') return offsetByRule(zone, time);
+  if (zone !== undefined) {
+    const name = zoneNameAt(zone, time, 'en-US', 'longOffset');
     const [hours = 0, minutes = 0, seconds = 0] = (name.match(/\d+/g) ?? []).map(Number);
     const size = hours * 3600 + minutes * 60 + seconds;
     return name.includes('+') ? size : 0 - size;
@@ -76,6 +82,8 @@ function offsetAt(time: number): number {
 
 /** JavaScript does not say when daylight saving is on, so the winter's offset is taken as the standard. */
 function seasonalOffsets(time: number): readonly [standard: number, summer: number] {
+  const zone = currentZone();
+  if (typeof zone === 'object') return [zone.standard.offset, (zone.summer ?? zone.standard).offset];
   const date = new Date(time * 1000);
   const [january, july] = [0, 6].map((month) => offsetAt(Date.UTC(date.getUTCFullYear(), month) / 1000));
   return [Math.min(january, july), Math.max(january, july)];
@@ -123,10 +131,12 @@ export function localTime(fields: CalendarTime, isdst: boolean | undefined): big
 /** Each locale knows the abbreviations of its own region only. */
 const ABBREVIATING_LOCALES = ['en-US', 'en-GB', 'en-AU', 'en-IN', 'en-CA', 'en-ZA', 'en-HK', 'ja-JP'];
 
-export function zoneAbbreviation({ time, isUniversal }: BrokenDownTime): string | undefined {
+export function zoneAbbreviation({ time, isdst, isUniversal }: BrokenDownTime): string | undefined {
   if (isUniversal) return 'GMT';
+  const zone = currentZone();
+  if (typeof zone === 'object') return ((isdst && zone.summer) || zone.standard).name;
   for (const locale of ABBREVIATING_LOCALES) {
-    const name = zoneNameAt(splitTime(time).seconds, locale, 'short');
+    const name = zoneNameAt(zone, splitTime(time).seconds, locale, 'short');
     if (/^[A-Z]+$/.test(name)) return name;
   }
   return undefined;

@@ -1,6 +1,6 @@
 // The format strings of `pack`, `unpack` and `packsize`, with the sizes of a 64-bit little-endian machine.
 
-import { argumentError, charge, libraryError } from '@perilune/vm/internal';
+import { argumentError, charge, libraryError, MAX_INTEGER, machine } from '@perilune/vm/internal';
 import { pace } from '../core/pace';
 import { MAX_RESULT_SIZE, showByte, untilZero } from './positions';
 
@@ -20,16 +20,23 @@ export const enum Field {
   Nothing,
 }
 
-const MAX_INTEGER_SIZE = 16;
+export const MAX_INTEGER_SIZE = 16;
 const NATIVE_ALIGNMENT = 8;
 
-/** The largest number that C Lua adds another digit to. */
+/** The most bytes that a format may describe. */
+export function largestLayout(): bigint {
+  return machine.state.dialect.version >= '5.5' ? MAX_INTEGER : BigInt(MAX_RESULT_SIZE);
+}
+
+/** The largest number that every version of C Lua adds another digit to. */
 const LAST_EXTENDED = Math.floor((MAX_RESULT_SIZE - 9) / 10);
 
 export class LayoutReader {
   isLittleEndian = true;
   /** The bytes of the latest field. */
   size = 0;
+  /** The same, where `size` may be rounded. */
+  wideSize: bigint | undefined = undefined;
   /** The bytes that come before it to align it. */
   padding = 0;
   private readonly source: string;
@@ -47,6 +54,7 @@ export class LayoutReader {
 
   /** Reads the field that comes after `offset` bytes. */
   next(offset: number): Field {
+    this.wideSize = undefined;
     const field = this.option();
     let alignment = this.size;
     if (field === Field.Alignment) {
@@ -75,7 +83,12 @@ export class LayoutReader {
       pace(this.at);
       number = number * 10 + this.digit();
     }
-    return number;
+    if (this.digit() < 0) return number;
+    let wide = BigInt(number);
+    for (; this.digit() >= 0 && wide * 10n + 9n <= largestLayout(); this.at++)
+      wide = wide * 10n + BigInt(this.digit());
+    this.wideSize = wide;
+    return Number(wide);
   }
 
   private integerSize(fallback: number): number {

@@ -9,9 +9,11 @@ import {
   float,
   highHalf,
   type Integer,
+  integer,
   joinHalves,
   libraryError,
   lowHalf,
+  MAX_INTEGER,
   machine,
   many,
   native,
@@ -24,8 +26,8 @@ import {
   variadic,
 } from '@perilune/vm/internal';
 import { TextBuilder } from './builder';
-import { Field, LayoutReader } from './layout';
-import { fromStart, MAX_RESULT_SIZE } from './positions';
+import { Field, LayoutReader, largestLayout, MAX_INTEGER_SIZE } from './layout';
+import { fromStart } from './positions';
 
 const INTEGER_SIZE = 8;
 
@@ -102,6 +104,9 @@ export const pack = variadic('string.pack', (values) => {
   const builder = new TextBuilder();
   for (let position = 2; !layout.isDone; ) {
     const field = layout.next(builder.length);
+    if (layout.wideSize !== undefined && layout.wideSize + BigInt(builder.length) > MAX_INTEGER) {
+      throw argumentError(position - 1, 'result too long');
+    }
     const zeros = layout.padding + (field === Field.Padding ? 1 : 0);
     if (zeros > 0) builder.add('\0'.repeat(zeros));
     if (field >= Field.Padding) continue;
@@ -117,15 +122,18 @@ export const pack = variadic('string.pack', (values) => {
 
 export const packsize = native('string.packsize', (source) => {
   const layout = new LayoutReader(checkString(source, 1));
-  let total = 0;
+  const largest = largestLayout();
+  let total = 0n;
   while (!layout.isDone) {
-    const field = layout.next(total);
+    // No alignment is wider than the widest integer.
+    const field = layout.next(Number(total % BigInt(MAX_INTEGER_SIZE)));
     if (field === Field.Counted || field === Field.Terminated)
       throw argumentError(1, 'variable-length format');
-    total += layout.padding + layout.size;
-    if (total > MAX_RESULT_SIZE) throw argumentError(1, 'format result too large');
+    total += BigInt(layout.padding) + (layout.wideSize ?? BigInt(layout.size));
+    charge(1);
+    if (total > largest) throw argumentError(1, 'format result too large');
   }
-  return total;
+  return integer(total);
 });
 
 function part(data: string, start: number, end: number): string {

@@ -114,7 +114,13 @@ export const offset = native('utf8.offset', (value, nth, from) => {
     } while (at > 0 && isContinuation(text, at));
   }
   charge(Math.abs(at - start) >> 2);
-  return remaining === 0 ? at + 1 : undefined;
+  if (remaining > 0) return undefined;
+  if (machine.state.dialect.version < '5.5') return at + 1;
+  if (isContinuation(text, at)) throw libraryError('initial position is a continuation byte');
+  let last = at;
+  if (text.charCodeAt(at) >= 0x80) while (isContinuation(text, last + 1)) pace(last++);
+  charge((last - at) >> 2);
+  return pair(at + 1, last + 1);
 });
 
 function defineIterator(name: string, isLax: boolean): NativeFunction {

@@ -4,7 +4,7 @@
 import { ContinuationFrame } from '../frames/continuation';
 import { LuaFrame } from '../frames/lua-frame';
 import { NativeFrame, NativeFunction } from '../frames/native';
-import { type Frame, push } from '../machine/frame';
+import { type Frame, inherit, push } from '../machine/frame';
 import { machine } from '../machine/machine';
 import { Hook } from '../runtime/hooks';
 import type { State } from '../state';
@@ -133,7 +133,7 @@ class Copier {
     }
     for (const frame of framesOf(thread)) {
       const copied = this.copyFrame(frame);
-      copied.isTailCall = frame.isTailCall;
+      inherit(copied, frame);
       push(copy, copied);
     }
   }

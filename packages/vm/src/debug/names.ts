@@ -53,6 +53,10 @@ function describeField(table: Name | undefined, name: string): Name {
   return { kind: isGlobal ? 'global' : 'field', name };
 }
 
+/** Past these, C Lua 5.5 fetches a method as it does a field, and calls it one. */
+const LAST_METHOD_CONSTANT = 255;
+const LONGEST_METHOD_NAME = 40;
+
 /** Names a register or, for a negative operand, a constant. */
 export function describeOperand(
   routine: Routine,
@@ -80,8 +84,11 @@ export function describeOperand(
     case Opcode.GetUpvalueField:
       if (version === '5.1' && b === 0) return { kind: 'global', name: constants[c] as string };
       return describeField(describeUpvalue(prototype, b), constants[c] as string);
-    case Opcode.GetMethod:
-      return a === operand ? { kind: 'method', name: constants[c] as string } : undefined;
+    case Opcode.GetMethod: {
+      const name = constants[c] as string;
+      const isField = version >= '5.5' && (c > LAST_METHOD_CONSTANT || name.length > LONGEST_METHOD_NAME);
+      return a === operand ? { kind: isField ? 'field' : 'method', name } : undefined;
+    }
   }
   // Only a variable or a constant matters of a table or key, so a long chain of fields is not followed.
   if (!isOuter) return undefined;

@@ -46,7 +46,10 @@ export function describeLevel(frame: Frame, globalNames = namesFor([frame])): St
   const called = call && { kind: call.kind, name: shorten(call.name) };
   const globalName = machine.hasIntegers ? shorten(globalNames.get(frame.callee)) : called?.name;
   let description = '?';
-  if (globalName !== undefined) description = `function '${globalName}'`;
+  // Lua 5.5 prefers the name that the caller used.
+  const isGlobal =
+    globalName !== undefined && (called === undefined || machine.state.dialect.version < '5.5');
+  if (isGlobal) description = `function '${globalName}'`;
   else if (called !== undefined) description = `${called.kind} '${called.name}'`;
   else if (prototype?.lineDefined === 0) description = 'main chunk';
   else if (prototype !== undefined) description = `function <${source}:${prototype.lineDefined}>`;

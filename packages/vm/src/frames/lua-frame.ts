@@ -98,5 +98,6 @@ export function isReplacedByCallee(opcode: Opcode): boolean {
   const callee = machine.unwound;
   if (!(callee instanceof LuaFrame)) return false;
   callee.isTailCall = true;
+  if (!machine.hasIntegers) callee.lostLevels = (callee.lostLevels ?? 0) + 1;
   return true;
 }

@@ -256,7 +256,9 @@ export class Marker {
   private traverseHash(hash: HashPart, hasWeakKeys: boolean, hasWeakValues: boolean): void {
     const { entries } = hash;
     this.bytes +=
-      SIZES.hashPart + (entries.length / 2) * SIZES.hashEntry + (hash.floats?.length ?? 0) * SIZES.slot;
+      SIZES.hashPart +
+      Math.max((entries.length / 2) * SIZES.hashEntry, hash.roomSize) +
+      (hash.floats?.length ?? 0) * SIZES.slot;
     let hasLooseKeys = false;
     for (let position = 0; position < entries.length; position += 2) {
       const key = entries[position];

@@ -1,7 +1,7 @@
 // All that each stored instruction can do, for when the dispatch loop has no fast path. These are small functions
 // that the loop reaches through one call, so V8 optimises each by itself and a rare case costs the loop nothing.
 
-import { INSTRUCTION_WIDTH, OPEN, Opcode } from '@perilune/compiler/bytecode';
+import { INSTRUCTION_WIDTH, OPCODES, OPEN, Opcode } from '@perilune/compiler/bytecode';
 import type { Loop, Routine } from '../code/routine';
 import { Phase } from '../frames/lua-frame';
 import { mayAdd } from '../gc/frugality';
@@ -9,11 +9,19 @@ import { machine } from '../machine/machine';
 import { poll } from '../machine/meter';
 import { trace } from '../runtime/hooks';
 import { arithmetic } from '../semantics/arithmetic';
-import { pack, storeOpenList } from '../semantics/calls';
+import { pack, packedField, storeOpenList, unpackVarargs } from '../semantics/calls';
 import { callCloser, checkClosable } from '../semantics/closing';
 import { atMost, equals, lessThan } from '../semantics/comparison';
 import { concatenate } from '../semantics/concatenation';
-import { getField, getIndex, inheritField, lengthOf, setField, setIndex } from '../semantics/indexing';
+import {
+  checkUndefined,
+  getField,
+  getIndex,
+  inheritField,
+  lengthOf,
+  setField,
+  setIndex,
+} from '../semantics/indexing';
 import { beginIteration, firstCursor, iterate, prepareLoop, stepLoop } from '../semantics/loops';
 import { bitwise } from '../semantics/wide-integers';
 import { Closure } from '../values/closure';
@@ -131,6 +139,14 @@ function storeList(instruction: Instruction, registers: Slot[], open: Value[]): 
   if (!(table instanceof Table)) return instruction.next;
   table.setList(c, registers as Value[], a + 1, b);
   return goOn(instruction, storeOpenList(table, c + b, open));
+}
+
+/** Makes these the values of `...`. */
+function spread({ a, c, next }: Instruction, registers: Slot[], values: Value[]): Instruction {
+  if (c === OPEN) putOpenList(registers, a, values);
+  for (let index = 0; index < c; index++)
+    registers[a + index] = index < values.length ? values[index] : undefined;
+  return next;
 }
 
 function instantiate(routine: Routine, registers: Slot[], outer: Closure): Closure {
@@ -300,13 +316,18 @@ const BY_NAME: Partial<Record<keyof typeof Opcode, Handler>> = {
   JumpIfNotLess: compareLess,
   JumpIfAtMost: compareAtMost,
   JumpIfNotAtMost: compareAtMost,
-  Varargs(instruction, registers, _closure, varargs) {
-    const { a, c } = instruction;
-    if (c === OPEN) putOpenList(registers, a, varargs);
-    for (let index = 0; index < c; index++)
-      registers[a + index] = index < varargs.length ? varargs[index] : undefined;
-    return instruction.next;
+  Varargs: (instruction, registers, _closure, varargs) => spread(instruction, registers, varargs),
+  UnpackVarargs(instruction, registers) {
+    const values = unpackVarargs(registers[instruction.b] as Value, instruction.c);
+    return values === null ? null : spread(instruction, registers, values);
   },
+  GetVararg: (instruction, registers, closure, varargs) =>
+    assign(instruction, registers, packedField(varargs, operandOf(instruction.b, registers, closure))),
+  CheckUndefined: (instruction, registers, closure) =>
+    goOn(
+      instruction,
+      checkUndefined(registers[instruction.a] as Value, closure.routine.constants[instruction.b]),
+    ),
   PackVarargs: (instruction, registers, _closure, varargs) => assign(instruction, registers, pack(varargs)),
   Closure: (instruction, registers, closure) =>
     assign(instruction, registers, instantiate(closure.routine.child(instruction.b), registers, closure)),
@@ -337,7 +358,7 @@ const BY_NAME: Partial<Record<keyof typeof Opcode, Handler>> = {
 
 /** By opcode. Jump has `skip`, and so have those that the loop always does itself. */
 export const HANDLERS: readonly Handler[] = Array.from(
-  { length: Opcode.Close + 1 },
+  { length: OPCODES.length },
   (_, opcode: Opcode) =>
     BY_NAME[Opcode[opcode] as keyof typeof Opcode] ??
     (opcode >= Opcode.Add && opcode <= Opcode.FloorDivide ? calculate : skip),

@@ -1,7 +1,7 @@
 // From the stored instructions to those that the dispatch loop runs. Plain code fuses what often stands together.
 // Watched code, for hooks and profiles, fuses nothing and has a Watch before each instruction.
 
-import { INSTRUCTION_WIDTH, isJump, OPEN, Opcode } from '@perilune/compiler/bytecode';
+import { INSTRUCTION_WIDTH, isJump, OPCODES, OPEN, Opcode } from '@perilune/compiler/bytecode';
 import { FEW_ARGUMENTS, type Loop, type Routine } from '../code/routine';
 import { machine } from '../machine/machine';
 import { isShortText } from '../machine/meter';
@@ -41,7 +41,7 @@ function operationOf(opcode: Opcode): Operation {
   }
 }
 
-const OPERATIONS = Array.from({ length: Opcode.Close + 1 }, (_, opcode) => operationOf(opcode));
+const OPERATIONS = Array.from({ length: OPCODES.length }, (_, opcode) => operationOf(opcode));
 
 /** What an instruction that takes the open list is when that has one value. */
 const WITHOUT_OPEN_LIST: Partial<Record<Opcode, Opcode>> = {

@@ -5,7 +5,7 @@ import { NativeFrame, type NativeFunction, unnamedNative } from '../frames/nativ
 import { unwind } from '../machine/frame';
 import { collect, first, LEAST_RESULTS, many, none, stopped } from '../machine/machine';
 import { finishProtectedCall } from '../runtime/protection';
-import { callable, callOpen } from '../semantics/calls';
+import { callable, callOpen, unpackVarargs } from '../semantics/calls';
 import type { LuaFunction } from '../values/function';
 import { joinLists, NO_SLOTS, type Result, type Value } from '../values/value';
 import type { Builder } from './builder';
@@ -201,9 +201,14 @@ export function emitReturn(builder: Builder): void {
   }
 }
 
-export function emitVarargs(builder: Builder): void {
+export function emitVarargs(builder: Builder, array: 'varargs' | 'open' = 'varargs'): void {
   const { a, c } = builder;
-  if (c === OPEN) builder.open = { place: 'array', array: 'varargs' };
+  if (c === OPEN) builder.open = { place: 'array', array };
   for (let index = 0; index < c; index++)
-    builder.emitAssign(a + index, `varargs.length>${index}?varargs[${index}]:undefined`);
+    builder.emitAssign(a + index, `${array}.length>${index}?${array}[${index}]:undefined`);
+}
+
+export function emitUnpackVarargs(builder: Builder): void {
+  builder.emit(builder.attemptCode('open', unpackVarargs, builder.emitValue(builder.b), `${builder.c}`));
+  emitVarargs(builder, 'open');
 }

@@ -1,13 +1,22 @@
 import { Opcode } from '@perilune/compiler/bytecode';
 import type { Loop } from '../code/routine';
 import { jumpsWhenTrue } from '../interpreter/lower';
-import { pack } from '../semantics/calls';
+import { pack, packedField } from '../semantics/calls';
 import { callCloser, checkClosable } from '../semantics/closing';
+import { checkUndefined } from '../semantics/indexing';
 import { Closure, INLINE_UPVALUES, NO_CELL, NO_CELLS } from '../values/closure';
 import { Cell } from '../values/value';
 import { emitArithmetic } from './arithmetic';
 import type { Builder } from './builder';
-import { emitCall, emitReturn, emitTailCall, emitVarargs, fixedCount, takeOpenList } from './calls';
+import {
+  emitCall,
+  emitReturn,
+  emitTailCall,
+  emitUnpackVarargs,
+  emitVarargs,
+  fixedCount,
+  takeOpenList,
+} from './calls';
 import { emitComparison, truthCode } from './conditions';
 import type { Edges } from './edges';
 import { emitFieldRead, emitFieldWrite } from './fields';
@@ -149,6 +158,17 @@ export function emitInstruction(builder: Builder, edges: Edges): void {
       break;
     case Opcode.Varargs:
       emitVarargs(builder);
+      break;
+    case Opcode.UnpackVarargs:
+      emitUnpackVarargs(builder);
+      break;
+    case Opcode.GetVararg:
+      builder.emitAssign(a, `${builder.use(packedField)}(varargs,${builder.emitValue(b)})`);
+      break;
+    case Opcode.CheckUndefined:
+      builder.emit(
+        builder.attemptCode(undefined, checkUndefined, builder.emitValue(a), builder.valueCode(~b)),
+      );
       break;
     case Opcode.PackVarargs:
       builder.emitAssign(a, `${builder.use(pack)}(varargs)`, TABLE);

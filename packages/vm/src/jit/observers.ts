@@ -1,6 +1,6 @@
 // How each instruction adds to a profile.
 
-import { INSTRUCTION_WIDTH, Opcode } from '@perilune/compiler/bytecode';
+import { INSTRUCTION_WIDTH, OPCODES, Opcode } from '@perilune/compiler/bytecode';
 import type { Routine } from '../code/routine';
 import { NativeFunction } from '../frames/native';
 import { openListAt } from '../interpreter/handlers';
@@ -182,7 +182,7 @@ const BY_NAME: Partial<Record<keyof typeof Opcode, Observer>> = {
   ForInNext: (site, { b }, registers) => observeIteration(site, registers, b),
 };
 
-const OBSERVERS = Array.from({ length: Opcode.Close + 1 }, (_, opcode: Opcode) =>
+const OBSERVERS = Array.from({ length: OPCODES.length }, (_, opcode: Opcode) =>
   isBinary(opcode) ? observeBinary : BY_NAME[Opcode[opcode] as keyof typeof Opcode],
 );
 

@@ -1,6 +1,6 @@
 import type { BytecodeVersion } from '@perilune/compiler/bytecode';
 
-/** A version of the language. */
+/** A version of the language. Versions are in order as strings. */
 export type LuaVersion = BytecodeVersion;
 
 /** How the versions differ at run time. Only slow paths and the code that opens libraries read it. */
@@ -20,6 +20,16 @@ export interface Dialect {
   readonly hasCountedLoops: boolean;
   /** A failing finalizer gives a warning, not an error. */
   readonly hasWarnings: boolean;
+  /** Without `__le`, `a <= b` is `not (b < a)`, as in the default builds up to Lua 5.4. */
+  readonly derivesAtMost: boolean;
+  /** A float is written with as many digits as it takes to read it back. */
+  readonly writesExactFloats: boolean;
+  /** An error is never nil: that becomes a message. So `__close` gets no second argument unless there is one. */
+  readonly replacesNilErrors: boolean;
+  /** A chain of `__call` values is short, and the arguments that it adds are known as such. */
+  readonly countsExtraArguments: boolean;
+  /** `pairs` gives a fourth value, for the loop to close. */
+  readonly pairsCanClose: boolean;
 }
 
 function describe(version: LuaVersion): Dialect {
@@ -32,6 +42,11 @@ function describe(version: LuaVersion): Dialect {
     hasEphemerons: version !== '5.1',
     hasCountedLoops: version >= '5.4',
     hasWarnings: version >= '5.4',
+    derivesAtMost: version < '5.5',
+    writesExactFloats: version >= '5.5',
+    replacesNilErrors: version >= '5.5',
+    countsExtraArguments: version >= '5.5',
+    pairsCanClose: version >= '5.5',
   };
 }
 

@@ -28,6 +28,10 @@ export abstract class Frame {
   declare within: number;
   /** It replaced the frame of its caller. */
   declare isTailCall: boolean;
+  /** In Lua 5.1, how many frames it replaced so, each of which is still a level. One if that is not known. */
+  declare lostLevels?: number;
+  /** In Lua 5.5, how many of its arguments come from `__call`. */
+  declare extraArguments?: number;
   /** The call has been made, but nothing of it has run. */
   declare isEntering: boolean;
 
@@ -84,11 +88,18 @@ export function push(thread: Thread, frame: Frame): void {
   machine.debt += frame.size();
 }
 
+/** Passes on what is known of how a call was made, to the frame that now stands for it. */
+export function inherit(frame: Frame, origin: Frame): void {
+  if (origin.isTailCall) frame.isTailCall = true;
+  if (origin.lostLevels !== undefined) frame.lostLevels = (frame.lostLevels ?? 0) + origin.lostLevels;
+  if (origin.extraArguments !== undefined) frame.extraArguments = origin.extraArguments;
+}
+
 /** Puts the unwound frames on their thread. They grew out of `origin`, which was taken off it to resume. */
 export function link(thread: Thread, origin: Frame | undefined): void {
   let frame = machine.unwound;
   machine.unwound = undefined;
-  if (frame !== undefined && origin?.isTailCall) frame.isTailCall = true;
+  if (frame !== undefined && origin !== undefined) inherit(frame, origin);
   while (frame !== undefined) {
     const child: Frame | undefined = frame.parent;
     push(thread, frame);
@@ -105,12 +116,25 @@ export function levelOf(top: Frame | undefined, level: number): Frame | undefine
   return frame;
 }
 
+/** As `levelOf`, for a level that a script names. In Lua 5.1 it may be null: a function that a tail call replaced. */
+export function scriptLevelOf(top: Frame | undefined, level: number): Frame | null | undefined {
+  if (machine.hasIntegers || level <= 0) return levelOf(top, level);
+  let frame = levelOf(top, 0);
+  let remaining = level;
+  for (; frame !== undefined && remaining > 0; frame = levelOf(frame, 1)) {
+    spend(1 / 4);
+    remaining -= 1 + (frame.isTailCall ? (frame.lostLevels ?? 1) : 0);
+  }
+  return remaining < 0 ? null : frame;
+}
+
 /** "file:line: " for a level that is a Lua function, and otherwise nothing. */
 export function positionOf(top: Frame | undefined, level: number): string {
-  const frame = levelOf(top, level);
+  const frame = scriptLevelOf(top, level) ?? undefined;
   const source = frame?.source();
   if (frame === undefined || source === undefined) return '';
   const line = frame.line();
-  if (line < 0) return level === 0 ? '?:-1: ' : '';
+  if (line < 0 && level > 0) return '';
+  if (line < 0) return machine.state.dialect.version >= '5.5' ? '?:?: ' : '?:-1: ';
   return `${source}:${line}: `;
 }

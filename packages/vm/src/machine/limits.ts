@@ -10,6 +10,9 @@ export const MAX_NESTING = 200;
 /** Links in a chain of `__call` values. C Lua's stack bounds them; here this ends a cycle. */
 export const MAX_CALL_CHAIN = 20_000;
 
+/** The same in Lua 5.5, as in C Lua. */
+export const MAX_EXTRA_ARGUMENTS = 15;
+
 /** Links in a chain of `__index` or `__newindex` values, as in C Lua. */
 export const MAX_METAMETHOD_CHAIN = 2000;
 

@@ -6,6 +6,7 @@ export const SIZES = {
   joint: 32,
   table: 112,
   array: 48,
+  hashRoom: 16,
   hashPart: 192,
   hashEntry: 64,
   closure: 104,

@@ -19,9 +19,11 @@ function describeArgument(position: number, reason: (isMissing: boolean) => stri
     const text = reason(frame instanceof NativeFrame && position > frame.values.length);
     const called = frame === undefined ? undefined : describeCall(frame);
     const isMethod = called?.kind === 'method';
-    if (isMethod && position === 1) return `${where}calling '${called.name}' on bad self (${text})`;
+    const ownPosition = position - (frame?.extraArguments ?? 0);
+    if (isMethod && ownPosition === 1) return `${where}calling '${called.name}' on bad self (${text})`;
     const name = called?.name ?? (machine.hasIntegers ? globalNameOf(frame?.callee) : undefined) ?? '?';
-    return `${where}bad argument #${isMethod ? position - 1 : position} to '${name}' (${text})`;
+    if (ownPosition < 1) return `${where}bad extra argument #${position} to '${name}' (${text})`;
+    return `${where}bad argument #${isMethod ? ownPosition - 1 : ownPosition} to '${name}' (${text})`;
   }, 1);
 }
 

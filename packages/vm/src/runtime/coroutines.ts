@@ -1,6 +1,6 @@
 import { ContinuationFrame, DELIVER, defineContinuation, suspend, TaskFrame } from '../frames/continuation';
 import type { NativeFrame } from '../frames/native';
-import { type Fault, raise, runtimeError } from '../machine/fault';
+import { type Fault, raise, runtimeError, valueError } from '../machine/fault';
 import { type Frame, link, push, Within } from '../machine/frame';
 import { MAX_NESTING } from '../machine/limits';
 import { collect, machine, many, none, pair, stop, stopped } from '../machine/machine';
@@ -167,4 +167,29 @@ export function closeThread(thread: Thread): Result {
   if (saved.length === 2) return closeAll(saved);
   push(thread, new ContinuationFrame(CLOSING_THREAD, saved));
   return resume(thread, none());
+}
+
+/** Ends a coroutine that has closed itself: with no results, or with the error of a closing method. */
+const CLOSED_ITSELF = defineContinuation({
+  name: 'closedItself',
+  resume(_saved, result) {
+    const [isClean, error] = collect(result);
+    return isClean ? none() : raise(valueError(error));
+  },
+});
+
+/** For a task at rest: gives up all calls of the running coroutine, and closes its variables. */
+export function closeRunningThread(): Result {
+  const thread = runningThread();
+  let closing = thread.top;
+  while (closing && !(closing instanceof ContinuationFrame && closing.continuation === CLOSING_THREAD)) {
+    closing = closing.parent;
+  }
+  const closables = closablesBetween(thread.top, closing);
+  // A closing that is under way goes on, with these variables first.
+  const saved = closing === undefined ? [false, undefined] : (closing as ContinuationFrame).saved;
+  thread.top = closing?.parent;
+  if (closing === undefined) push(thread, new ContinuationFrame(CLOSED_ITSELF, []));
+  push(thread, new ContinuationFrame(CLOSING_THREAD, [...saved, ...closables]));
+  return none();
 }

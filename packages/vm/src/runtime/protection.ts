@@ -19,6 +19,11 @@ export class HandledFault extends Fault {
   }
 }
 
+/** The error that is thrown, once any message handler has seen it. */
+export function finalError(error: Value): Value {
+  return error === undefined && machine.state.dialect.replacesNilErrors ? '<no error object>' : error;
+}
+
 function succeed(result: Result): Result {
   if (result === null) expectList(machine.count);
   return prepend(true, result);
@@ -55,7 +60,7 @@ export function finishProtectedCall(result: Result, handler: Value): Result {
     return suspend(PROTECTED, [handler]);
   }
   machine.fault = undefined;
-  return pair(false, fault.valueAt(takeUnwound()));
+  return pair(false, finalError(fault.valueAt(takeUnwound())));
 }
 
 function isCatcher(frame: Frame): frame is ContinuationFrame {
@@ -142,8 +147,8 @@ export function advanceError(
     // Each closing method that fails brings the rest here again.
     spend(closables.length);
     thread.top = catcher;
-    return closeForError([error, ...closables]);
+    return closeForError([finalError(error), ...closables]);
   }
   thread.top = catcher.parent;
-  return catcher.continuation.recover?.(catcher.saved, error);
+  return catcher.continuation.recover?.(catcher.saved, finalError(error));
 }

@@ -16,7 +16,7 @@ import { Thread } from '../values/thread';
 import type { Result, Value } from '../values/value';
 import { finishYield, leave, yieldRefusal } from './coroutines';
 import { countingHookOf, isTraced, resumeWithEvents } from './hooks';
-import { advanceError, findCatcher, HandledFault, handlerOverflow } from './protection';
+import { advanceError, finalError, findCatcher, HandledFault, handlerOverflow } from './protection';
 
 /** Where a run stands. The first three are final. */
 export type Outcome =
@@ -368,8 +368,8 @@ export class Run {
     const catcher = findCatcher(thread.top);
     if (catcher === undefined) {
       // JavaScript's stack ran out in the root's own frame.
-      if (thread === this.root) return this.fail(error);
-      thread.error = error;
+      if (thread === this.root) return this.fail(finalError(error));
+      thread.error = finalError(error);
       leave(this, thread, 'failed');
       return none();
     }

@@ -2,8 +2,8 @@ import { callError } from '../debug/errors';
 import { DELIVER, suspend } from '../frames/continuation';
 import { NativeFunction, postpone } from '../frames/native';
 import { raise, runtimeError } from '../machine/fault';
-import { MAX_CALL_CHAIN, MAX_VALUES } from '../machine/limits';
-import { machine } from '../machine/machine';
+import { MAX_CALL_CHAIN, MAX_EXTRA_ARGUMENTS, MAX_VALUES } from '../machine/limits';
+import { machine, stopped } from '../machine/machine';
 import { allocate, expectList } from '../machine/memory';
 import { exert, requestPoll, STEP_BYTES, spend } from '../machine/meter';
 import { SIZES } from '../machine/sizes';
@@ -12,7 +12,7 @@ import { fieldNamed } from '../values/field';
 import { LuaFunction } from '../values/function';
 import { Table } from '../values/table';
 import { metafield } from '../values/types';
-import { joinLists, LONG_LIST, type Result, type Value } from '../values/value';
+import { Float, joinLists, LONG_LIST, newSlots, type Result, type Value } from '../values/value';
 
 /** What a library function or a metamethod's helper takes of it. */
 export const HELPER_WEIGHT = 8;
@@ -29,7 +29,7 @@ class CallAdapter extends LuaFunction {
   enterWith(values: Value[]): Result {
     let callee = this.target;
     const first = metafield(callee, CALL);
-    if (first instanceof LuaFunction) return callOpen(first, joinLists([callee], values));
+    if (first instanceof LuaFunction) return callThrough(first, [callee], values);
     const targets: Value[] = [];
     while (!(callee instanceof LuaFunction)) {
       const handler = metafield(callee, CALL);
@@ -38,11 +38,23 @@ class CallAdapter extends LuaFunction {
       exert(STEP_BYTES);
       if (handler === undefined || !followsChains) return raise(callError(callee));
       if (targets.length === MAX_CALL_CHAIN) return raise(runtimeError('stack overflow'));
+      if (targets.length === MAX_EXTRA_ARGUMENTS && machine.state.dialect.countsExtraArguments) {
+        return raise(runtimeError("'__call' chain too long"));
+      }
       targets.push(callee);
       callee = handler;
     }
-    return callOpen(callee, joinLists(targets.reverse(), values));
+    return callThrough(callee, targets.reverse(), values);
   }
+}
+
+/** Calls the function at the end of a chain of `__call` values, with those before the arguments. */
+function callThrough(callee: LuaFunction, chain: Value[], values: Value[]): Result {
+  const result = callOpen(callee, joinLists(chain, values));
+  if (stopped(result) && machine.state.dialect.countsExtraArguments && machine.unwound?.callee === callee) {
+    machine.unwound.extraArguments = chain.length;
+  }
+  return result;
 }
 
 function enterAdapter(this: LuaFunction, ...values: Value[]): Result {
@@ -112,4 +124,33 @@ export function pack(values: readonly Value[]): Table {
   const table = Table.fromList(values);
   table.setField(COUNT, values.length);
   return table;
+}
+
+/** `pack(values)[key]`. */
+export function packedField(values: readonly Value[], key: Value): Value {
+  const index = key instanceof Float ? key.value : key;
+  if (typeof index !== 'number') return index === 'n' ? values.length : undefined;
+  return Number.isInteger(index) && index >= 1 && index <= values.length ? values[index - 1] : undefined;
+}
+
+/** The largest `n` that C Lua takes for a count of varargs. */
+const MAX_PACKED_COUNT = 2 ** 30 - 1;
+
+/** What `...` is when named varargs have a table: at most `wanted` values, or all if that is negative. Null on an error. */
+export function unpackVarargs(table: Value, wanted: number): Value[] | null {
+  const count = table instanceof Table ? table.getField(COUNT) : undefined;
+  if (typeof count !== 'number' || !Number.isInteger(count) || count < 0 || count > MAX_PACKED_COUNT) {
+    return raise(runtimeError("vararg table has no proper 'n'"));
+  }
+  const length = wanted < 0 ? count : Math.min(count, wanted);
+  if (length >= MAX_VALUES) return raise(runtimeError('stack overflow'));
+  if (length >= LONG_LIST) {
+    expectList(length);
+    allocate(length * SIZES.slot);
+    spend(length);
+    exert(length * SIZES.slot);
+  }
+  const values = newSlots(length);
+  for (let index = 0; index < length; index++) values[index] = (table as Table).getInteger(index + 1);
+  return values;
 }

@@ -1,5 +1,5 @@
 import { raise, runtimeError } from '../machine/fault';
-import { first } from '../machine/machine';
+import { first, machine } from '../machine/machine';
 import { fieldNamed } from '../values/field';
 import { metafield } from '../values/types';
 import { Cell, isTruthy, type Result, type Slot, type Value } from '../values/value';
@@ -16,5 +16,8 @@ export function checkClosable(value: Value, name: Value): null | undefined {
 /** Closes a variable. Null if it stopped. */
 export function callCloser(variable: Slot, error: Value): Result {
   const value = variable instanceof Cell ? variable.value : variable;
-  return isTruthy(value) ? first(call(metafield(value, CLOSE), value, error)) : undefined;
+  if (!isTruthy(value)) return undefined;
+  const closer = metafield(value, CLOSE);
+  const omitsError = error === undefined && machine.state.dialect.replacesNilErrors;
+  return first(omitsError ? call(closer, value) : call(closer, value, error));
 }

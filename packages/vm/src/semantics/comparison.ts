@@ -91,8 +91,7 @@ export function atMost(left: Value, right: Value): boolean | null {
   if (isNumber(left) && isNumber(right)) return unbox(left) <= unbox(right);
   const handler = findHandler(left, right, AT_MOST);
   if (handler !== undefined) return truthOf(call(handler, left, right));
-  // The default build of Lua 5.4 still falls back on `not (right < left)`, as earlier versions do.
-  const fallback = findHandler(right, left, LESS);
+  const fallback = machine.state.dialect.derivesAtMost ? findHandler(right, left, LESS) : undefined;
   if (fallback === undefined) return orderError(left, right);
   const isGreater = truthOf(call(fallback, right, left));
   return isGreater === null ? suspend(NEGATE, []) : !isGreater;

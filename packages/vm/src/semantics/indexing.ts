@@ -154,3 +154,8 @@ export function lengthOf(value: Value): Result {
   if (handler === undefined) return raise(operandError(value, 'get length of'));
   return first(call(handler, value, machine.hasIntegers ? value : undefined));
 }
+
+/** A declaration may give a global a value only if it has none. Null on an error. */
+export function checkUndefined(value: Value, name: Value): null | undefined {
+  return value === undefined ? undefined : raise(runtimeError(`global '${name}' already defined`));
+}

@@ -46,6 +46,11 @@ export class HashPart {
     allocate(SIZES.hashPart);
   }
 
+  /** The bytes that its capacity counts as, however few entries it has: the index is made for all of them. */
+  get roomSize(): number {
+    return (this.capacity - SMALLEST_CAPACITY) * SIZES.hashRoom;
+  }
+
   /** The position of a normalised key, or -1. */
   find(key: Value): number {
     if (typeof key === 'string') return this.findString(key);

@@ -8,7 +8,7 @@ export const MAX_INTEGER = 9223372036854775807n;
 export const MIN_INTEGER = -9223372036854775808n;
 const TWO_TO_63 = 2 ** 63;
 
-/** The Lua 5.3 or 5.4 float with this value. */
+/** The float with this value, from Lua 5.3 on. */
 export function float(value: number): number | Float {
   return Number.isSafeInteger(value) ? new Float(value) : value;
 }
@@ -28,7 +28,7 @@ export function isNumber(value: unknown): value is LuaNumber {
   return typeof value === 'number' || typeof value === 'bigint' || value instanceof Float;
 }
 
-/** Whether a Lua 5.3 or 5.4 value has the integer subtype. */
+/** Whether a value of Lua 5.3 or later has the integer subtype. */
 export function isInteger(value: unknown): boolean {
   return Number.isSafeInteger(value) || typeof value === 'bigint';
 }
@@ -62,7 +62,7 @@ export function trimSpace(text: string): string {
 }
 
 /** Lua 5.1 leaves conversion to `strtod`, which knows these words too. */
-const STRTOD_WORDS = /^([+-]?)(?:(inf|infinity)|nan)$/i;
+const STRTOD_WORDS = /^([+-]?)(?:(inf|infinity)|nan(?:\(\w*\))?)$/i;
 
 /** Reading a longer one counts as instructions. */
 const LONG_NUMERAL = 64;
@@ -99,13 +99,24 @@ export function toInteger(value: Value): Integer | undefined {
 }
 
 const FLOAT_DIGITS = 14;
+/** Lua 5.5 tries the first, and takes the second if that loses something. */
+const SHORT_DIGITS = 15;
+const EXACT_DIGITS = 17;
 const LOOKS_LIKE_INTEGER = /^-?\d+$/;
+
+function exactText(value: number): string {
+  const text = formatGeneral(value, SHORT_DIGITS);
+  return Number(text) === value ? text : formatGeneral(value, EXACT_DIGITS);
+}
 
 /** A number as `tostring` writes it in the dialect of the running state. */
 export function numberToString(value: LuaNumber): string {
   if (!machine.hasIntegers) return formatGeneral(toDouble(value), FLOAT_DIGITS);
   if (isInteger(value)) return `${value}`;
-  const text = formatGeneral(toDouble(value), FLOAT_DIGITS);
+  const double = toDouble(value);
+  const text = machine.state.dialect.writesExactFloats
+    ? exactText(double)
+    : formatGeneral(double, FLOAT_DIGITS);
   return LOOKS_LIKE_INTEGER.test(text) ? `${text}.0` : text;
 }
 

@@ -8,7 +8,7 @@ import { byteAt, sizeOf } from '../text/bytes';
 export const INLINE_SLOTS = 4;
 
 /** Further keys go to the table's hash part. */
-const MAX_SHAPE_KEYS = 64;
+export const MAX_SHAPE_KEYS = 64;
 
 /** Longer keys go to the hash part, which bounds what a shape can keep alive. */
 export const MAX_SHAPE_KEY_LENGTH = 64;

@@ -13,7 +13,7 @@ import type { Field } from './field';
 import { borderOfFloats, boxAll, boxedOf, LEAST_UNBOXED, newFloats, unboxAll, unboxedOf } from './floats';
 import { HashPart } from './hash-part';
 import { exactInteger } from './numbers';
-import { EMPTY_SHAPE, INLINE_SLOTS, type Shape, shapeWithKeys } from './shape';
+import { EMPTY_SHAPE, INLINE_SLOTS, MAX_SHAPE_KEYS, type Shape, shapeWithKeys } from './shape';
 import { Float, LONG_LIST, NO_SLOTS, newSlots, resized, type Value } from './value';
 import { expectItems } from './weight';
 
@@ -274,6 +274,13 @@ export class Table {
     this.border = last;
   }
 
+  /** @internal Lets an empty hash part take this many entries without being reorganised. */
+  expectEntries(count: number): void {
+    this.hash ??= new HashPart();
+    this.hash.compact(count);
+    allocate(this.hash.roomSize);
+  }
+
   /** @internal Whether it has nothing in it, and no room for anything. */
   isBare(): boolean {
     return (
@@ -336,7 +343,8 @@ export class Table {
   }
 
   // A cursor names an entry for traversal: k > 0 is array key k, -1 is key 0, and below that come the
-  // slots and then the hash part. 0 is before the first entry and after the last.
+  // slots and then the hash part. 0 is before the first entry and after the last. A store of nil may add a slot
+  // during a traversal, so the hash part starts after the most slots that a shape can have.
 
   /** @internal The cursor of the next entry that has a value. */
   advance(cursor: number): number {
@@ -356,14 +364,14 @@ export class Table {
     const { hash } = this;
     if (hash === undefined) return 0;
     const { entries } = hash;
-    let position = (index - slotCount) * 2;
+    let position = Math.max(index - MAX_SHAPE_KEYS, 0) * 2;
     const isFirst = position <= hash.firstLive;
     if (isFirst) position = hash.firstLive;
     const start = position;
     while (position < entries.length && entries[position + 1] === undefined) position += 2;
     if (position - start > LONG_GAP * 2) chargeGap((position - start) / 2);
     if (isFirst) hash.firstLive = position;
-    return position < entries.length ? -2 - slotCount - (position >> 1) : 0;
+    return position < entries.length ? -2 - MAX_SHAPE_KEYS - (position >> 1) : 0;
   }
 
   /** @internal */
@@ -371,17 +379,18 @@ export class Table {
     if (cursor >= -1) return Math.max(cursor, 0);
     const { keys } = this.shape;
     const index = -2 - cursor;
-    return index < keys.length ? keys[index] : (this.hash as HashPart).entries[(index - keys.length) * 2];
+    return index < MAX_SHAPE_KEYS
+      ? keys[index]
+      : (this.hash as HashPart).entries[(index - MAX_SHAPE_KEYS) * 2];
   }
 
   /** @internal */
   valueAt(cursor: number): Value {
     if (cursor >= -1) return this.array[Math.max(cursor, 0)];
-    const slotCount = this.shape.keys.length;
     const index = -2 - cursor;
-    return index < slotCount
+    return index < MAX_SHAPE_KEYS
       ? this.slot(index)
-      : (this.hash as HashPart).entries[(index - slotCount) * 2 + 1];
+      : (this.hash as HashPart).entries[(index - MAX_SHAPE_KEYS) * 2 + 1];
   }
 
   /** @internal The cursor of a key, even one that was cleared; undefined if the table does not know it. */
@@ -396,7 +405,7 @@ export class Table {
       if (normalized < this.array.length) return normalized === 0 ? -1 : normalized;
     }
     const position = this.hash?.find(normalized) ?? -1;
-    return position < 0 ? undefined : -2 - this.shape.keys.length - (position >> 1);
+    return position < 0 ? undefined : -2 - MAX_SHAPE_KEYS - (position >> 1);
   }
 
   /** The entries, in the order of `next`. */

@@ -64,4 +64,7 @@ export const INSTRUCTIONS = {
   ForInNext: 'for key, value in a, b, c do r = value end',
   MarkClosable: 'local x <close> = a error(b)',
   Close: 'local x <close> = a r = b',
+  GetVararg: 'r = (function(...rest) return rest[a], rest[b], rest.n end)(...)',
+  UnpackVarargs: 'r = (function(...rest) rest.n = a return ... end)(...)',
+  CheckUndefined: 'global MESSAGE = a',
 };

@@ -19,6 +19,8 @@ import { CANCELLED, Terminal } from './terminal';
 
 const CHUNK_NAME = '=stdin';
 
+const LOCAL_WARNING = 'warning: locals do not survive across lines in interactive mode\n';
+
 /** How a syntax error ends when more input could mend it. */
 const UNFINISHED = /<eof>'?$/;
 
@@ -65,7 +67,11 @@ function* readChunk(readLine: LineReader): Steps<LuaFunction | string | undefine
       chunk = undefined;
       continue;
     }
-    source = source === undefined ? line.replace(/^=/, 'return ') : `${source}\n${line}`;
+    const is55 = machine.state.dialect.version >= '5.5';
+    if (source === undefined && is55 && /^[ \t]*local([ \t]|$)/.test(line))
+      STANDARD_FILES.stderr.print(LOCAL_WARNING);
+    if (source !== undefined) source = `${source}\n${line}`;
+    else source = is55 ? line : line.replace(/^=/, 'return ');
     const expression = loadChunk(`return ${source}`, CHUNK_NAME);
     if (typeof expression !== 'string') return expression;
     chunk = loadChunk(source, CHUNK_NAME);
