@@ -1,5 +1,5 @@
 import { type Groups, groupByCounts, groupByOrigins } from './alignment';
-import type { Node, Statement } from './ast';
+import type { BaseCall, Node, Statement } from './ast';
 import { type ChildFields, childKeysOf } from './children';
 import { needsParentheses } from './grouping';
 import { clausePart, hasBareArgument, headless, mustEndBlock, type Part } from './layout';
@@ -75,8 +75,9 @@ export class Patch {
         writer.keep(trailingComments);
       }
       if (key === 'clauses' || key === 'elseClause') this.clauses(old, groups);
+      else if (old.length === 0) this.firstItems(fields[key]);
       else if (Array.isArray(oldFields[key])) this.list(old, groups, key === 'body');
-      else if (old.length > 0) this.child(key, old[0], groups[0][0]);
+      else this.child(key, old[0], groups[0][0]);
     });
     this.copyTo(original.endOf(origin));
     return parts;
@@ -86,7 +87,8 @@ export class Patch {
     if (!Array.isArray(old)) return !old === !field ? (old ? [[field as Node]] : []) : undefined;
     const { original, counts } = this.rewriting;
     const items = field as Node[];
-    if (old.length === 0) return items.length === 0 ? [] : undefined;
+    if (old.length === 0)
+      return items.length === 0 || key === 'parameters' || key === 'arguments' ? [] : undefined;
     // The `=` goes with the last value.
     if (items.length === 0 && key === 'values' && this.node.type !== 'ReturnStatement') return undefined;
     const isByHandler = counts.get(this.origin) !== undefined;
@@ -119,6 +121,21 @@ export class Patch {
     const isWrapped = needsParentheses(node, key, child) && !needsParentheses(origin, key, old);
     this.place(key === 'function' ? headless(child) : isWrapped ? ['(', child, ')'] : child, child, old);
     this.cursor = old.end;
+  }
+
+  /** Fills parentheses that had no parameters or arguments. */
+  private firstItems(items: Node | Node[] | null): void {
+    const { origin } = this;
+    if (!Array.isArray(items) || items.length === 0) return;
+    const isFunction = origin.type === 'FunctionExpression';
+    this.copyTo((isFunction ? origin.parametersStart : (origin as BaseCall).argumentsStart) + 1);
+    items.forEach((item, index) => {
+      this.place(
+        index < items.length - 1 || (isFunction && origin.vararg) ? [item, ', '] : item,
+        item,
+        origin,
+      );
+    });
   }
 
   private clauses(old: Node[], groups: Groups): void {

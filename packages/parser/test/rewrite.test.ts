@@ -77,6 +77,14 @@ test.each([
     oldCall((node) => ({ ...node, leadingComments: [b.comment(' a')], trailingComments: [b.comment(' b')] })),
     'do\n  -- a\n  old( ) -- b\nend',
   ],
+  [
+    'function f(...)  g() --g\n\n\n  end',
+    {
+      FunctionExpression: (node) => ({ ...node, parameters: [x] }),
+      CallExpression: (node) => ({ ...node, arguments: [x, sum] }),
+    },
+    'function f(x, ...)  g(x, x + 1) --g\n\n\n  end',
+  ],
   ['f( old )', { Identifier: (node) => void Object.assign(node, { name: 'x' }) }, 'x( x )'],
   ['f( 1 )  old()', oldCall(() => parse('g  "s"').body[0]), 'f( 1 )  g "s"'],
 ])('rewrites %j', (source, handlers, text) => {
