@@ -24,13 +24,22 @@ const COMPARED_PER_COPIED = 16;
 /** Numbers can be chosen to collide in a `Map`. Passing over one of its entries is like touching so many bytes. */
 const PROBE_SIZE = 32;
 
-const MAP_TO_JSON = { value: mapToJson, writable: true, configurable: true };
+function newMap(): Map<LuaValue, LuaValue> {
+  return Object.defineProperty(new Map(), 'toJSON', { value: mapToJson, writable: true, configurable: true });
+}
 
 /** A key that needs no converting, no care in `setProperty` and no charge. */
 const PLAIN_NAME = /^(?!__proto__)[A-Za-z_]\w{0,14}$/;
 
 /** For each shape, the length of its keys if they are all plain names, and otherwise 0. */
 const plainShapes = new WeakMap<Shape, number>();
+
+let lastWalk = 0;
+
+function nextWalk(): number {
+  lastWalk = (lastWalk % 2 ** 27) + 1;
+  return lastWalk;
+}
 
 type Container = LuaValue[] | Record<string, LuaValue> | Map<LuaValue, LuaValue>;
 
@@ -45,11 +54,11 @@ export class Decoder {
   /** The latest shape whose keys are all plain names, and their total length. */
   private recordShape: Shape | undefined = undefined;
   private recordKeyBytes = 0;
-  private first: Table | undefined = undefined;
-  private firstContainer: Container | undefined = undefined;
+  private readonly walk = nextWalk();
   private containers: Map<Table, Container> | undefined = undefined;
-  /** Pairs of a table and the container that is still to be filled from it. */
-  private readonly pending: (Table | Container)[] = [];
+  /** Pairs of a table and its container. Those from `filled` on are still empty. */
+  private readonly met: (Table | Container)[] = [];
+  private filled = 0;
   /** As `room`, for the look at the keys that comes before a table is copied. */
   private roomForKeys: number;
   /** For each length of the keys that V8 does not hash, the latest and how many there were. */
@@ -85,8 +94,9 @@ export class Decoder {
   }
 
   private complete(decoded: LuaValue): LuaValue {
-    const { pending } = this;
-    while (pending.length > 0) this.fill(pending.pop() as Container, pending.pop() as Table);
+    const { met } = this;
+    for (; this.filled < met.length; this.filled += 2)
+      this.fill(met[this.filled + 1] as Container, met[this.filled] as Table);
     return decoded;
   }
 
@@ -96,7 +106,7 @@ export class Decoder {
     if (value instanceof Float) return value.value;
     if (this.copiesTables) {
       if (value instanceof Table) {
-        if (value.metatable === undefined || value === this.first) return this.containerFor(value);
+        if (value.metatable === undefined || value === this.met[0]) return this.containerFor(value);
       } else if (value instanceof Userdata) {
         if (value.payload instanceof UserdataValue) return value.payload.value;
       } else {
@@ -118,6 +128,7 @@ export class Decoder {
 
   private decodeString(bytes: string, asBytes: boolean): string | Uint8Array {
     this.spend(bytes.length);
+    if (!asBytes && isOwnCopy(bytes)) return bytes;
     if (bytes.length >= BYTES_PER_INSTRUCTION) charge(bytes.length / BYTES_PER_INSTRUCTION);
     if (!asBytes && isAscii(bytes)) return bytes;
     charge(TABLE_COST + bytes.length / 2);
@@ -132,19 +143,19 @@ export class Decoder {
   }
 
   private containerFor(table: Table): Container {
-    // Most values are one flat table, and need no map.
-    if (this.first !== undefined) {
-      this.containers ??= new Map([[this.first, this.firstContainer as Container]]);
-      const known = this.containers.get(table);
-      if (known !== undefined) return known;
+    // Most values share no part, and need no map.
+    const { met } = this;
+    if (table.meet(this.walk) && this.containers === undefined) {
+      this.containers = new Map();
+      for (let index = 0; index < met.length; index += 2)
+        this.containers.set(met[index] as Table, met[index + 1] as Container);
     }
+    const known = this.containers?.get(table);
+    if (known !== undefined) return known;
     const container = this.emptyContainer(table);
-    if (container instanceof Map) Object.defineProperty(container, 'toJSON', MAP_TO_JSON);
     this.copies?.add(container);
-    this.first ??= table;
-    this.firstContainer ??= container;
     this.containers?.set(table, container);
-    this.pending.push(table, container);
+    met.push(table, container);
     return container;
   }
 
@@ -175,10 +186,10 @@ export class Decoder {
     // Cleared entries take time to pass over too.
     charge(TABLE_COST + count + (table.array.length + (table.hash?.entries.length ?? 0)) / 16);
     this.size += SIZES.array + count * (areIndexes ? SIZES.slot : SIZES.hashEntry / 2);
-    if (!areIndexes) return areText ? {} : new Map();
-    if (!isList) return count === 0 ? {} : highest === count ? new Array(count) : new Map();
+    if (!areIndexes) return areText ? {} : newMap();
+    if (!isList) return count === 0 ? {} : highest === count ? new Array(count) : newMap();
     // A list may have holes, but one far key must not make a huge array.
-    return highest <= Math.max(table.array.length, count * 2) ? new Array(highest) : new Map();
+    return highest <= Math.max(table.array.length, count * 2) ? new Array(highest) : newMap();
   }
 
   /** Whether all of a table is in slots with plain names. Records come in runs of one shape, which is checked once. */

@@ -18,6 +18,7 @@ import type { Realm } from '../states/realm';
 import { isBytes, isMap, isPlainObject, isPromise } from '../support/check';
 import { LuaError } from '../support/errors';
 import { BYTES_PER_INSTRUCTION, TABLE_COST } from './costs';
+import { isOwnCopy } from './decode';
 import { asMember, wrapFunction } from './functions';
 import { placeText } from './preview';
 import { referenceOf } from './reference';
@@ -43,7 +44,7 @@ function encodeText(bytes: string): string {
 /** The Lua value of the commonest values, which need no encoder; null for the rest. */
 function encodeSimple(value: unknown): Value | null {
   if (typeof value === 'number') return Object.is(value, -0) ? dialectFloat(value) : value;
-  if (typeof value === 'string') return encodeText(encodeUtf8(value));
+  if (typeof value === 'string') return encodeText(isOwnCopy(value) ? value : encodeUtf8(value));
   if (typeof value === 'boolean') return value;
   return value === undefined || value === null ? undefined : null;
 }

@@ -113,6 +113,16 @@ export class Table {
     this.mark = (this.mark & ~TAG_MASK) | tag;
   }
 
+  /**
+   * @internal For a walk between collections, with a number from 1 to 2^27: whether one with that number may have met the
+   * table before. Its marks are negative, so the collector never takes them for its own.
+   */
+  meet(walk: number): boolean {
+    const { mark } = this;
+    this.mark = (-walk << TAG_BITS) | (mark & TAG_MASK);
+    return this.mark === mark;
+  }
+
   /** @internal */
   slot(index: number): Value {
     if (index < 2) return index === 0 ? this.slot0 : this.slot1;
