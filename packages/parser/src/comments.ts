@@ -55,7 +55,7 @@ function attach(
   next: Node | undefined,
   source: string,
 ) {
-  if (comment.ownLine) noteBlankLine(comment, source);
+  if (comment.ownLine) noteBlankLine(comment, source, comment.start);
   const follows = tokenBefore(comment, earlier, previous?.end ?? parent.start, parent, source);
   if (follows) comment.follows = follows;
   let before = previous;
@@ -99,7 +99,7 @@ function tokenBefore(
   for (; end > limit && (source.charCodeAt(end - 1) <= 32 || source[end - 1] === ';'); end--) {
     if (source[end - 1] === ';' && parent.type === 'TableExpression') return ',';
   }
-  if (parent.type === 'Chunk' || end === from) return undefined;
+  if (end === from || parent.type === 'Chunk') return undefined;
   if (end === limit) return earlier?.follows;
   return LAST_TOKEN.exec(source.slice(Math.max(limit, end - LONGEST_TOKEN), end))?.[0];
 }
@@ -115,17 +115,18 @@ function endsLine(source: string, from: number): boolean {
   return source.charAt(offset) <= '\r';
 }
 
-/** Notes the blank line above a statement or a comment, if there is one. */
-export function noteBlankLine(item: Statement | Comment, source: string): void {
+/** Notes the blank line above a statement or a comment, if any. Reading `start` from nodes of all shapes would be slow. */
+export function noteBlankLine(item: Statement | Comment, source: string, start: number): void {
   let lineEnd = -1;
-  // The semicolon of `;(f)()` belongs to the line of its statement.
-  for (let offset = item.start - (source[item.start - 1] === ';' ? 2 : 1); offset >= 0; offset--) {
+  for (let offset = start - 1; offset >= 0; offset--) {
     const code = source.charCodeAt(offset);
-    if (code > 32) return;
+    if (code === 32) continue;
     if (code === lineEnd) {
       item.blankLineStart = offset + 1;
       return;
     }
+    // The semicolon of `;(f)()` belongs to the line of its statement.
+    if (code > 32 && (code !== 59 || offset < start - 1)) return;
     if (lineEnd < 0 && (code === 10 || code === 13)) lineEnd = code;
   }
 }

@@ -29,7 +29,7 @@ export class Parser extends Scanner implements RulesListener {
   function: FunctionState = { definedAt: -1, vararg: true, localBase: 0 };
   depth = 0;
   /** Hears of each statement, when the layout of the source is wanted. */
-  onStatement: ((node: Statement, source: string) => void) | null = null;
+  onStatement: ((node: Statement, source: string, start: number) => void) | null = null;
   /** The token of the last error, until a statement starts afresh; -1 otherwise. Errors in between are echoes. */
   confusedAt = -1;
 

@@ -75,7 +75,7 @@ export function parseStatements(parser: Parser): Statement[] {
     else if (kind === ';' && !parser.is51) parser.next();
     else {
       const statement = parseStatement(parser);
-      parser.onStatement?.(statement, parser.source);
+      parser.onStatement?.(statement, parser.source, start);
       body.push(statement);
     }
     parser.depth--;
@@ -333,7 +333,7 @@ function parseLabels(parser: Parser, body: Statement[]): void {
     if (version < '5.4') rules.addLabel(node);
     parser.expect('::');
     labels.push(node);
-    parser.onStatement?.(node, parser.source);
+    parser.onStatement?.(node, parser.source, start);
     body.push(node);
     while (!parser.is51 && parser.at(';')) parser.next();
   }
