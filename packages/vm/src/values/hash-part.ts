@@ -6,6 +6,7 @@ import { sizeOf } from '../text/bytes';
 import type { Field } from './field';
 import { hashOf, hashOfInteger, hashOfText, hasOwnHash, isMapped } from './key-hash';
 import type { Value } from './value';
+import { isLimited } from './weight';
 
 /** Up to here a scan of the entries beats an index. */
 const MAX_SCANNED = 8;
@@ -191,8 +192,9 @@ export class HashPart {
   /** Adds a key that is not there, to a part that is not full. */
   append(key: Value, value: Value): void {
     const position = this.entries.length;
-    // A collection counts a key in full for each table that has it.
-    allocate(SIZES.hashEntry + (typeof key === 'string' ? sizeOf(key) : 0));
+    // A collection counts a key in full for each table that has it. Only a limit needs to foresee that: without
+    // one, it would make weak tables clear sooner than in C Lua.
+    allocate(SIZES.hashEntry + (typeof key === 'string' && isLimited() ? sizeOf(key) : 0));
     this.entries.push(key, value);
     if (position < MAX_SCANNED * 2) return;
     try {

@@ -16,9 +16,14 @@ export function weightOfNumber(value: Slot): number {
   return value instanceof Float ? SIZES.number * 3 : 0;
 }
 
+/** Whether code is running under a memory limit. */
+export function isLimited(): boolean {
+  return machine.run !== undefined && machine.state.heap.limit < Number.POSITIVE_INFINITY;
+}
+
 /** Comes before a long list goes into a table in one step, where its items may weigh ten times their slots. */
 export function expectItems(values: readonly Value[], start: number, count: number): void {
-  if (machine.run === undefined || machine.state.heap.limit === Number.POSITIVE_INFINITY) return;
+  if (!isLimited()) return;
   let bytes = 0;
   for (let index = start; index < start + count; index++) {
     const value = values[index];
