@@ -6,6 +6,8 @@ export default {
   entry: {
     index: 'src/index.ts',
     library: 'src/library.ts',
+    modules: 'src/modules.ts',
+    redis: 'src/redis.ts',
     node: 'src/node.ts',
     port: 'src/port.ts',
     'port/worker': 'src/port/worker/main.ts',

@@ -1,6 +1,6 @@
 -- Each case calls one library function `count` times. With no arguments this file returns the cases;
 -- with a number of seconds it times each for about that long, and prints nanoseconds per call
--- in the quickest batch.
+-- in the quickest batch. A second argument names a file of other cases.
 
 local sentence = "the quick brown fox jumps over the lazy dog, 12 times in 2024"
 local page = (sentence .. "\n"):rep(20)
@@ -55,7 +55,8 @@ local cases = {
   { "utf8.codes", function(count) for _ = 1, count do for _ in utf8.codes(sentence) do end end end },
 }
 
-local seconds = tonumber((...))
+local seconds, other_cases = tonumber((...)), select(2, ...)
+if other_cases then cases = dofile(other_cases) end
 if not seconds then return cases end
 
 local function time(run, count)

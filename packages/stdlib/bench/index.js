@@ -4,11 +4,18 @@ import { fileURLToPath } from 'node:url';
 import { compile } from '@perilune/compiler';
 import { State } from '@perilune/vm';
 import Benchmark from 'benchmark';
+import { cjsonLibrary } from '../dist/cjson.js';
 import { openLibraries, standardLibraries } from '../dist/index.js';
+import { lpegLibrary } from '../dist/lpeg.js';
 import { nodeHost } from '../dist/node.js';
 
 const CASES = fileURLToPath(new URL('cases.lua', import.meta.url));
-const SECONDS_PER_CASE = '0.25';
+const MODULE_CASES = fileURLToPath(new URL('modules.lua', import.meta.url));
+
+/** With the argument `modules`, it times cjson and lpeg beside the C modules. */
+const timesModules = process.argv[2] === 'modules';
+const ARGUMENTS = timesModules ? ['1', MODULE_CASES] : ['0.25'];
+const LIBRARIES = timesModules ? [...standardLibraries, cjsonLibrary, lpegLibrary] : standardLibraries;
 
 /** Nanoseconds by case, from what the script printed. */
 function readTimes(output) {
@@ -22,12 +29,12 @@ function timePerilune() {
     output += Buffer.from(bytes);
   };
   const state = new State();
-  openLibraries(state, standardLibraries, { host: { ...nodeHost(), stdout: { write } } });
-  state.call(state.load(compile(readFileSync(CASES, 'utf8'), { name: '=cases' })), [SECONDS_PER_CASE]);
+  openLibraries(state, LIBRARIES, { host: { ...nodeHost(), stdout: { write } } });
+  state.call(state.load(compile(readFileSync(CASES, 'utf8'), { name: '=cases' })), ARGUMENTS);
   return readTimes(output);
 }
 
-const peer = spawnSync('lua5.4', [CASES, SECONDS_PER_CASE], { encoding: 'utf8' });
+const peer = spawnSync('lua5.4', [CASES, ...ARGUMENTS], { encoding: 'utf8' });
 if (peer.error) console.log('lua5.4 is not installed, and is left out');
 const peerTimes = readTimes(peer.stdout ?? '');
 

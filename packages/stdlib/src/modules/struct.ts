@@ -108,10 +108,13 @@ function checkBits(values: readonly Value[], position: number): number | bigint 
 
 function packField(format: Format, values: readonly Value[], position: number): string {
   const { letter, size } = format;
+  const isText = letter === 'c' || letter === 's';
+  // The C library keeps a nil after the arguments, so it never says "no value".
+  if (position > values.length)
+    throw argumentError(position, `${isText ? 'string' : 'number'} expected, got nil`);
   if (letter === 'f' || letter === 'd')
     return format.ordered(floatBytes(checkNumber(values, position), size));
-  if (letter !== 'c' && letter !== 's')
-    return format.ordered(integerBytes(checkBits(values, position), size));
+  if (!isText) return format.ordered(integerBytes(checkBits(values, position), size));
   const text = checkString(values, position);
   // The C library blames the argument after it.
   if (text.length < size) throw argumentError(position + 1, 'string too short');
@@ -120,12 +123,10 @@ function packField(format: Format, values: readonly Value[], position: number): 
 
 function pack(values: readonly Value[]): string {
   const format = new Format(checkString(values, 1));
-  // The C library has a nil after the arguments, which shows in the message for one that is missing.
-  const given = [...values, undefined];
   let bytes = '';
   for (let position = 2; format.next(); checkSize(bytes.length)) {
     bytes += '\0'.repeat(format.padding(bytes.length));
-    bytes += format.letter === 'x' ? '\0' : packField(format, given, position++);
+    bytes += format.letter === 'x' ? '\0' : packField(format, values, position++);
   }
   return bytes;
 }
