@@ -11,7 +11,8 @@ const ORDERS: Record<string, string> = {
   parser: '.',
   compiler: 'bytecode generator .',
   vm: 'text machine values code frames debug semantics gc runtime interpreter jit copy .',
-  stdlib: 'core host sandbox io string table math utf8 os base load package debug node authoring modules/cjson modules/lpeg modules .',
+  stdlib:
+    'core host sandbox io string table math utf8 os base load package debug node authoring modules/cjson modules/lpeg modules .',
   api: 'support values calls live modules states port port/worker redis .',
   cli: 'perilune/output perilune/repl perilune perilunec .',
 };

@@ -49,14 +49,15 @@ export class Evaluator {
     let stop = firstStop;
     while (stop === Stop.MatchTime) stop = machine.run(!(yield* this.matchTime(machine.open)));
     if (stop === Stop.Failed) return undefined;
-    yield* this.pushAll(0, machine.top);
+    yield* this.pushRest(0, machine.top);
     return stack.length === 1 ? machine.position + 1 : stack.slice(1);
   }
 
   private *matchTime(entry: number): Steps<boolean> {
     const { machine, stack } = this;
     const { subject, position } = machine;
-    yield* this.pushNested(entry);
+    const steps = this.pushNested(entry);
+    if (steps) yield* steps;
     const results = yield call(this.nodeAt(entry).value, [subject, position + 1, ...stack.splice(1)]);
     const [verdict] = results;
     if (verdict === undefined || verdict === false) return false;
@@ -119,19 +120,31 @@ export class Evaluator {
     }
   }
 
-  private *pushAll(first: number, end: number): Steps<void> {
-    for (let entry = first; entry < end; entry = this.read(entry, Entry.After)) {
-      if (!this.pushPlain(entry)) yield* this.pushCompound(entry);
-    }
+  /** Pushes the values of the plain captures from `first` on, and gives the entry at which they end. */
+  private pushPlainRun(first: number, end: number): number {
+    let entry = first;
+    while (entry < end && this.pushPlain(entry)) entry = this.read(entry, Entry.After);
     checkSize(this.stack.length * BYTES_PER_VALUE);
+    return entry;
   }
 
-  /** The values of the nested captures, or else the whole match. */
-  private *pushNested(entry: number): Steps<void> {
+  /** The values of the nested captures, or else the whole match. It gives the steps that remain, if any do. */
+  private pushNested(entry: number): Steps<void> | undefined {
     const base = this.stack.length;
     const end = this.read(entry, Entry.After);
-    if (end > entry + Entry.Size) yield* this.pushAll(entry + Entry.Size, end);
+    const next = this.pushPlainRun(entry + Entry.Size, end);
+    if (next < end) return this.pushRest(next, end, entry, base);
     if (this.stack.length === base) this.stack.push(this.matched(entry));
+    return undefined;
+  }
+
+  /** With a `parent`, its match stands in if nothing is above `base` by the end. */
+  private *pushRest(first: number, end: number, parent = NO_ENTRY, base = 0): Steps<void> {
+    for (let entry = first; entry < end; entry = this.pushPlainRun(this.read(entry, Entry.After), end)) {
+      const steps = this.push(entry);
+      if (steps) yield* steps;
+    }
+    if (this.stack.length === base) this.stack.push(this.matched(parent));
   }
 
   /** Takes the values from `base` up, and gives the first. */
@@ -141,32 +154,50 @@ export class Evaluator {
     return value;
   }
 
-  private *pushCompound(entry: number): Steps<void> {
+  /** Starts on any capture. A step passes through every generator above it, so this is not one. */
+  private push(entry: number): Steps<void> | undefined {
+    if (this.pushPlain(entry)) return undefined;
+    const { kind, value, count } = this.nodeAt(entry);
+    switch (kind) {
+      case Kind.Table:
+        return this.pushTable(entry);
+      case Kind.Fold:
+        return this.pushFold(entry, value);
+      case Kind.Back:
+        return this.pushNested(this.findGroup(entry, value));
+      case Kind.Group:
+        return value === undefined ? this.pushNested(entry) : undefined;
+      case Kind.MatchTime:
+        return this.pushNested(entry);
+      case Kind.Simple:
+      case Kind.Substitution:
+      case Kind.Format:
+        return this.pushText(entry, kind);
+      default:
+        return kind === Kind.Numbered && count === 0 ? undefined : this.pushDerived(entry);
+    }
+  }
+
+  private *pushText(entry: number, kind: Kind): Steps<void> {
+    const { stack } = this;
+    if (kind !== Kind.Simple) {
+      stack.push(newString(yield* kind === Kind.Format ? this.format(entry) : this.substitute(entry)));
+      return;
+    }
+    const base = stack.length;
+    yield* this.pushRest(entry + Entry.Size, this.read(entry, Entry.After));
+    stack.splice(base, 0, this.matched(entry));
+  }
+
+  /** For the captures that make their values from those of the nested ones. */
+  private *pushDerived(entry: number): Steps<void> {
     const { stack } = this;
     const { kind, value, count } = this.nodeAt(entry);
     const base = stack.length;
-    switch (kind) {
-      case Kind.Simple:
-        yield* this.pushAll(entry + Entry.Size, this.read(entry, Entry.After));
-        stack.splice(base, 0, this.matched(entry));
-        return;
-      case Kind.Table:
-        return yield* this.pushTable(entry);
-      case Kind.Fold:
-        return yield* this.pushFold(entry, value);
-      case Kind.Back:
-        return yield* this.pushNested(this.findGroup(entry, value));
-      case Kind.Substitution:
-        stack.push(newString(yield* this.substitute(entry)));
-        return;
-      case Kind.Format:
-        stack.push(newString(yield* this.format(entry)));
-        return;
-    }
-    if ((kind === Kind.Group && value !== undefined) || (kind === Kind.Numbered && count === 0)) return;
     if (kind === Kind.Accumulator && base === 1)
       throw libraryError('no previous value for accumulator capture');
-    yield* this.pushNested(entry);
+    const steps = this.pushNested(entry);
+    if (steps) yield* steps;
     if (kind === Kind.Function) {
       for (const result of yield call(value, stack.splice(base))) stack.push(result);
     } else if (kind === Kind.Accumulator) {
@@ -192,10 +223,12 @@ export class Evaluator {
     ) {
       const name = this.nameAt(item);
       if (name !== undefined) {
-        yield* this.pushNested(item);
+        const steps = this.pushNested(item);
+        if (steps) yield* steps;
         table.set(name, stack[base]);
       } else {
-        if (!this.pushPlain(item)) yield* this.pushCompound(item);
+        const steps = this.push(item);
+        if (steps) yield* steps;
         for (let index = base; index < stack.length; index++) table.set(++length, stack[index]);
       }
       this.takeFirst(base);
@@ -211,7 +244,8 @@ export class Evaluator {
       item = this.read(item, Entry.After)
     ) {
       const isFirst = stack.length === base;
-      if (!this.pushPlain(item)) yield* this.pushCompound(item);
+      const steps = this.push(item);
+      if (steps) yield* steps;
       if (stack.length === base) break;
       stack.push(isFirst ? this.takeFirst(base) : (yield call(folder, stack.splice(base)))[0]);
     }
@@ -239,7 +273,8 @@ export class Evaluator {
     const base = this.stack.length;
     if (this.kindAt(entry) === Kind.Accumulator)
       throw libraryError('invalid context for an accumulator capture');
-    if (!this.pushPlain(entry)) yield* this.pushCompound(entry);
+    const steps = this.push(entry);
+    if (steps) yield* steps;
     if (this.stack.length === base) return undefined;
     const value = this.takeFirst(base);
     const text = toText(value);
