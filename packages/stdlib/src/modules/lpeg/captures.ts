@@ -8,6 +8,8 @@ import {
   keep,
   libraryError,
   newString,
+  type Results,
+  type Step,
   type Steps,
   substring,
   Table,
@@ -28,6 +30,26 @@ const MAX_FORMAT_CAPTURES = 10;
 
 const BYTES_PER_VALUE = 8;
 
+/** Yields steps, and other work that must be done before it goes on. */
+interface Work<Returned> extends Generator<Step | Work<void>, Returned, Value[]> {}
+
+/** With `yield*` alone, each call of Lua would pass through a generator for every capture around it. */
+export function* perform(root: Work<Results>): Steps {
+  const waiting: Work<unknown>[] = [];
+  let input: Value[] = [];
+  for (let current: Work<unknown> | undefined = root; ; ) {
+    const next: IteratorResult<Step | Work<void>, unknown> = current.next(input);
+    if (next.done) {
+      current = waiting.pop();
+      if (current === undefined) return next.value as Results;
+    } else if ('kind' in next.value) input = yield next.value;
+    else {
+      waiting.push(current);
+      current = next.value;
+    }
+  }
+}
+
 export class Evaluator {
   /** The values of match-time captures, by entry. */
   private readonly computed = new Table();
@@ -43,7 +65,7 @@ export class Evaluator {
   }
 
   /** Takes a match from its first stop to its results. */
-  *finish(firstStop: Stop): Steps {
+  *finish(firstStop: Stop): Work<Results> {
     const { machine, stack } = this;
     yield keep(stack, machine.bytes);
     let stop = firstStop;
@@ -53,11 +75,11 @@ export class Evaluator {
     return stack.length === 1 ? machine.position + 1 : stack.slice(1);
   }
 
-  private *matchTime(entry: number): Steps<boolean> {
+  private *matchTime(entry: number): Work<boolean> {
     const { machine, stack } = this;
     const { subject, position } = machine;
-    const steps = this.pushNested(entry);
-    if (steps) yield* steps;
+    const work = this.pushNested(entry);
+    if (work) yield work;
     const results = yield call(this.nodeAt(entry).value, [subject, position + 1, ...stack.splice(1)]);
     const [verdict] = results;
     if (verdict === undefined || verdict === false) return false;
@@ -128,8 +150,8 @@ export class Evaluator {
     return entry;
   }
 
-  /** The values of the nested captures, or else the whole match. It gives the steps that remain, if any do. */
-  private pushNested(entry: number): Steps<void> | undefined {
+  /** The values of the nested captures, or else the whole match. It gives the work that remains, if any does. */
+  private pushNested(entry: number): Work<void> | undefined {
     const base = this.stack.length;
     const end = this.read(entry, Entry.After);
     const next = this.pushPlainRun(entry + Entry.Size, end);
@@ -139,10 +161,10 @@ export class Evaluator {
   }
 
   /** With a `parent`, its match stands in if nothing is above `base` by the end. */
-  private *pushRest(first: number, end: number, parent = NO_ENTRY, base = 0): Steps<void> {
+  private *pushRest(first: number, end: number, parent = NO_ENTRY, base = 0): Work<void> {
     for (let entry = first; entry < end; entry = this.pushPlainRun(this.read(entry, Entry.After), end)) {
-      const steps = this.push(entry);
-      if (steps) yield* steps;
+      const work = this.push(entry);
+      if (work) yield work;
     }
     if (this.stack.length === base) this.stack.push(this.matched(parent));
   }
@@ -154,8 +176,8 @@ export class Evaluator {
     return value;
   }
 
-  /** Starts on any capture. A step passes through every generator above it, so this is not one. */
-  private push(entry: number): Steps<void> | undefined {
+  /** Starts on any capture, and gives the work that remains. */
+  private push(entry: number): Work<void> | undefined {
     if (this.pushPlain(entry)) return undefined;
     const { kind, value, count } = this.nodeAt(entry);
     switch (kind) {
@@ -178,7 +200,7 @@ export class Evaluator {
     }
   }
 
-  private *pushText(entry: number, kind: Kind): Steps<void> {
+  private *pushText(entry: number, kind: Kind): Work<void> {
     const { stack } = this;
     if (kind !== Kind.Simple) {
       stack.push(newString(yield* kind === Kind.Format ? this.format(entry) : this.substitute(entry)));
@@ -190,14 +212,14 @@ export class Evaluator {
   }
 
   /** For the captures that make their values from those of the nested ones. */
-  private *pushDerived(entry: number): Steps<void> {
+  private *pushDerived(entry: number): Work<void> {
     const { stack } = this;
     const { kind, value, count } = this.nodeAt(entry);
     const base = stack.length;
     if (kind === Kind.Accumulator && base === 1)
       throw libraryError('no previous value for accumulator capture');
-    const steps = this.pushNested(entry);
-    if (steps) yield* steps;
+    const work = this.pushNested(entry);
+    if (work) yield work;
     if (kind === Kind.Function) {
       for (const result of yield call(value, stack.splice(base))) stack.push(result);
     } else if (kind === Kind.Accumulator) {
@@ -211,7 +233,7 @@ export class Evaluator {
     }
   }
 
-  private *pushTable(entry: number): Steps<void> {
+  private *pushTable(entry: number): Work<void> {
     const { stack } = this;
     const table = new Table();
     const base = stack.push(table);
@@ -223,19 +245,19 @@ export class Evaluator {
     ) {
       const name = this.nameAt(item);
       if (name !== undefined) {
-        const steps = this.pushNested(item);
-        if (steps) yield* steps;
+        const work = this.pushNested(item);
+        if (work) yield work;
         table.set(name, stack[base]);
       } else {
-        const steps = this.push(item);
-        if (steps) yield* steps;
+        const work = this.push(item);
+        if (work) yield work;
         for (let index = base; index < stack.length; index++) table.set(++length, stack[index]);
       }
       this.takeFirst(base);
     }
   }
 
-  private *pushFold(entry: number, folder: Value): Steps<void> {
+  private *pushFold(entry: number, folder: Value): Work<void> {
     const { stack } = this;
     const base = stack.length;
     for (
@@ -244,8 +266,8 @@ export class Evaluator {
       item = this.read(item, Entry.After)
     ) {
       const isFirst = stack.length === base;
-      const steps = this.push(item);
-      if (steps) yield* steps;
+      const work = this.push(item);
+      if (work) yield work;
       if (stack.length === base) break;
       stack.push(isFirst ? this.takeFirst(base) : (yield call(folder, stack.splice(base)))[0]);
     }
@@ -269,12 +291,12 @@ export class Evaluator {
   }
 
   /** The first value of a capture as text, if it has any. */
-  private *textOf(entry: number, role: string): Steps<string | undefined> {
+  private *textOf(entry: number, role: string): Work<string | undefined> {
     const base = this.stack.length;
     if (this.kindAt(entry) === Kind.Accumulator)
       throw libraryError('invalid context for an accumulator capture');
-    const steps = this.push(entry);
-    if (steps) yield* steps;
+    const work = this.push(entry);
+    if (work) yield work;
     if (this.stack.length === base) return undefined;
     const value = this.takeFirst(base);
     const text = toText(value);
@@ -282,7 +304,7 @@ export class Evaluator {
     return text;
   }
 
-  private *substitute(entry: number): Steps<string> {
+  private *substitute(entry: number): Work<string> {
     const { subject } = this.machine;
     let position = this.read(entry, Entry.Start);
     let text = '';
@@ -300,7 +322,7 @@ export class Evaluator {
     return text + subject.slice(position, this.read(entry, Entry.End));
   }
 
-  private *format(entry: number): Steps<string> {
+  private *format(entry: number): Work<string> {
     // The captures within a simple capture have numbers too.
     const numbered = [entry];
     for (

@@ -24,7 +24,7 @@ import {
   type Value,
 } from '../../authoring/index';
 import { lengthOf, startOf } from './analysis';
-import { Evaluator } from './captures';
+import { Evaluator, perform } from './captures';
 import { compile } from './compiler';
 import { nameText } from './grammar';
 import { Machine, Stop } from './machine';
@@ -188,7 +188,7 @@ function match(values: Values): Results | Steps {
   if (stop === Stop.Failed) return undefined;
   return stop === Stop.Matched && machine.top === 0
     ? machine.position + 1
-    : new Evaluator(machine, values).finish(stop);
+    : perform(new Evaluator(machine, values).finish(stop));
 }
 
 /** `lpeg`: parsing expression grammars, as in LPeg 1.1. */
