@@ -66,7 +66,7 @@ test('the names in the format exist, and are specified', () => {
 test('every continuation is either in the format, or known to stand only where no yield may pass', () => {
   const neverSuspended =
     `root inHook fireHook closingThread handling checkText finalizing resumed closedAfterError
-    wrapResumed keepTwo itemFetched sourceRead debugCommandRan`.split(/\s+/);
+    closedItself wrapResumed keepTwo itemFetched sourceRead debugCommandRan`.split(/\s+/);
   const defined = ['vm', 'stdlib'].flatMap((name) =>
     readdirSync(`packages/${name}/src`, { recursive: true })
       .filter((path) => String(path).endsWith('.ts'))

@@ -96,7 +96,7 @@ test('a variable with a version wins, and -E ignores both', () => {
 test.each([
   [['-x'], "unrecognized option '-x'"],
   [['-e'], "'-e' needs argument"],
-  [['--lua=5.2'], "'--lua' needs one of 5.1, 5.3, 5.4, not '5.2'"],
+  [['--lua=5.2'], "'--lua' needs one of 5.1, 5.3, 5.4, 5.5, not '5.2'"],
   [['--max-memory', '1T'], "'--max-memory' needs a positive number, not '1T'"],
 ])('refuses %j', (words, message) => {
   const { status, stderr } = perilune(words);

@@ -22,7 +22,8 @@ function describeArgument(position: number, reason: (isMissing: boolean) => stri
     const ownPosition = position - (frame?.extraArguments ?? 0);
     if (isMethod && ownPosition === 1) return `${where}calling '${called.name}' on bad self (${text})`;
     const name = called?.name ?? (machine.hasIntegers ? globalNameOf(frame?.callee) : undefined) ?? '?';
-    if (ownPosition < 1) return `${where}bad extra argument #${position} to '${name}' (${text})`;
+    if (ownPosition < 1 && position > 0)
+      return `${where}bad extra argument #${position} to '${name}' (${text})`;
     return `${where}bad argument #${isMethod ? ownPosition - 1 : ownPosition} to '${name}' (${text})`;
   }, 1);
 }
