@@ -114,7 +114,11 @@ const common = {
   }),
   status: native('coroutine.status', (thread) => statusOf(checkThread(thread))),
   wrap: native('coroutine.wrap', (body) => wrapped.bind([createThread(body)])),
-  yield: variadic('coroutine.yield', startYield, { isYieldable: true, intrinsic: 'yield' }),
+  yield: variadic('coroutine.yield', startYield, {
+    isYieldable: true,
+    intrinsic: 'yield',
+    fixedBody: startYield,
+  }),
 };
 
 const isyieldable = native(

@@ -36,8 +36,6 @@ export interface StateOptions {
   readonly callDepth?: number | undefined;
 }
 
-let isRehearsed = false;
-
 /** One Lua world: its globals, its heap and its threads. It starts with no library open. */
 export class State {
   readonly globals: Table;
@@ -89,11 +87,7 @@ export class State {
     const { version = '5.4', jit = 'auto' } = options;
     if (!Object.hasOwn(DIALECTS, version)) throw new Error(`unknown Lua version '${version}'`);
     if (!Object.hasOwn(ENGINES, jit)) throw new Error(`unknown jit mode '${jit}'`);
-    if (!isRehearsed) {
-      isRehearsed = true;
-      settleLayouts();
-      new State().within(() => rehearse(ENGINES.off));
-    }
+    settleLayouts();
     this.dialect = DIALECTS[version];
     this.jit = jit;
     this.engine = ENGINES[jit];
@@ -162,6 +156,11 @@ export class State {
     } finally {
       this.leave(previous);
     }
+  }
+
+  /** @internal Rehearses the dispatch loop, in a state of its own. */
+  rehearse(): void {
+    new State().within(() => rehearse(ENGINES.off));
   }
 
   /** @internal Puts the state on the machine, and gives what `leave` needs. */

@@ -1,5 +1,6 @@
 import { compile } from '@perilune/compiler';
-import { describe, expect, test } from 'vitest';
+import { beforeEach, describe, expect, test } from 'vitest';
+import { output } from '../src/jit/subject';
 import { generatedBy, MODES, newState, run } from './support';
 
 const HOT = `
@@ -7,6 +8,19 @@ const HOT = `
   local total = 0
   for i = 1, 200000 do total = step(total, i) end
   return total`;
+
+// As in a process that has run for a while.
+beforeEach(() => {
+  output.characters = 1e6;
+});
+
+test("a process's first units come sooner, but not for a script that is over at once", () => {
+  output.characters = 0;
+  const count = (rounds) => generatedBy(() => run(HOT.replace('200000', rounds))).length;
+  expect([count(5000), count(40000)]).toEqual([0, 2]);
+  output.characters = 1e6;
+  expect(count(15000)).toBe(0);
+});
 
 test('only hot code is generated under auto, all under always, and none under off', () => {
   const count = (source, jit) => generatedBy(() => run(source, { jit })).length;

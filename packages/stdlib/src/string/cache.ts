@@ -1,13 +1,4 @@
-import {
-  allocate,
-  byteAt,
-  charge,
-  checkSize,
-  intern,
-  type LuaVersion,
-  machine,
-  sizeOf,
-} from '@perilune/vm/internal';
+import { allocate, charge, checkSize, intern, type LuaVersion, machine, sizeOf } from '@perilune/vm/internal';
 import { pace } from '../core/pace';
 import { Sightings } from '../core/sightings';
 
@@ -18,11 +9,7 @@ const LONGEST_CACHED = 1024;
 const CAPACITY = 2 ** 15;
 const ENTRY_WEIGHT = 32;
 
-/** Places for the texts that were used last. Finding one there is several times quicker than in a `Map`. */
-const RECENT = 256;
-
 interface Entry<Compiled> {
-  readonly text: string;
   readonly version: LuaVersion;
   readonly compiled: Compiled;
 }
@@ -48,8 +35,7 @@ const UNCOUNTED = new Workspace(false);
 
 /** Compiled patterns or formats, shared by all states. What a use costs does not depend on what it holds. */
 export class CompiledTexts<Compiled> {
-  private readonly byVersion = new Map<LuaVersion, Map<string, Entry<Compiled>>>();
-  private readonly recent = new Array<Entry<Compiled> | undefined>(RECENT).fill(undefined);
+  private readonly entries = new Map<string, Entry<Compiled>>();
   private readonly sightings = new Sightings();
   private weight = 0;
 
@@ -65,32 +51,21 @@ export class CompiledTexts<Compiled> {
       return this.compile(text, version, new Workspace(true));
     }
     charge(size >> 3);
-    const sample =
-      size === 0
-        ? 0
-        : byteAt(text, size >> 2) * 59 + byteAt(text, size >> 1) * 7 + byteAt(text, size - 1) * 3;
-    const place = (sample + size * 17) & (RECENT - 1);
-    const entry = this.recent[place];
-    if (entry !== undefined && entry.text === text && entry.version === version) return entry.compiled;
-    return this.find(text, version, place);
+    const entry = this.entries.get(text);
+    return entry !== undefined && entry.version === version ? entry.compiled : this.add(text, version);
   }
 
-  private find(text: string, version: LuaVersion, place: number): Compiled {
+  private add(text: string, version: LuaVersion): Compiled {
     if (!this.sightings.isRepeat(text)) return this.compile(text, version, UNCOUNTED);
     if (this.weight > CAPACITY) {
-      this.byVersion.clear();
+      this.entries.clear();
       this.weight = 0;
     }
-    const entries = this.byVersion.get(version) ?? new Map<string, Entry<Compiled>>();
-    let entry = entries.get(text);
-    if (entry === undefined) {
-      // The text may be a view of a long string, which the cache must not keep alive.
-      const key = intern(text);
-      entry = { text: key, version, compiled: this.compile(key, version, UNCOUNTED) };
-      this.weight += sizeOf(text) + ENTRY_WEIGHT;
-      this.byVersion.set(version, entries.set(key, entry));
-    }
-    this.recent[place] = entry;
-    return entry.compiled;
+    // The text may be a view of a long string, which the cache must not keep alive.
+    const key = intern(text);
+    const compiled = this.compile(key, version, UNCOUNTED);
+    this.weight += sizeOf(text) + ENTRY_WEIGHT;
+    this.entries.set(key, { version, compiled });
+    return compiled;
   }
 }

@@ -1,6 +1,14 @@
 // The format strings of `pack`, `unpack` and `packsize`, with the sizes of a 64-bit little-endian machine.
 
-import { argumentError, charge, libraryError, MAX_INTEGER, machine } from '@perilune/vm/internal';
+import {
+  argumentError,
+  byteAt,
+  charge,
+  libraryError,
+  MAX_INTEGER,
+  machine,
+  sizeOf,
+} from '@perilune/vm/internal';
 import { pace } from '../core/pace';
 import { MAX_RESULT_SIZE, showByte, untilZero } from './positions';
 
@@ -44,12 +52,12 @@ export class LayoutReader {
   private maxAlignment = 1;
 
   constructor(source: string) {
-    charge(source.length);
+    charge(sizeOf(source));
     this.source = untilZero(source);
   }
 
   get isDone(): boolean {
-    return this.at >= this.source.length;
+    return this.at >= sizeOf(this.source);
   }
 
   /** Reads the field that comes after `offset` bytes. */
@@ -72,7 +80,7 @@ export class LayoutReader {
   }
 
   private digit(): number {
-    const digit = this.isDone ? -1 : this.source.charCodeAt(this.at) - 0x30;
+    const digit = this.isDone ? -1 : byteAt(this.source, this.at) - 0x30;
     return digit <= 9 ? digit : -1;
   }
 
@@ -104,8 +112,8 @@ export class LayoutReader {
 
   private option(): Field {
     pace(this.at);
-    const letter = this.source[this.at++];
-    const whole = letter >= 'a' ? Field.Signed : Field.Unsigned;
+    const letter = String.fromCharCode(byteAt(this.source, this.at++));
+    const whole = byteAt(letter, 0) >= 0x61 ? Field.Signed : Field.Unsigned;
     switch (letter) {
       case 'b':
       case 'B':

@@ -15,7 +15,6 @@ import {
   lowHalf,
   MAX_INTEGER,
   machine,
-  many,
   native,
   newString,
   optionalIndex,
@@ -53,7 +52,13 @@ function writeInteger(layout: LayoutReader, value: Integer, isSigned: boolean): 
 }
 
 function readInteger(layout: LayoutReader, data: string, offset: number, isSigned: boolean): Integer {
-  const { size } = layout;
+  const { size, isLittleEndian } = layout;
+  if (size <= 4) {
+    let word = 0;
+    for (let at = 0; at < size; at++)
+      word = (word << 8) | byteAt(data, offset + (isLittleEndian ? size - 1 - at : at));
+    return isSigned ? (word << (32 - size * 8)) >> (32 - size * 8) : word >>> 0;
+  }
   readBytes(layout, data, offset);
   const extension = isSigned && bytes[Math.min(size, INTEGER_SIZE) - 1] >= 0x80 ? 0xff : 0;
   for (let at = size; at < INTEGER_SIZE; at++) bytes[at] = extension;
@@ -147,33 +152,37 @@ export const unpack = native('string.unpack', (source, packed, position) => {
   const isLatest = machine.state.dialect.version >= '5.4';
   let offset = Math.max(fromStart(optionalIndex(position, 3, 1), sizeOf(data)) - 1, isLatest ? 0 : -1);
   if (offset < 0 || offset > sizeOf(data)) throw argumentError(3, 'initial position out of string');
-  const values: Value[] = [];
+  // No Lua code runs meanwhile, so the values go straight to the side buffer.
+  const { results } = machine;
+  let count = 0;
   while (!layout.isDone) {
     const field = layout.next(offset);
     const start = offset + layout.padding;
     offset = start + layout.size;
     if (offset > sizeOf(data)) throw argumentError(2, 'data string too short');
-    if (!fitsStack(values.length + 2)) throw libraryError('stack overflow (too many results)');
+    if (!fitsStack(count + 2)) throw libraryError('stack overflow (too many results)');
     if (field === Field.Signed || field === Field.Unsigned) {
-      values.push(readInteger(layout, data, start, field === Field.Signed));
+      results[count++] = readInteger(layout, data, start, field === Field.Signed);
     } else if (field === Field.Float) {
       readBytes(layout, data, start);
-      values.push(float(layout.size === 4 ? view.getFloat32(0, true) : view.getFloat64(0, true)));
+      results[count++] = float(layout.size === 4 ? view.getFloat32(0, true) : view.getFloat64(0, true));
     } else if (field === Field.Fixed) {
-      values.push(part(data, start, offset));
+      results[count++] = part(data, start, offset);
     } else if (field === Field.Counted) {
       const length = Number(readInteger(layout, data, start, false));
       if (length < 0 || length > sizeOf(data) - offset) throw argumentError(2, 'data string too short');
-      values.push(part(data, offset, offset + length));
+      results[count++] = part(data, offset, offset + length);
       offset += length;
     } else if (field === Field.Terminated) {
       const end = data.indexOf('\0', start);
       if (end < 0) charge((sizeOf(data) - start) >> 6);
       if (end < 0 && isLatest) throw argumentError(2, "unfinished string for format 'z'");
       offset = (end < 0 ? sizeOf(data) : end) + 1;
-      values.push(part(data, start, offset - 1));
+      results[count++] = part(data, start, offset - 1);
     }
   }
-  values.push(offset + 1);
-  return many(values);
+  if (count === 0) return offset + 1;
+  results[count] = offset + 1;
+  machine.count = count + 1;
+  return null;
 });

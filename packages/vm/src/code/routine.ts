@@ -47,8 +47,8 @@ export class Routine {
   readonly chunk: Routine;
   /** Estimated bytes of a closure, with its cells. */
   readonly closureSize: number;
-  /** It has no use for any arguments but its first few, and needs no more room than others. */
-  readonly takesFew: boolean;
+  /** How many registers a call fills with its arguments; or 0 if it takes `...`, or needs more room than others. */
+  readonly argumentRegisters: number;
   /** The most that a call does between two polls, in instructions. */
   readonly span: number;
   /** A call with less of `machine.room` starts on an empty JavaScript stack. */
@@ -95,7 +95,8 @@ export class Routine {
     for (const { upvalues } of prototype.children) captures += upvalues.length;
     this.span = (prototype.code.length / INSTRUCTION_WIDTH + captures / UPVALUES_PER_INSTRUCTION) | 0;
     this.leastRoom = this.span > LONG_FUNCTION ? (STACK_ROOM - MAX_UNPOLLED / this.span) | 0 : 0;
-    this.takesFew = prototype.parameterCount <= FEW_ARGUMENTS && !prototype.isVararg && this.leastRoom === 0;
+    const isPlain = !prototype.isVararg && this.leastRoom === 0;
+    this.argumentRegisters = isPlain ? Math.max(prototype.parameterCount, FEW_ARGUMENTS) : 0;
     this.entry = engine.entryFor(this);
     this.frameSize = Math.max(prototype.registerCount, FEW_ARGUMENTS);
     this.closureSize = SIZES.closure + prototype.upvalues.length * SIZES.upvalue;

@@ -9,6 +9,8 @@ import { SIZES } from '../machine/sizes';
 import { type Entry, LuaFunction } from '../values/function';
 import { NO_SLOTS, newSlots, type Result, type Slot, type Value } from '../values/value';
 
+export const FIXED_ARGUMENTS = 5;
+
 /** Takes up to five arguments; `machine.argumentCount` says how many there were. */
 export type FixedBody = (this: NativeFunction, a: Value, b: Value, c: Value, d: Value, e: Value) => Result;
 
@@ -20,6 +22,8 @@ export interface NativeOptions {
   readonly isYieldable?: boolean;
   /** The standard function that it is, if the JS tier may replace calls to it by equivalent code. */
   readonly intrinsic?: string;
+  /** For a variadic function: a quicker body that does the same for few arguments. */
+  readonly fixedBody?: FixedBody;
 }
 
 /** What all functions bound from one definition share. */
@@ -27,8 +31,8 @@ export interface NativeDefinition {
   /** Unique, such as `string.rep` or `math.floor@5.1`. Snapshots store it, so it may not change. */
   readonly name: string;
   readonly body: VariadicBody;
-  /** The body as it was defined, if it takes no array. */
-  readonly fixedBody: FixedBody | undefined;
+  /** The same for at most `FIXED_ARGUMENTS`, which need no array. */
+  readonly fixedBody: FixedBody;
   readonly enter: Entry;
   readonly isYieldable: boolean;
   readonly intrinsic: string | undefined;
@@ -38,7 +42,7 @@ export interface NativeDefinition {
 export class NativeFunction extends LuaFunction {
   override readonly routine = undefined;
   /** Whoever calls it must do as `enter` does. */
-  readonly fixedBody: FixedBody | undefined;
+  readonly fixedBody: FixedBody;
 
   constructor(
     readonly definition: NativeDefinition,
@@ -146,7 +150,7 @@ const intrinsics = new Map<string, NativeFunction>();
 function create(
   name: string,
   body: VariadicBody,
-  fixedBody: FixedBody | undefined,
+  fixedBody: FixedBody,
   enter: Entry,
   options: NativeOptions,
 ): NativeFunction {
@@ -171,7 +175,7 @@ export function findIntrinsic(intrinsic: string): NativeFunction | undefined {
 }
 
 function firstOf(count: number, a: Value, b: Value, c: Value, d?: Value, e?: Value): Value[] {
-  const values = newSlots(Math.min(count, 5));
+  const values = newSlots(Math.min(count, FIXED_ARGUMENTS));
   if (count > 0) values[0] = a;
   if (count > 1) values[1] = b;
   if (count > 2) values[2] = c;
@@ -238,7 +242,11 @@ function enterVariadic(this: LuaFunction, ...values: Value[]): Result {
   return (this as NativeFunction).enterWith(values);
 }
 
+function gatherArguments(this: NativeFunction, a: Value, b: Value, c: Value, d: Value, e: Value): Result {
+  return this.definition.body.call(this, firstOf(machine.argumentCount, a, b, c, d, e));
+}
+
 /** Defines a library function of any number of arguments, once for all states. */
 export function variadic(name: string, body: VariadicBody, options: NativeOptions = {}): NativeFunction {
-  return register(create(name, body, undefined, enterVariadic, options));
+  return register(create(name, body, options.fixedBody ?? gatherArguments, enterVariadic, options));
 }

@@ -6,15 +6,7 @@ import { collect, machine, many, STOPPED } from '../machine/machine';
 import { expectList } from '../machine/memory';
 import { callable, callOpen } from '../semantics/calls';
 import type { Closure } from '../values/closure';
-import {
-  joinLists,
-  LONG_LIST,
-  NO_SLOTS,
-  newSlots,
-  type Result,
-  type Slot,
-  type Value,
-} from '../values/value';
+import { joinLists, LONG_LIST, NO_SLOTS, type Result, type Slot, type Value } from '../values/value';
 import { interpret } from './entry';
 import { type Handler, type Instruction, operandOf, putOpenList, takeOpenList } from './instruction';
 
@@ -44,17 +36,13 @@ function afterResult(instruction: Instruction, registers: Slot[], result: Result
   return instruction.target;
 }
 
-export const callWithFew: Handler = (instruction, registers, closure) => {
+export const callWithFixed: Handler = (instruction, registers, closure) => {
   const { a, b, x, y, z } = instruction;
-  const values = newSlots(b);
-  if (b > 0) values[0] = operandOf(x, registers, closure);
-  if (b > 1) values[1] = operandOf(y, registers, closure);
-  if (b > 2) values[2] = operandOf(z, registers, closure);
-  return afterCall(instruction, registers, takeRoom(), callable(registers[a] as Value).enterWith(values));
-};
-
-export const callWithMany: Handler = (instruction, registers) => {
-  const { a, b } = instruction;
+  const two = b > 1 ? operandOf(y, registers, closure) : undefined;
+  const three = b > 2 ? operandOf(z, registers, closure) : undefined;
+  if (b > 0) registers[a + 1] = operandOf(x, registers, closure);
+  if (b > 1) registers[a + 2] = two;
+  if (b > 2) registers[a + 3] = three;
   const values = registers as Value[];
   const callee = callable(values[a]);
   const room = takeRoom();
@@ -104,12 +92,9 @@ export function takeResults(registers: Slot[], start: number, count: number, res
   }
 }
 
-export const takeMany: Handler = (instruction, registers) => {
-  takeResults(registers, instruction.a, instruction.c, null);
-  return instruction.next;
-};
-
-export const takeOne: Handler = (instruction, registers) => {
-  takeResults(registers, instruction.a, instruction.c, registers[instruction.a] as Value);
+/** For `TakeResults` where all are wanted. */
+export const takeAll: Handler = (instruction, registers) => {
+  const { a, b } = instruction;
+  takeResults(registers, a, OPEN, b === 1 ? (registers[a] as Value) : null);
   return instruction.next;
 };

@@ -1,7 +1,7 @@
 // The ways into the dispatch loop: a call, and a frame that goes on.
 
 import { INSTRUCTION_WIDTH, Opcode } from '@perilune/compiler/bytecode';
-import type { Routine } from '../code/routine';
+import { FEW_ARGUMENTS, type Routine } from '../code/routine';
 import { LuaFrame, Phase } from '../frames/lua-frame';
 import { unwind } from '../machine/frame';
 import { first, machine } from '../machine/machine';
@@ -13,8 +13,8 @@ import type { Closure } from '../values/closure';
 import { type Entry, type LuaFunction, MAX_SPREAD } from '../values/function';
 import { isTruthy, joinLists, NO_SLOTS, type Result, type Slot, type Value } from '../values/value';
 import { takeResults } from './calls';
+import { restartCountdown } from './countdown';
 import { execute } from './dispatch';
-import { NEVER } from './handlers';
 import { Operation, putOpenList } from './instruction';
 import { instructionAt, jumpsWhenTrue, makePlainCode } from './lower';
 
@@ -22,9 +22,7 @@ import { instructionAt, jumpsWhenTrue, makePlainCode } from './lower';
 function isHandedOver(closure: Closure): boolean {
   const { routine } = closure;
   if (routine.start === undefined) makePlainCode(routine);
-  const { tier } = routine.engine;
-  routine.countdown = tier === undefined ? NEVER : 0;
-  tier?.noteCalls(routine);
+  restartCountdown(routine, routine)?.noteCalls(routine);
   if (routine.hasTierCode) closure.enter = routine.entry;
   return routine.hasTierCode;
 }
@@ -47,7 +45,7 @@ function enterMany(this: LuaFunction, ...values: Value[]): Result {
 
 /** The `enter` of a closure that has no code from the tier. */
 export function interpreterEntry(routine: Routine): Entry {
-  return routine.takesFew ? enterFew : enterMany;
+  return routine.argumentRegisters === FEW_ARGUMENTS ? enterFew : enterMany;
 }
 
 /** Calls a closure with `count` of the values, from `start` on. */
@@ -71,7 +69,7 @@ export function begin(closure: Closure, registers: Slot[], varargs: Value[]): Re
   if (machine.room >= closure.routine.leastRoom && (machine.budget >= 0 || poll())) {
     return execute(closure, registers, varargs, instructionAt(closure.routine, 0));
   }
-  keepRegisters(machine.room);
+  keepRegisters(machine.room, registers);
   const frame = new LuaFrame(closure, registers, varargs, 0, Phase.Ready, undefined);
   frame.isEntering = true;
   return unwind(frame);
@@ -98,18 +96,33 @@ export function executeFrom(
 }
 
 export function resumeFrame(frame: LuaFrame, result: Result): Result {
-  const { callee, registers, varargs, phase, open } = frame;
-  let { pc } = frame;
+  const { callee, registers, varargs, phase, open, pc } = frame;
   // The rest of the call was charged long ago, and may reach no poll.
   touch(callee.routine.span * STEP_BYTES);
   tracing.previousPc = phase === Phase.Ready ? -1 : pc;
   tracing.pc = pc;
   if (phase !== Phase.Waiting)
     return executeFrom(callee, registers, varargs, pc, open, phase === Phase.Hooked);
+  const next = finishInstruction(callee.routine, registers, pc, result);
+  if (next === RETURNED) return result;
+  // Only a closing method runs while the open list waits.
+  const isClosing =
+    open !== undefined && callee.routine.prototype.code[pc * INSTRUCTION_WIDTH] === Opcode.Close;
+  return executeFrom(callee, registers, varargs, next, isClosing ? open : undefined);
+}
 
-  // Finish the instruction that was waiting.
-  const { code } = callee.routine.prototype;
-  const at = pc++ * INSTRUCTION_WIDTH;
+/** In place of an instruction: the results of a tail call are those of its caller. */
+const RETURNED = -1;
+
+/** Gives a stored instruction the results of the call that it waited for, and says which one is next. */
+export function finishInstruction(
+  { prototype }: Routine,
+  registers: Slot[],
+  pc: number,
+  result: Result,
+): number {
+  const { code } = prototype;
+  const at = pc * INSTRUCTION_WIDTH;
   const opcode: Opcode = code[at];
   const a = code[at + 1];
   const c = code[at + 3];
@@ -120,12 +133,11 @@ export function resumeFrame(frame: LuaFrame, result: Result): Result {
       break;
     case 46 satisfies Opcode.TailCall:
     case 47 satisfies Opcode.TailCallOpen:
-      return result;
+      return RETURNED;
     case 56 satisfies Opcode.ForInNext:
-      if (!acceptIteration(registers, code[at + 2], c, result)) pc = a;
+      if (!acceptIteration(registers, code[at + 2], c, result)) return a;
       break;
     case 58 satisfies Opcode.Close:
-      return executeFrom(callee, registers, varargs, pc, open);
     case 8 satisfies Opcode.SetUpvalueField:
     case 10 satisfies Opcode.SetField:
     case 12 satisfies Opcode.SetIndex:
@@ -133,13 +145,11 @@ export function resumeFrame(frame: LuaFrame, result: Result): Result {
       break;
     default: {
       const value = first(result) as Value;
-      if (opcode >= Opcode.JumpIfEqual && opcode <= Opcode.JumpIfNotAtMost) {
-        if (isTruthy(value) === jumpsWhenTrue(opcode)) pc = a;
-        break;
-      }
+      if (opcode >= Opcode.JumpIfEqual && opcode <= Opcode.JumpIfNotAtMost)
+        return isTruthy(value) === jumpsWhenTrue(opcode) ? a : pc + 1;
       if (opcode === Opcode.GetMethod) registers[a + 1] = registers[code[at + 2]];
       registers[a] = value;
     }
   }
-  return executeFrom(callee, registers, varargs, pc, undefined);
+  return pc + 1;
 }

@@ -28,9 +28,18 @@ import { Closure } from '../values/closure';
 import type { HashPart } from '../values/hash-part';
 import type { Shape } from '../values/shape';
 import { Table } from '../values/table';
-import { Cell, isTruthy, NO_SLOTS, type Result, type Slot, type Value } from '../values/value';
-import { callWithMany, callWithOpenList, returnMany, returnOpenList } from './calls';
-import { type Handler, Instruction, Operation, operandOf, putOpenList, takeOpenList } from './instruction';
+import { type Cell, isTruthy, NO_SLOTS, type Result, type Slot, type Value } from '../values/value';
+import { callWithFixed, callWithOpenList, returnMany, returnOpenList } from './calls';
+import { NEVER, restartCountdown } from './countdown';
+import {
+  type Handler,
+  Instruction,
+  Operation,
+  operandOf,
+  Place,
+  putOpenList,
+  takeOpenList,
+} from './instruction';
 import { instructionAt } from './lower';
 
 /** Stores the result of an operation, unless that stopped. */
@@ -112,10 +121,10 @@ function readField(instruction: Instruction, object: Value): Result {
   const { shape } = object;
   const slot = field.slotIn(shape);
   let value: Value;
-  if (slot >= 0 || !shape.isOpen) {
-    remember(instruction, shape, slot);
-    if (slot >= 0) value = object.slot(slot);
-  } else {
+  remember(instruction, shape, slot < 0 && shape.isOpen ? Place.Hashed : slot);
+  if (slot >= 0) {
+    value = object.slot(slot);
+  } else if (shape.isOpen) {
     const hash = object.hash as HashPart;
     const position = hash.findField(field);
     if (position >= 0) instruction.y = position;
@@ -123,6 +132,10 @@ function readField(instruction: Instruction, object: Value): Result {
   }
   return value !== undefined || object.metatable === undefined ? value : inheritField(object, field);
 }
+
+/** For a method, the loop has copied the object already. */
+const getRegisterField: Handler = (instruction, registers) =>
+  assign(instruction, registers, readField(instruction, registers[instruction.b] as Value));
 
 function writeField(instruction: Instruction, object: Value, value: Value): Instruction | null {
   const { field } = instruction;
@@ -166,9 +179,6 @@ function stopAt(pc: number, phase: Phase): Instruction {
 
 const halt: Handler = () => null;
 
-/** Rounds or calls between two looks at the tier, where there is none. */
-export const NEVER = 2 ** 30 - 1;
-
 /** Charges a round, and starts it: here or in the tier's code. */
 const nextRound: Handler = (instruction, registers, closure, varargs) => {
   const loop = instruction.site as Loop;
@@ -176,9 +186,7 @@ const nextRound: Handler = (instruction, registers, closure, varargs) => {
   if (machine.budget < 0 && !poll()) return stopAt(loop.head, Phase.Ready);
   if (machine.isTracing || --loop.countdown >= 0) return instruction.target;
   const { routine } = closure;
-  const { tier } = routine.engine;
-  loop.countdown = tier === undefined ? NEVER : 0;
-  const back = tier?.noteRounds(closure, registers, varargs, loop);
+  const back = restartCountdown(loop, routine)?.noteRounds(closure, registers, varargs, loop);
   if (back === undefined) return instructionAt(routine, loop.head);
   if (back.open !== undefined) putOpenList(registers, routine.openRegisterAt(back.pc), back.open);
   return back.stop === undefined ? instructionAt(routine, back.pc) : stopAt(back.pc, back.stop);
@@ -239,22 +247,14 @@ export const startIteration: Handler = (instruction, registers, closure) =>
     : instruction.next;
 
 const BY_NAME: Partial<Record<keyof typeof Opcode, Handler>> = {
-  Call: callWithMany,
-  TailCall: callWithMany,
+  Call: callWithFixed,
+  TailCall: callWithFixed,
   CallOpen: callWithOpenList,
   TailCallOpen: callWithOpenList,
   Return: returnMany,
   ReturnOpen: returnOpenList,
   LoadNil(instruction, registers) {
     for (let index = 0; index < instruction.b; index++) registers[instruction.a + index] = undefined;
-    return instruction.next;
-  },
-  NewCell(instruction, registers, closure) {
-    registers[instruction.a] = new Cell(operandOf(instruction.b, registers, closure));
-    return instruction.next;
-  },
-  SetCell(instruction, registers, closure) {
-    (registers[instruction.a] as Cell).value = operandOf(instruction.b, registers, closure);
     return instruction.next;
   },
   GetUpvalueField: (instruction, registers, closure) =>
@@ -268,8 +268,7 @@ const BY_NAME: Partial<Record<keyof typeof Opcode, Handler>> = {
         operandOf(instruction.c, registers, closure),
       ),
     ),
-  GetField: (instruction, registers) =>
-    assign(instruction, registers, readField(instruction, registers[instruction.b] as Value)),
+  GetField: getRegisterField,
   SetField: (instruction, registers, closure) =>
     writeField(instruction, registers[instruction.a] as Value, operandOf(instruction.c, registers, closure)),
   GetIndex: (instruction, registers, closure) =>
@@ -285,12 +284,7 @@ const BY_NAME: Partial<Record<keyof typeof Opcode, Handler>> = {
       setIndex(registers[instruction.a] as Value, key, operandOf(instruction.c, registers, closure)),
     );
   },
-  GetMethod(instruction, registers) {
-    const object = registers[instruction.b] as Value;
-    const method = getField(object, instruction.field);
-    if (method !== null) registers[instruction.a + 1] = object;
-    return assign(instruction, registers, method);
-  },
+  GetMethod: getRegisterField,
   NewTable: (instruction, registers) =>
     assign(instruction, registers, Table.withRoom(instruction.site as Shape, instruction.b)),
   SetList: (instruction, registers) => storeList(instruction, registers, NO_SLOTS),

@@ -14,22 +14,27 @@ import type { Slot, Value } from '../values/value';
 export const enum Operation {
   Move, //              R[a] = R[b]
   GetUpvalue, //        R[a] = U[b]
-  GetField, //          R[a] = R[b][field]; for shape `site` it is in slot x, or none for -1; z counts shapes
   IfTruthy, //          if R[b] then `target`
+  Call, //              R[a] = R[a](the first b of V[x], V[y], V[z], R[a+4], ...), then `target`; if not one result, `next`
 
-  Call, //              R[a] = R[a](the first b of V[x], V[y], V[z]), then `target`; if not one result, `next`
+  // For shape `site` the field is at place x, and z counts the shapes. In a hash part it was last at position y.
+  GetField, //          R[a] = R[b][field]
+  GetMethod, //         R[a+1] = R[b]; R[a] = R[b][field]
+  GetUpvalueField, //   R[a] = U[b][field]
+
   Return, //            return nothing if b is 0, V[x] if it is 1, and otherwise what the last call gave
   IfText, //            if R[b] == field.key then `target`
-  GetUpvalueField, //   R[a] = U[b][field]; for shape `site` it is in slot x, or else was at position y of the hash part
-
   GetIndex, //          R[a] = R[b][V[c]]
+  LoadConstant, //      R[a] = K[b]
+
   SetField, //          R[a][field] = V[c]; for shape `site` it is in slot x
   Loop, //              charge x for a round of loop `site`, then `target`
+  IfNil, //             if R[b] == nil then `target`
   NextItem, //          step the generic for of R[b]; at its end, `target`
 
-  IfNil, //             if R[b] == nil then `target`
-  LoadConstant, //      R[a] = K[b]
   GetCell, //           R[a] = the value in cell R[b]
+  SetUpvalue, //        U[a] = V[b]
+  TakeResults, //       R[a], ..., R[a+c-1] = what the last call gave: R[a] alone if b is 1
   ForLoop, //           step the numeric for of R[b]; if it goes on, as Loop
 
   IfEqual, //           if V[b] == V[c] then `target`
@@ -41,13 +46,21 @@ export const enum Operation {
   Modulo, //            R[a] = V[b] % V[c]
 
   SetIndex, //          R[a][V[b]] = V[c]
-  SetUpvalue, //        U[a] = V[b]
+  ReturnFew, //         return R[a], ..., R[a+b-1], which the side buffer has room for
+  SetCell, //           the value in cell R[a] = V[b]
+  NewCell, //           R[a] = a new cell that holds V[b]
   /** Its handler shows the instruction after it to a hook or a tier. */
   Watch,
   /** All is left to the handler. */
   Handled,
   /** The frame stops in phase a. */
   Stop,
+}
+
+/** Where a field is that has no slot. */
+export const enum Place {
+  Absent = -1,
+  Hashed = -2,
 }
 
 /**
@@ -74,7 +87,7 @@ export class Instruction {
   y: number;
   z: number;
   field: Field;
-  handler: Handler;
+  readonly handler: Handler;
   readonly pc: number;
 
   // In order of use, so that most instructions touch one line of the processor's cache.

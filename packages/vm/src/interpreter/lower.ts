@@ -3,12 +3,12 @@
 
 import { INSTRUCTION_WIDTH, isJump, OPCODES, OPEN, Opcode } from '@perilune/compiler/bytecode';
 import { FEW_ARGUMENTS, type Loop, type Routine } from '../code/routine';
-import { machine } from '../machine/machine';
+import { LEAST_RESULTS, machine } from '../machine/machine';
 import { isShortText } from '../machine/meter';
 import { SIZES } from '../machine/sizes';
 import { fieldNamed } from '../values/field';
 import { newSlots } from '../values/value';
-import { callWithFew, returnMany, takeMany, takeOne } from './calls';
+import { returnMany, takeAll } from './calls';
 import { HANDLERS, startIteration, watch, watchResults } from './handlers';
 import { type Handler, Instruction, Operation } from './instruction';
 
@@ -24,6 +24,9 @@ function operationOf(opcode: Opcode): Operation {
     case Opcode.SetUpvalue: return Operation.SetUpvalue;
     case Opcode.GetUpvalueField: return Operation.GetUpvalueField;
     case Opcode.GetField: return Operation.GetField;
+    case Opcode.GetMethod: return Operation.GetMethod;
+    case Opcode.SetCell: return Operation.SetCell;
+    case Opcode.NewCell: return Operation.NewCell;
     case Opcode.SetField: return Operation.SetField;
     case Opcode.GetIndex: return Operation.GetIndex;
     case Opcode.SetIndex: return Operation.SetIndex;
@@ -140,12 +143,12 @@ class Lowering {
   }
 
   /** A call or return that reads an operand in place of a register, which nothing needs afterwards. */
-  private withOperand(taker: Instruction, register: number, operand: number): Instruction | undefined {
-    const isStart = taker.handler === startIteration;
-    const original = isStart ? taker.next : taker;
+  private withOperand(user: Instruction, register: number, operand: number): Instruction | undefined {
+    const isStart = user.handler === startIteration;
+    const original = isStart ? user.next : user;
     const { operation, a, b, c, x, y, z } = original;
     const place =
-      operation === Operation.Call
+      operation === Operation.Call && b <= FEW_ARGUMENTS
         ? register - a - 1
         : operation === Operation.Return && b === 1
           ? register - a
@@ -157,7 +160,7 @@ class Lowering {
     fused.z = z === register ? operand : z;
     fused.next = original.next;
     fused.target = original.target;
-    return isStart ? iterationStart(fused, taker.target) : fused;
+    return isStart ? iterationStart(fused, user.target) : fused;
   }
 
   private nils({ pc, a, b, next }: Instruction): Instruction {
@@ -186,8 +189,8 @@ class Lowering {
     const following = this.opcodeAt(pc + 1);
     const fixed = c === OPEN ? WITHOUT_OPEN_LIST[following] : undefined;
     if (fixed !== undefined) {
-      const taker = this.lower(pc + 1, fixed, 1);
-      instruction.target = fixed === Opcode.Call ? this.call(taker) : taker;
+      const user = this.lower(pc + 1, fixed, 1);
+      instruction.target = fixed === Opcode.Call ? this.call(user) : user;
     } else if (b === 1 && c >= 3 && instruction.operation === Operation.Call) {
       const head = this.loopHeadAfter(pc, a, c);
       if (head !== undefined) return iterationStart(instruction, head);
@@ -214,14 +217,13 @@ const RETURN_RESULTS = new Instruction(Operation.Return, returnMany, 0, 0, -1, 0
 /** For a call or a return: gives it operands for its values if they are few, and what takes its results. */
 function lowerTransfer(instruction: Instruction, opcode: Opcode): void {
   const { pc, a, b, c, next } = instruction;
-  if ((opcode === Opcode.Call || opcode === Opcode.TailCall) && b <= FEW_ARGUMENTS) {
+  if (opcode === Opcode.Call || opcode === Opcode.TailCall) {
     instruction.operation = Operation.Call;
-    instruction.handler = callWithFew;
     instruction.x = a + 1;
     instruction.y = a + 2;
     instruction.z = a + 3;
-  } else if (opcode === Opcode.Return && b <= 1) {
-    instruction.operation = Operation.Return;
+  } else if (opcode === Opcode.Return && b <= LEAST_RESULTS) {
+    instruction.operation = b <= 1 ? Operation.Return : Operation.ReturnFew;
     instruction.x = a;
     return;
   }
@@ -230,9 +232,23 @@ function lowerTransfer(instruction: Instruction, opcode: Opcode): void {
     instruction.target = new Instruction(Operation.Return, returnMany, pc, a, 1, 0);
     instruction.target.x = a;
   } else if (c !== 0) {
-    instruction.next = before(next, takeMany, instruction);
-    if (c !== 1) instruction.target = before(next, takeOne, instruction);
+    instruction.next = taker(instruction, 0, next);
+    if (c !== 1) instruction.target = taker(instruction, 1, next);
   }
+}
+
+/** What takes the results of a call, of which so many are in place. */
+function taker({ pc, a, c }: Instruction, placed: number, next: Instruction): Instruction {
+  const instruction = new Instruction(
+    c === OPEN ? Operation.Handled : Operation.TakeResults,
+    takeAll,
+    pc,
+    a,
+    placed,
+    c,
+  );
+  instruction.next = next;
+  return instruction;
 }
 
 /** An instruction with the operands of another and its own handler. */
@@ -248,21 +264,20 @@ function branch(
   otherwise: Instruction,
   register: number,
   target: Instruction,
+  handler = otherwise.handler,
 ): Instruction {
-  const test = new Instruction(operation, otherwise.handler, otherwise.pc, otherwise.a, register, 0);
+  const test = new Instruction(operation, handler, otherwise.pc, otherwise.a, register, 0);
   test.next = otherwise;
   test.target = target;
   return test;
 }
 
 function iterationStart(call: Instruction, head: Instruction): Instruction {
-  const start = branch(Operation.Handled, call, call.x, head);
-  start.handler = startIteration;
-  return start;
+  return branch(Operation.Handled, call, call.x, head, startIteration);
 }
 
 function watched(instruction: Instruction, opcode: Opcode): Instruction {
-  if (opcode === Opcode.Call || opcode === Opcode.CallOpen)
+  if (opcode >= Opcode.Call && opcode <= Opcode.TailCallOpen)
     instruction.next = before(instruction.next, watchResults, instruction);
   const watcher = new Instruction(Operation.Watch, watch, instruction.pc, 0, 0, 0);
   watcher.next = instruction;

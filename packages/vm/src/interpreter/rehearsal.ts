@@ -1,11 +1,11 @@
 // V8 optimises the dispatch loop within a program's first millisecond, for just the paths and the types that it has
-// met, and starts again at each new one. That takes it about 50 ms each time. So before any program runs, this one
-// takes every path with every type of value that the path allows.
+// met, and starts again at each new one. That takes it about 50 ms each time. So as soon as a program shows signs of
+// running for long, this one takes every path with every type of value that the path allows.
 
 import { INSTRUCTION_WIDTH, isJump, Opcode, type Prototype } from '@perilune/compiler/bytecode';
 import type { Engine } from '../code/engine';
-import { Loop, Routine } from '../code/routine';
-import { unnamedNative } from '../frames/native';
+import { FEW_ARGUMENTS, Loop, Routine } from '../code/routine';
+import { FIXED_ARGUMENTS, unnamedNative } from '../frames/native';
 import { valueError } from '../machine/fault';
 import { machine, pair, stop } from '../machine/machine';
 import { dropSpareRegisters, STACK_ROOM } from '../machine/spare-registers';
@@ -14,14 +14,17 @@ import { Closure, INLINE_UPVALUES } from '../values/closure';
 import { widen } from '../values/layouts';
 import { Table } from '../values/table';
 import { Cell, NO_SLOTS, newSlots, type Value } from '../values/value';
+import { NEVER } from './countdown';
 import { execute } from './dispatch';
-import { NEVER } from './handlers';
 import { instructionAt } from './lower';
 
 type Row = readonly [opcode: Opcode, a?: number, b?: number, c?: number];
 
-/** V8 keeps no record of a function's first few calls. */
-const ROUNDS = 3;
+/** The first fills the inline caches, and the second uses them. */
+const ROUNDS = 2;
+
+/** V8 keeps no record of a function until it has run for a while. */
+const WARMING_ROUNDS = 100n;
 
 const CONSTANTS = [
   1n,
@@ -37,9 +40,10 @@ const CONSTANTS = [
   undefined,
   0n,
   -1n,
+  WARMING_ROUNDS,
 ];
 const [ONE, TWO, HALF, LARGE, TEXT] = [~0, ~1, ~2, ~3, ~4];
-const [NIL, ZERO, MINUS_ONE] = [~10, ~11, ~12];
+const [NIL, ZERO, MINUS_ONE, MANY] = [~10, ~11, ~12, ~13];
 const FIELDS = [4, 5, 6, 7, 8];
 const HASHED = 9;
 
@@ -47,7 +51,7 @@ const HASHED = 9;
 const [RECORD, INSTANCE, CELL, FRACTION, WHOLE, JOINED, FREE] = [0, 1, 2, 3, 4, 5, 6];
 
 // What the upvalues hold. The rest are functions.
-const [UPPER_RECORD, UPPER_MAP, SCRATCH, FIRST_CALLEE] = [0, 1, 2, 3];
+const [UPPER_RECORD, UPPER_MAP, SCRATCH, UPPER_INSTANCE, FIRST_CALLEE] = [0, 1, 2, 3, 4];
 
 function closureOf(
   engine: Engine,
@@ -88,6 +92,7 @@ function closureOf(
 function accesses(): Row[] {
   const rows: Row[] = [
     [Opcode.GetCell, FREE, CELL],
+    [Opcode.SetCell, CELL, WHOLE],
     [Opcode.Move, FREE, ONE],
     [Opcode.Move, FREE, RECORD],
   ];
@@ -95,13 +100,19 @@ function accesses(): Row[] {
     rows.push([Opcode.GetField, FREE, RECORD, field], [Opcode.SetField, RECORD, field, FREE]);
     rows.push([Opcode.GetUpvalueField, FREE, UPPER_RECORD, field]);
   }
+  for (const object of [INSTANCE, JOINED]) {
+    for (const field of [...FIELDS, HASHED]) rows.push([Opcode.GetMethod, FREE, object, field]);
+  }
   rows.push(
     [Opcode.SetField, INSTANCE, FIELDS[0], NIL],
     [Opcode.GetField, FREE, INSTANCE, FIELDS[0]],
     [Opcode.GetUpvalueField, FREE, UPPER_MAP, HASHED],
+    [Opcode.GetUpvalueField, FREE, UPPER_INSTANCE, HASHED],
     [Opcode.SetUpvalue, SCRATCH, ONE],
     [Opcode.SetUpvalue, SCRATCH, RECORD],
   );
+  for (let upvalue = 0; upvalue <= INLINE_UPVALUES; upvalue++)
+    rows.push([Opcode.GetUpvalue, FREE, upvalue], [Opcode.SetUpvalue, upvalue, FREE]);
   for (const key of [ONE, ZERO, FRACTION, WHOLE, TEXT]) {
     rows.push([Opcode.GetIndex, FREE, RECORD, key], [Opcode.SetIndex, RECORD, key, key === ONE ? ONE : FREE]);
   }
@@ -136,6 +147,16 @@ function operators(): Row[] {
   return rows;
 }
 
+/** An empty numeric `for`. Without a ForPrepare, the limit stays a float. */
+function counting(start: number, limit: number, step: number): Row[] {
+  return [
+    [Opcode.Move, FREE, start],
+    [Opcode.Move, FREE + 1, limit],
+    [Opcode.Move, FREE + 2, step],
+    [Opcode.ForLoop, 0, FREE],
+  ];
+}
+
 function loops(): Row[] {
   const rows: Row[] = [];
   for (const [start, limit, step] of [
@@ -147,13 +168,7 @@ function loops(): Row[] {
     [ZERO, HALF, HALF],
     [ZERO, HALF, ONE],
   ]) {
-    // Without a ForPrepare, the limit stays a float.
-    rows.push(
-      [Opcode.Move, FREE, start],
-      [Opcode.Move, FREE + 1, limit],
-      [Opcode.Move, FREE + 2, step],
-      [Opcode.ForLoop, 0, FREE],
-    );
+    rows.push(...counting(start, limit, step));
   }
   for (const [list, control] of [
     [RECORD, ZERO],
@@ -176,7 +191,7 @@ function loops(): Row[] {
 function calls(calleeCount: number): Row[] {
   const rows: Row[] = [];
   for (let callee = FIRST_CALLEE; callee < FIRST_CALLEE + calleeCount; callee++) {
-    for (let count = 0; count <= 3; count++) {
+    for (const count of [0, FEW_ARGUMENTS, FIXED_ARGUMENTS]) {
       rows.push([Opcode.GetUpvalue, FREE, callee]);
       for (let place = 1; place <= count; place++)
         rows.push([Opcode.Move, FREE + place, callee % 2 ? ONE : RECORD]);
@@ -210,13 +225,18 @@ export function rehearse(engine: Engine): void {
   const record = Table.fromFields({ a: 1, b: 2, c: 3, d: 4, e: 5 });
   record.set(1, 1);
   const instance = Table.fromFields({ a: 1 });
-  instance.metatable = new Table();
+  const [middle, last] = [Table.fromFields({ b: 1 }), Table.fromFields({ a: 1, b: 2, c: 3, d: 4, e: 5 })];
+  instance.metatable = Table.fromFields({ __index: middle });
+  middle.metatable = Table.fromFields({ __index: last });
+  last.metatable = new Table();
+  machine.state.typeMetatables.string = Table.fromFields({ __index: record });
   const map = new Table();
   const joined = (CONSTANTS[HASHED] as string).split(' ').join(' ');
   map.set(joined, 1);
   const ending = closureOf(engine, [[Opcode.Return]], []);
-  const tiered = closureOf(engine, [[Opcode.Return]], []);
-  tiered.enter = () => 1;
+  const tiered = [() => 1, () => 2].map((enter) =>
+    Object.assign(closureOf(engine, [[Opcode.Return]], []), { enter }),
+  );
   const callees = [
     ending,
     closureOf(
@@ -237,7 +257,8 @@ export function rehearse(engine: Engine): void {
       true,
     ),
     closureOf(engine, [[Opcode.GetUpvalue, 0, 0], [Opcode.TailCall]], [ending]),
-    tiered,
+    closureOf(engine, [[Opcode.Return, 0, 2]], [undefined, undefined]),
+    ...tiered,
     unnamedNative(() => 1),
     unnamedNative(() => pair(1, 2)),
   ];
@@ -250,16 +271,29 @@ export function rehearse(engine: Engine): void {
     ...loops(),
     [Opcode.Return],
   ];
-  const program = closureOf(engine, rows, [record, map, 0, ...callees]);
+  const program = closureOf(engine, rows, [record, map, 0, instance, ...callees]);
   const stopping = [stop, fail].map((body) =>
-    closureOf(engine, [[Opcode.GetUpvalue, 0, 0], [Opcode.TailCall]], [unnamedNative(body)]),
+    closureOf(
+      engine,
+      [
+        [Opcode.GetUpvalue, 0, 0],
+        [Opcode.TailCall, 0, FIXED_ARGUMENTS],
+      ],
+      [unnamedNative(body)],
+    ),
   );
+  const warming = closureOf(engine, [...counting(ONE, MANY, ONE), [Opcode.Return]], []);
   const { routine } = ending;
   settleCodeLayouts(ending);
-  const { budget, room } = machine;
+  const { budget, room, run, isTracing, countingHook } = machine;
   try {
+    machine.run = machine.countingHook = undefined;
+    machine.isTracing = false;
+    machine.budget = NEVER;
+    machine.room = STACK_ROOM;
+    dropSpareRegisters();
+    warming.enter();
     for (let round = 0; round < ROUNDS; round++) {
-      machine.budget = NEVER;
       machine.room = STACK_ROOM;
       dropSpareRegisters();
       program.enter(record, instance, undefined, 1.5, 3, joined);
@@ -272,9 +306,12 @@ export function rehearse(engine: Engine): void {
       machine.unwound = machine.fault = undefined;
     }
   } finally {
-    machine.countingHook = machine.unwound = machine.fault = undefined;
+    machine.unwound = machine.fault = undefined;
+    machine.isTracing = isTracing;
+    machine.countingHook = countingHook;
     machine.budget = budget;
     machine.room = room;
+    machine.run = run;
   }
   dropSpareRegisters();
 }

@@ -3,7 +3,9 @@ import { arithmetic, floatModulo, isBitwise, power, safeModulo } from '../semant
 import { eventOf } from '../values/events';
 import type { Builder } from './builder';
 import { emitCallResults } from './calls';
+import type { Edges } from './edges';
 import { emitRawRead } from './fields';
+import { emitCalleeGuard, emitInlined, findInlined } from './inlining';
 import { Kind, only } from './kinds';
 import {
   emitAsDouble,
@@ -12,6 +14,7 @@ import {
   emitAssignFloat,
   emitAssignInteger,
   emitAssignNumber,
+  emitMove,
   type IntegerCode,
   isFloatCode,
   possibleKinds,
@@ -196,8 +199,12 @@ function emitTyped(builder: Builder, operands: Operands): boolean {
   return true;
 }
 
-/** An operator that has always gone to a table's metamethod calls it directly, so that V8 can inline it. */
-function emitMetamethod(builder: Builder, { left, right, leftKinds, rightKinds }: Operands): boolean {
+/** An operator that has always gone to a table's metamethod calls it directly, or has it in line. */
+function emitMetamethod(
+  builder: Builder,
+  edges: Edges,
+  { left, right, leftKinds, rightKinds }: Operands,
+): boolean {
   const lookups = builder.site?.lookups[0];
   const isLeft = leftKinds === Kind.TableWithMetatable;
   const isRight = only(leftKinds, Kind.Double) && rightKinds === Kind.TableWithMetatable;
@@ -209,6 +216,18 @@ function emitMetamethod(builder: Builder, { left, right, leftKinds, rightKinds }
   const metatable = builder.emitScratch(`${emitAsTable(builder, isLeft ? left : right)}.metatable`);
   const handler = builder.scratch();
   emitRawRead(builder, metatable, handler, eventOf(builder.opcode), lookups);
+  const { a, pc } = builder;
+  const free = builder.activation.liveAt(pc);
+  const region = findInlined(builder, edges, free, { count: 1, isExact: false });
+  if (region !== undefined) {
+    emitCalleeGuard(builder, handler, region);
+    builder.emitAssign(free, handler);
+    emitMove(builder, free + 1, left);
+    emitMove(builder, free + 2, right);
+    emitInlined(builder, region, 2);
+    if (builder.types !== undefined) emitMove(builder, a, free);
+    return true;
+  }
   builder.emitGuard(`${handler}===undefined||${handler}.enter===undefined`);
   emitCallResults(
     builder,
@@ -219,9 +238,9 @@ function emitMetamethod(builder: Builder, { left, right, leftKinds, rightKinds }
   return true;
 }
 
-export function emitArithmetic(builder: Builder): void {
+export function emitArithmetic(builder: Builder, edges: Edges): void {
   const operands = operandsOf(builder, builder.opcode >= Opcode.Negate);
-  if (emitTyped(builder, operands) || emitMetamethod(builder, operands)) return;
+  if (emitTyped(builder, operands) || emitMetamethod(builder, edges, operands)) return;
   const values = [builder.emitValue(operands.left), builder.emitValue(operands.right)];
   builder.emitAssign(builder.a, builder.emitAttempt(arithmetic, `${builder.opcode}`, ...values));
 }

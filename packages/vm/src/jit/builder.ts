@@ -6,12 +6,13 @@
 //
 // The text avoids `?.`, whose two paths join again and so hide from V8 what it had just checked.
 
-import { INSTRUCTION_WIDTH, type Opcode } from '@perilune/compiler/bytecode';
+import { INSTRUCTION_WIDTH, OPCODES, type Opcode } from '@perilune/compiler/bytecode';
 import type { Routine } from '../code/routine';
 import { machine } from '../machine/machine';
 import { poll } from '../machine/meter';
 import { joinHalves } from '../semantics/wide-integers';
 import { Float, type Value } from '../values/value';
+import type { Activation } from './activation';
 import { Exit, ExitKind } from './exits';
 import { Kind } from './kinds';
 import type { Profile, Site } from './profile';
@@ -46,6 +47,8 @@ export class Builder {
   /** The most scratch variables that one instruction has asked for. */
   scratchCount = 0;
   hasTailCall = false;
+  /** Some edge was written for types that have changed since. */
+  isOutdated = false;
   private scratchInUse = 0;
   /** The type of each register, or undefined where no path leads. */
   types: Type[] | undefined = [];
@@ -65,22 +68,48 @@ export class Builder {
   /** Its profile, or undefined if it must not speculate. */
   site: Site | undefined = undefined;
 
-  constructor(
-    readonly routine: Routine,
-    readonly profile: Profile | undefined,
-  ) {
-    this.hasIntegers = routine.prototype.version !== '5.1';
+  /** How many registers the unit has, with those of inlined functions. */
+  registerCount: number;
+  /** The lowest of them that an inlined function uses. */
+  firstInlined = Number.POSITIVE_INFINITY;
+
+  /** The instruction belongs to `activation`. */
+  constructor(public activation: Activation) {
+    const { version, registerCount } = activation.routine.prototype;
+    this.hasIntegers = version !== '5.1';
+    this.registerCount = registerCount;
+  }
+
+  get routine(): Routine {
+    return this.activation.routine;
+  }
+
+  get profile(): Profile | undefined {
+    return this.activation.profile;
+  }
+
+  get closureCode(): string {
+    const { base, inlining } = this.activation;
+    return inlining === undefined ? 'closure' : `r${base - 1}`;
+  }
+
+  /** Operand A, B or C of an instruction, with a register as the unit numbers it. */
+  operandAt(pc: number, position: number): number {
+    const { code } = this.routine.prototype;
+    const operand = code[pc * INSTRUCTION_WIDTH + 1 + position];
+    const kind = OPCODES[code[pc * INSTRUCTION_WIDTH]].operands[position];
+    return kind === 'register' || (kind === 'value' && operand >= 0)
+      ? this.activation.base + operand
+      : operand;
   }
 
   moveTo(pc: number): void {
-    const { code } = this.routine.prototype;
-    const at = pc * INSTRUCTION_WIDTH;
     this.pc = pc;
     this.scratchInUse = 0;
-    this.opcode = code[at];
-    this.a = code[at + 1];
-    this.b = code[at + 2];
-    this.c = code[at + 3];
+    this.opcode = this.routine.prototype.code[pc * INSTRUCTION_WIDTH];
+    this.a = this.operandAt(pc, 0);
+    this.b = this.operandAt(pc, 1);
+    this.c = this.operandAt(pc, 2);
     this.site = this.siteAt(pc);
   }
 
@@ -158,6 +187,7 @@ export class Builder {
   setType(register: number, type: Type): void {
     if (this.types === undefined) return;
     this.types[register] = type;
+    this.registerCount = Math.max(this.registerCount, register + 1);
     const isApart =
       type.form === 'number' || type.form === 'wide' || (type.form === 'float' && this.hasIntegers);
     if (isApart) this.takenApart.add(register);
@@ -206,10 +236,12 @@ export class Builder {
   /** A statement that leaves the unit with the registers as they are now. */
   exitCode(kind: ExitKind, pc = this.pc): string {
     const flow = this.routine.flow();
-    const { open } = this;
+    const { open, activation } = this;
     const isWaiting = kind === ExitKind.Waiting || kind === ExitKind.Results;
     let count = isWaiting ? flow.liveWhileWaiting(pc) : flow.live[pc];
     if (kind === ExitKind.Entry) count = this.routine.prototype.parameterCount;
+    count += activation.base;
+    this.registerCount = Math.max(this.registerCount, count);
     if (open?.place === 'register') count = Math.max(count, open.register + 1);
     const unboxed: Exit['unboxed'][number][] = [];
     for (let register = 0; register < count; register++) {
@@ -219,11 +251,14 @@ export class Builder {
     const last = this.exits.at(-1);
     const isRepeat =
       last?.pc === pc &&
+      last.activation === activation &&
       last.kind === kind &&
       last.open === open &&
       last.unboxed.length + unboxed.length === 0;
     if (!isRepeat)
-      this.exits.push(new Exit(kind, pc, count, this.profile?.sites[pc]?.knowledge() ?? 0, unboxed, open));
+      this.exits.push(
+        new Exit(kind, activation, pc, count, this.profile?.sites[pc]?.knowledge() ?? 0, unboxed, open),
+      );
     const variable = open?.place === 'result' ? 'result' : open?.place === 'array' ? open.array : 'varargs';
     return `{${variable === 'varargs' ? '' : `carried=${variable};`}exit=${this.exits.length - 1};break X${count}}`;
   }

@@ -8,9 +8,13 @@ import { finishProtectedCall } from '../runtime/protection';
 import { callable, callOpen, unpackVarargs } from '../semantics/calls';
 import type { LuaFunction } from '../values/function';
 import { joinLists, NO_SLOTS, type Result, type Value } from '../values/value';
+import type { Demand } from './activation';
 import type { Builder } from './builder';
+import type { Edges } from './edges';
 import { ExitKind } from './exits';
+import { emitCalleeGuard, emitInlined, emitInlinedReturn, findInlined } from './inlining';
 import { emitIntrinsic } from './intrinsics';
+import { MAX_SPREAD_LIST } from './observers';
 import { Seen } from './profile';
 
 /** Gives what to enter in order to call a register. */
@@ -68,10 +72,11 @@ function joinedCode(builder: Builder, values: string[], rest: string): string {
 /** Whether the next instruction has only ever found one value in the open list that this one fills. */
 function expectsOneResult(builder: Builder): boolean {
   const { code } = builder.routine.prototype;
-  const [opcode, a, b] = code.subarray((builder.pc + 1) * INSTRUCTION_WIDTH);
+  const opcode = code[(builder.pc + 1) * INSTRUCTION_WIDTH];
   const site = builder.siteAt(builder.pc + 1);
   if (site === undefined || opcode === Opcode.Close || (site.seen & Seen.OpenList) !== 0) return false;
-  return builder.a === a + b + (opcode === Opcode.ReturnOpen ? 0 : 1);
+  const end = builder.operandAt(builder.pc + 1, 0) + builder.operandAt(builder.pc + 1, 1);
+  return builder.a === end + (opcode === Opcode.ReturnOpen ? 0 : 1);
 }
 
 /**
@@ -117,11 +122,15 @@ function emitPlainCall(builder: Builder, register: number): string {
       : `${builder.use(relay)}(${[callee, ...all].join(',')})`;
   };
   if (rest === undefined) return direct();
-  const general = `${builder.use(callOpen)}(r${register},${joinedCode(builder, values, rest)})`;
-  if (isResult) return `(result!==null?${direct('result')}:${general})`;
-  // Passing `...` on is common, and its few values need no new array.
-  const few = [direct(), direct(`${rest}[0]`), direct(`${rest}[0]`, `${rest}[1]`)];
-  return `(${few.map((call, count) => `${rest}.length===${count}?${call}:`).join('')}${general})`;
+  // Passing on `...` or the results of a call is common, and a few values need no new array.
+  const { machine, site } = builder;
+  const [list, length] = isResult ? [`${machine}.results`, `${machine}.count`] : [rest, `${rest}.length`];
+  let call = `${builder.use(callOpen)}(r${register},${joinedCode(builder, values, rest)})`;
+  for (let count = 0; count <= MAX_SPREAD_LIST; count++) {
+    if (((site?.openLengths ?? 0) & (1 << count)) === 0 || (isResult && count === 1)) continue;
+    call = `${length}===${count}?${direct(...Array.from({ length: count }, (_, index) => `${list}[${index}]`))}:${call}`;
+  }
+  return `(${isResult ? `result!==null?${direct('result')}:` : ''}${call})`;
 }
 
 /** What `pcall` does after its call, including leaving its own frame if the stack goes on stopping. */
@@ -139,50 +148,77 @@ function emitCallExpression(builder: Builder): string {
   return `${builder.use(afterProtectedCall)}(${pcall},${emitPlainCall(builder, a + 1)})`;
 }
 
-export function emitCall(builder: Builder): void {
-  const { a, c, pc } = builder;
-  const isSingle = c === OPEN && expectsOneResult(builder);
-  if (emitIntrinsic(builder, isSingle ? 1 : c, isSingle)) {
-    builder.open = isSingle ? { place: 'register', register: a } : undefined;
-    return;
-  }
-  const call = emitCallExpression(builder);
-  if ((c === 0 || c === 1) && !builder.saw(Seen.Results)) {
-    builder.forgetShapes();
-    const value = builder.scratch();
-    builder.emitGuard(`(${value}=${call})===null`, ExitKind.Results);
-    if (c === 1) builder.emitAssign(a, value);
-    return;
-  }
-  if (c !== OPEN) {
-    emitCallResults(builder, call, a, c);
-    return;
-  }
-  builder.forgetShapes();
-  builder.emit(
-    `if((result=${call})===null){if(${builder.machine}.count<0)${builder.exitCode(ExitKind.Waiting)}`,
-  );
-  builder.open = { place: 'result' };
-  builder.emit(`${isSingle ? builder.exitCode(ExitKind.Guard, pc + 1) : ''}}`);
-  if (!isSingle) return;
-  builder.emitAssign(a, 'result');
-  builder.open = { place: 'register', register: a };
+/** Says whether the callee was inlined. */
+function emitInlinedCall(builder: Builder, edges: Edges, demand: Demand | undefined): boolean {
+  const { a, open } = builder;
+  const region =
+    open === undefined || open.place === 'register' ? findInlined(builder, edges, a, demand) : undefined;
+  if (region === undefined) return false;
+  emitCalleeGuard(builder, builder.emitValue(a), region);
+  emitInlined(builder, region, fixedCount(builder));
+  return true;
 }
 
-export function emitTailCall(builder: Builder): void {
-  builder.hasTailCall = true;
-  if (emitIntrinsic(builder, 1, true)) {
-    builder.emitReturn(builder.valueCode(builder.a));
-  } else {
-    builder.emit(`if((result=${emitCallExpression(builder)})===null&&${builder.machine}.count<0)`);
-    builder.emit(builder.exitCode(ExitKind.Waiting));
-    builder.emitReturn('result');
+/** Puts a known number of results in the registers from A on. */
+function emitFixedCall(builder: Builder, edges: Edges, demand: Demand): void {
+  const { a } = builder;
+  const { count, isExact } = demand;
+  if (!emitIntrinsic(builder, count, isExact) && !emitInlinedCall(builder, edges, demand)) {
+    const call = emitCallExpression(builder);
+    if (isExact || (count <= 1 && !builder.saw(Seen.Results))) {
+      builder.forgetShapes();
+      const value = builder.scratch();
+      builder.emitGuard(`(${value}=${call})===null`, ExitKind.Results);
+      if (count === 1) builder.emitAssign(a, value);
+    } else {
+      emitCallResults(builder, call, a, count);
+    }
   }
   builder.open = undefined;
 }
 
-export function emitReturn(builder: Builder): void {
-  const values = builder.emitValues(builder.a, fixedCount(builder));
+export function emitCall(builder: Builder, edges: Edges): void {
+  const { a, c } = builder;
+  if (c !== OPEN) {
+    emitFixedCall(builder, edges, { count: c, isExact: false });
+  } else if (expectsOneResult(builder)) {
+    emitFixedCall(builder, edges, { count: 1, isExact: true });
+    builder.open = { place: 'register', register: a };
+  } else {
+    const call = emitCallExpression(builder);
+    builder.forgetShapes();
+    builder.emitGuard(`(result=${call})===null&&${builder.machine}.count<0`, ExitKind.Waiting);
+    builder.open = { place: 'result' };
+  }
+}
+
+export function emitTailCall(builder: Builder, edges: Edges): void {
+  const { a } = builder;
+  const demand = builder.activation.inlining?.demand;
+  if (demand !== undefined) {
+    emitFixedCall(builder, edges, demand);
+    if (builder.types !== undefined) emitInlinedReturn(builder, edges, demand, a, demand.count);
+  } else if (emitIntrinsic(builder, 1, true)) {
+    builder.emitReturn(builder.valueCode(a));
+  } else if (!emitInlinedCall(builder, edges, undefined)) {
+    builder.hasTailCall = true;
+    builder.emitGuard(
+      `(result=${emitCallExpression(builder)})===null&&${builder.machine}.count<0`,
+      ExitKind.Waiting,
+    );
+    builder.emitReturn('result');
+  }
+}
+
+export function emitReturn(builder: Builder, edges: Edges): void {
+  const { a, b } = builder;
+  const demand = builder.activation.inlining?.demand;
+  if (demand !== undefined) {
+    if (demand.isExact && b !== demand.count) builder.emit(builder.exitCode(ExitKind.Unseen));
+    else emitInlinedReturn(builder, edges, demand, a, b);
+    return;
+  }
+  const values = builder.emitValues(a, fixedCount(builder));
   const isResult = builder.open?.place === 'result';
   const rest = takeOpenList(builder);
   const { machine } = builder;

@@ -58,7 +58,7 @@ export function emitChecks(builder: Builder): void {
   const listener = report;
   if (listener === undefined) return;
   const { routine, pc, hasIntegers } = builder;
-  for (let register = 0; register < routine.flow().live[pc]; register++) {
+  for (let register = 0; register < builder.activation.liveAt(pc); register++) {
     const type = builder.type(register);
     if (type.form === 'any') continue;
     const check = (slot: Slot, number: number, extra: number): void => {

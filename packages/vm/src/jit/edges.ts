@@ -3,6 +3,7 @@
 
 import { INSTRUCTION_WIDTH, Opcode } from '@perilune/compiler/bytecode';
 import { Loop } from '../code/routine';
+import type { Activation } from './activation';
 import type { Builder } from './builder';
 import { ExitKind, type Unit } from './exits';
 import { Kind, only } from './kinds';
@@ -21,12 +22,20 @@ export class Region {
   /** For each loop head, the registers that the loop computes with. */
   readonly computed = new Map<number, Set<number>>();
 
-  constructor(readonly unit: Unit) {
-    const { routine, loop } = unit.subject;
+  /** The regions of the functions that are inlined here, by their call. */
+  readonly inlined = new Map<number, Region | undefined>();
+
+  constructor(
+    readonly unit: Unit,
+    readonly activation: Activation,
+    /** Undefined for a whole function. */
+    readonly loop?: Loop,
+  ) {
+    const { routine, inlining } = activation;
     const { code } = routine.prototype;
     this.start = loop?.head ?? 0;
     this.end = loop === undefined ? routine.sites.length : loop.end + 1;
-    this.structure = new Structure(code, this.start, this.end);
+    this.structure = new Structure(code, this.start, this.end, inlining === undefined ? '' : 'i');
     for (const inner of new Set(routine.sites.slice(this.start, this.end))) {
       if (inner instanceof Loop) this.computed.set(inner.head, numericOperands(code, inner));
     }
@@ -52,13 +61,11 @@ function numericOperands(code: Int32Array, { head, end }: Loop): Set<number> {
 }
 
 export class Edges {
-  /** Some edge was written for types that have changed since. */
-  isOutdated = false;
   private readonly reached = new Set<number>();
 
   constructor(
     private readonly builder: Builder,
-    private readonly region: Region,
+    readonly region: Region,
   ) {}
 
   /** Moves on to an instruction, joining the paths that lead to it. */
@@ -134,9 +141,9 @@ export class Edges {
     }
   }
 
-  private emitFlowInto(target: number): void {
+  /** Joins the present path to those that lead to an instruction, or out of an inlined function at its end. */
+  emitFlowInto(target: number, live = this.region.activation.liveAt(target)): void {
     const { builder, region } = this;
-    const live = builder.routine.flow().live[target];
     this.emitSpeculation(target, live);
     const known = region.arrivals.get(target);
     const types: Type[] = [];
@@ -150,9 +157,9 @@ export class Edges {
       // Edges that came before converted to the old form, and code after a loop head relied on the old type.
       if (known === undefined || type === known[register]) continue;
       const isNewForm = type.form !== known[register].form || type.isBoxed !== known[register].isBoxed;
-      if (isNewForm || this.reached.has(target)) this.isOutdated = true;
+      if (isNewForm || this.reached.has(target)) builder.isOutdated = true;
     }
-    if (known === undefined && this.reached.has(target)) this.isOutdated = true;
+    if (known === undefined && this.reached.has(target)) builder.isOutdated = true;
     region.arrivals.set(target, types);
   }
 }

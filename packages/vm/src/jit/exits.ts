@@ -2,16 +2,17 @@
 // a heap frame takes over.
 
 import { INSTRUCTION_WIDTH } from '@perilune/compiler/bytecode';
+import type { Routine } from '../code/routine';
 import { isReplacedByCallee, LuaFrame, Phase } from '../frames/lua-frame';
-import { takeResults } from '../interpreter/calls';
-import { begin, executeFrom } from '../interpreter/entry';
+import { begin, executeFrom, finishInstruction, resumeFrame } from '../interpreter/entry';
 import type { Handback } from '../interpreter/tier';
 import { unwind } from '../machine/frame';
-import { collect, machine, STOPPED } from '../machine/machine';
+import { collect, machine, stopped } from '../machine/machine';
 import { joinHalves } from '../semantics/wide-integers';
 import type { Closure } from '../values/closure';
 import { float } from '../values/numbers';
 import { joinLists, NO_SLOTS, newSlots, type Result, type Slot, type Value } from '../values/value';
+import type { Activation } from './activation';
 import type { OpenList } from './builder';
 import type { Subject } from './subject';
 import { noteMiss } from './tiering';
@@ -42,6 +43,7 @@ export class Exit {
 
   constructor(
     readonly kind: ExitKind,
+    readonly activation: Activation,
     readonly pc: number,
     /** How many registers it hands over. */
     readonly count: number,
@@ -63,6 +65,8 @@ export class Unit {
   isRehearsing = false;
   /** The length of its text. */
   size = 0;
+  /** The instructions of other functions that it has in line. */
+  inlinedSize = 0;
   /** The registers whose numbers it takes apart, in the order in which it hands those over. */
   takenApart: readonly number[] = [];
   /** Runs a loop on the dispatch loop's registers, and gives the index of its exit. */
@@ -74,7 +78,7 @@ export class Unit {
   constructor(readonly subject: Subject) {}
 }
 
-const MAX_REGISTERS = 256;
+export const MAX_REGISTERS = 256;
 
 /** What the code of a loop hands over besides its registers: its variable `carried`, then two for each number. */
 export const spilled = newSlots(1 + MAX_REGISTERS * 2) as unknown[];
@@ -102,31 +106,71 @@ function openListOf(
   return open.array === 'varargs' ? varargs : (carried as Value[]);
 }
 
-/** Where the dispatch loop goes on. It reads this at once, so one object serves. */
-const handback: Handback = { pc: 0, open: undefined, stop: undefined };
+function copyRegisters(
+  source: readonly unknown[],
+  start: number,
+  end: number,
+  { frameSize }: Routine,
+): Slot[] {
+  const registers: Slot[] = newSlots(Math.max(frameSize, end - start));
+  for (let register = start; register < end; register++)
+    registers[register - start] = source[register] as Slot;
+  return registers;
+}
 
-function handBack(unit: Unit, exit: Exit, registers: Slot[], varargs: Value[], carried: unknown): Handback {
+function isMiss({ kind }: Exit): boolean {
+  return kind > ExitKind.Results || (kind === ExitKind.Results && !stopped(null));
+}
+
+function isWaiting({ kind }: Exit): boolean {
+  return kind === ExitKind.Waiting || kind === ExitKind.Results;
+}
+
+/** Does the rest of a call whose instruction `pc` has called something. */
+function afterCallee(
+  closure: Closure,
+  registers: Slot[],
+  varargs: Value[],
+  pc: number,
+  result: Result,
+  open?: Value[],
+): Result {
+  if (stopped(result) && isReplacedByCallee(closure.routine.prototype.code[pc * INSTRUCTION_WIDTH]))
+    return null;
+  const frame = new LuaFrame(closure, registers, varargs, pc, Phase.Waiting, open);
+  return stopped(result) ? unwind(frame) : resumeFrame(frame, result);
+}
+
+/** Does the rest of the call that an exit is in. */
+function finishCall(
+  exit: Exit,
+  closure: Closure,
+  registers: Slot[],
+  varargs: Value[],
+  open?: Value[],
+): Result {
   const { kind, pc } = exit;
-  const isWaiting = kind === ExitKind.Waiting || (kind === ExitKind.Results && machine.count === STOPPED);
-  handback.pc = pc;
-  handback.open = openListOf(exit, registers, varargs, carried);
-  handback.stop = isWaiting ? Phase.Waiting : kind === ExitKind.Poll ? Phase.Ready : undefined;
-  if (isWaiting || kind < ExitKind.Results) return handback;
-  noteMiss(unit, exit);
-  if (kind === ExitKind.Results) {
-    const { code } = unit.subject.routine.prototype;
-    takeResults(registers, code[pc * INSTRUCTION_WIDTH + 1], code[pc * INSTRUCTION_WIDTH + 3], null);
-    handback.pc++;
-  }
-  return handback;
+  if (isWaiting(exit)) return afterCallee(closure, registers, varargs, pc, null, open);
+  if (kind === ExitKind.Poll) return unwind(new LuaFrame(closure, registers, varargs, pc, Phase.Ready, open));
+  return kind === ExitKind.Entry
+    ? begin(closure, registers, varargs)
+    : executeFrom(closure, registers, varargs, pc, open);
+}
+
+/** Does the rest of the inlined call that an exit is in. */
+function finishInlined(exit: Exit, outer: Slot[], open: Value[] | undefined): Result {
+  const { routine, base } = exit.activation;
+  const registers = copyRegisters(outer, base, exit.count, routine);
+  return finishCall(exit, outer[base - 1] as Closure, registers, NO_SLOTS, open);
 }
 
 /** Whether a call leaves no frame at an exit. A long chain of tail calls ends so, and this is quicker than the rest. */
 export function vanishes(unit: Unit, index: number): boolean {
-  const { kind, pc } = unit.exits[index];
+  const { kind, pc, activation } = unit.exits[index];
   return (
     kind === ExitKind.Waiting &&
-    isReplacedByCallee(unit.subject.routine.prototype.code[pc * INSTRUCTION_WIDTH])
+    activation.inlining === undefined &&
+    isReplacedByCallee(activation.routine.prototype.code[pc * INSTRUCTION_WIDTH])
   );
 }
 
@@ -142,22 +186,32 @@ export function leaveFunction(
   if (unit.isRehearsing) return undefined;
   const exit = unit.exits[index];
   const { routine } = closure;
-  const registers: Slot[] = newSlots(routine.frameSize);
-  for (let register = 0; register < exit.count; register++) registers[register] = variables[register] as Slot;
+  const registers = copyRegisters(variables, 0, exit.count, routine);
   rebox(unit, exit, registers, variables, variables.length - unit.takenApart.length * 2);
-  const { pc, open, stop } = handBack(unit, exit, registers, varargs, carried);
-  if (stop !== undefined) return unwind(new LuaFrame(closure, registers, varargs, pc, stop, open));
+  const open = openListOf(exit, registers, varargs, carried);
+  if (isMiss(exit)) noteMiss(unit, exit);
   closure.enter = routine.entry;
   const { room } = machine;
-  const isEntry = exit.kind === ExitKind.Entry;
-  if (isEntry && room < 0) return begin(closure, registers, varargs);
+  const { inlining } = exit.activation;
+  const mayStart = exit.kind === ExitKind.Entry && inlining === undefined && room >= 0;
   // The frame of the generated code is still on the JavaScript stack.
-  machine.room = isEntry ? Math.max(room - unit.weight, 0) : room - unit.weight;
-  const result = isEntry
-    ? begin(closure, registers, varargs)
-    : executeFrom(closure, registers, varargs, pc, open);
+  machine.room = mayStart ? Math.max(room - unit.weight, 0) : room - unit.weight;
+  const result =
+    inlining !== undefined
+      ? afterCallee(closure, registers, varargs, inlining.pc, finishInlined(exit, registers, open))
+      : finishCall(exit, closure, registers, varargs, open);
   machine.room = room;
   return result;
+}
+
+/** Where the dispatch loop goes on. It reads this at once, so one object serves. */
+const handback: Handback = { pc: 0, open: undefined, stop: undefined };
+
+function handBack(pc: number, open: Value[] | undefined, stop: Phase | undefined): Handback {
+  handback.pc = pc;
+  handback.open = open;
+  handback.stop = stop;
+  return handback;
 }
 
 /** Runs the code of a loop, and says where the dispatch loop goes on. */
@@ -165,9 +219,16 @@ export function runLoop(unit: Unit, closure: Closure, registers: Slot[], varargs
   const { room } = machine;
   machine.room = room - unit.weight;
   const exit = unit.exits[unit.run(closure, registers, varargs)];
-  machine.room = room;
   if (exit.unboxed.length > 0) rebox(unit, exit, registers, spilled, 1);
-  const carried = spilled[0];
+  const open = openListOf(exit, registers, varargs, spilled[0]);
   spilled[0] = undefined;
-  return handBack(unit, exit, registers, varargs, carried);
+  if (isMiss(exit)) noteMiss(unit, exit);
+  const { inlining } = exit.activation;
+  const result = inlining === undefined ? null : finishInlined(exit, registers, open);
+  machine.room = room;
+  if (inlining === undefined && !isWaiting(exit))
+    return handBack(exit.pc, open, exit.kind === ExitKind.Poll ? Phase.Ready : undefined);
+  const { pc } = inlining ?? exit;
+  if (stopped(result)) return handBack(pc, inlining === undefined ? open : undefined, Phase.Waiting);
+  return handBack(finishInstruction(closure.routine, registers, pc, result), undefined, undefined);
 }

@@ -1,4 +1,4 @@
-import { Opcode } from '@perilune/compiler/bytecode';
+import { fallsThrough, Opcode } from '@perilune/compiler/bytecode';
 import type { Loop } from '../code/routine';
 import { jumpsWhenTrue } from '../interpreter/lower';
 import { pack, packedField } from '../semantics/calls';
@@ -17,8 +17,10 @@ import {
   fixedCount,
   takeOpenList,
 } from './calls';
+import { emitChecks } from './checking';
 import { emitComparison, truthCode } from './conditions';
 import type { Edges } from './edges';
+import { ExitKind } from './exits';
 import { emitFieldRead, emitFieldWrite } from './fields';
 import { emitForInNext, emitForInPrepare, emitForLoop, emitForPrepare } from './loops';
 import { emitMove } from './numbers';
@@ -32,14 +34,14 @@ import {
 } from './tables';
 import { BOOLEAN, NIL, TABLE } from './types';
 
-function upvalue(index: number): string {
-  return index < INLINE_UPVALUES ? `closure.cell${index}` : `closure.moreCells[${index - INLINE_UPVALUES}]`;
+function upvalue({ closureCode }: Builder, index: number): string {
+  return `${closureCode}.${index < INLINE_UPVALUES ? `cell${index}` : `moreCells[${index - INLINE_UPVALUES}]`}`;
 }
 
 function emitClosure(builder: Builder): void {
   const child = builder.routine.child(builder.b);
   const cells = child.prototype.upvalues.map(({ inRegister, index }) =>
-    inRegister ? `r${index}` : upvalue(index),
+    inRegister ? `r${index}` : upvalue(builder, index),
   );
   while (cells.length < INLINE_UPVALUES) cells.push(builder.use(NO_CELL));
   const more = cells.splice(INLINE_UPVALUES);
@@ -73,7 +75,7 @@ function emitConditionalJump(builder: Builder, edges: Edges): void {
 }
 
 /** Writes the code of the builder's current instruction. */
-export function emitInstruction(builder: Builder, edges: Edges): void {
+function emitInstruction(builder: Builder, edges: Edges): void {
   const { opcode, a, b, c, routine } = builder;
   switch (opcode) {
     case Opcode.Move:
@@ -92,19 +94,19 @@ export function emitInstruction(builder: Builder, edges: Edges): void {
       builder.emit(`r${a}.value=${builder.emitValue(b)};`);
       break;
     case Opcode.GetUpvalue:
-      builder.emitAssign(a, `${upvalue(b)}.value`);
+      builder.emitAssign(a, `${upvalue(builder, b)}.value`);
       break;
     case Opcode.SetUpvalue:
-      builder.emit(`${upvalue(a)}.value=${builder.emitValue(b)};`);
+      builder.emit(`${upvalue(builder, a)}.value=${builder.emitValue(b)};`);
       break;
     case Opcode.GetUpvalueField:
       builder.emitAssign(
         a,
-        emitFieldRead(builder, builder.emitScratch(`${upvalue(b)}.value`), routine.fields[c]),
+        emitFieldRead(builder, builder.emitScratch(`${upvalue(builder, b)}.value`), routine.fields[c]),
       );
       break;
     case Opcode.SetUpvalueField:
-      emitFieldWrite(builder, builder.emitScratch(`${upvalue(a)}.value`), routine.fields[b], c);
+      emitFieldWrite(builder, builder.emitScratch(`${upvalue(builder, a)}.value`), routine.fields[b], c);
       break;
     case Opcode.GetField:
     case Opcode.GetMethod: {
@@ -146,15 +148,15 @@ export function emitInstruction(builder: Builder, edges: Edges): void {
       break;
     case Opcode.Call:
     case Opcode.CallOpen:
-      emitCall(builder);
+      emitCall(builder, edges);
       break;
     case Opcode.TailCall:
     case Opcode.TailCallOpen:
-      emitTailCall(builder);
+      emitTailCall(builder, edges);
       break;
     case Opcode.Return:
     case Opcode.ReturnOpen:
-      emitReturn(builder);
+      emitReturn(builder, edges);
       break;
     case Opcode.Varargs:
       emitVarargs(builder);
@@ -193,7 +195,34 @@ export function emitInstruction(builder: Builder, edges: Edges): void {
       emitClosing(builder);
       break;
     default:
-      if (opcode <= Opcode.BitNot) emitArithmetic(builder);
+      if (opcode <= Opcode.BitNot) emitArithmetic(builder, edges);
       else emitConditionalJump(builder, edges);
   }
+}
+
+function needsNoProfile(opcode: Opcode): boolean {
+  if (opcode <= Opcode.SetUpvalue || (opcode >= Opcode.Jump && opcode <= Opcode.JumpIfFalse)) return true;
+  return opcode === Opcode.Return || opcode === Opcode.Close;
+}
+
+/** Writes the code of all instructions of a region. */
+export function emitRegion(builder: Builder, edges: Edges): void {
+  const { start, end, loop, structure } = edges.region;
+  for (let pc = start; pc < end; pc++) {
+    edges.emitArrival(pc);
+    if (builder.types === undefined) continue;
+    builder.moveTo(pc);
+    emitChecks(builder);
+    const { opcode, profile } = builder;
+    const isReturn = opcode >= Opcode.TailCall && opcode <= Opcode.ReturnOpen;
+    const isUnseen = profile !== undefined && profile.sites[pc] === undefined && !needsNoProfile(opcode);
+    const leaves = isUnseen || (isReturn && loop !== undefined);
+    if (leaves) builder.emit(builder.exitCode(isUnseen ? ExitKind.Unseen : ExitKind.Done));
+    else emitInstruction(builder, edges);
+    if (leaves || !fallsThrough(opcode)) builder.types = undefined;
+    if (builder.types === undefined) builder.open = undefined;
+    builder.emit('\n');
+  }
+  if (builder.types !== undefined) edges.emitJump(end);
+  builder.emit(structure.boundary(end));
 }

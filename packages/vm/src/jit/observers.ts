@@ -7,7 +7,7 @@ import { openListAt } from '../interpreter/handlers';
 import { type Instruction, Operation, operandOf } from '../interpreter/instruction';
 import { INDEX, LENGTH, NEW_INDEX } from '../semantics/indexing';
 import { intrinsicOf } from '../semantics/loops';
-import { Closure } from '../values/closure';
+import type { Closure } from '../values/closure';
 import { eventOf } from '../values/events';
 import type { Field } from '../values/field';
 import { LuaFunction } from '../values/function';
@@ -19,6 +19,9 @@ import { type Profile, Seen, Site } from './profile';
 
 /** Longer chains of `__index` tables take the general path. */
 const MAX_LEVELS = 6;
+
+/** A longer open list is passed on as an array. */
+export const MAX_SPREAD_LIST = 6;
 
 function observeRead(site: Site, object: Value, field: Field): void {
   site.note(0, object);
@@ -62,6 +65,7 @@ function observeArithmetic(site: Site, opcode: Opcode, left: Value, right: Value
   if (owner instanceof Table && opcode <= Opcode.BitNot) {
     const handler = owner.metatable && site.lookupsAt(0).note(owner.metatable, eventOf(opcode));
     if (!(handler instanceof LuaFunction)) site.seen |= Seen.Irregular;
+    site.noteCallee(handler);
   }
   if (opcode > Opcode.Multiply || !Number.isSafeInteger(left) || !Number.isSafeInteger(right)) return;
   const one = left as number;
@@ -78,13 +82,12 @@ function observeCall(
   open: Value[] | undefined,
 ): void {
   if (open !== undefined && open.length !== 1) site.seen |= Seen.OpenList;
+  if (open !== undefined && open.length <= MAX_SPREAD_LIST) site.openLengths |= 1 << open.length;
   const callee = registers[start];
   // The code for `pcall` calls its first argument.
   const called = intrinsicOf(callee) === 'pcall' ? (count > 0 ? registers[start + 1] : open?.[0]) : callee;
   if (!(called instanceof LuaFunction)) site.seen |= Seen.Object;
-  if (callee instanceof Closure)
-    site.routine =
-      (site.routine ?? callee.routine) === callee.routine && site.routine !== null ? callee.routine : null;
+  site.noteCallee(callee);
   const isIntrinsic = callee instanceof NativeFunction && callee.definition.intrinsic !== undefined;
   if (!isIntrinsic || (site.callee ?? callee) !== callee) {
     site.seen |= Seen.Irregular;
@@ -218,7 +221,10 @@ const EARLY_CHANGES = 8;
 /** Adds what the dispatch loop's inline caches know. */
 export function observeCaches(profile: Profile, { plainCode = [] }: Routine): void {
   for (const { operation, pc, z: changes } of plainCode) {
-    const isField = operation === Operation.GetField || operation === Operation.SetField;
+    const isField =
+      operation === Operation.GetField ||
+      operation === Operation.GetMethod ||
+      operation === Operation.SetField;
     const lookups = isField && changes > EARLY_CHANGES ? profile.sites[pc]?.lookups[0] : undefined;
     if (lookups?.shapes.length === 1) lookups.hasOthers = true;
   }

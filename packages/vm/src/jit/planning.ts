@@ -1,8 +1,8 @@
 // Whether the code that a function or a loop is due for is the right code to generate, and whether now is the time.
 
 import { Loop } from '../code/routine';
-import type { Site } from './profile';
-import { ENTRY_COST, profileOf, type Subject, subjectOf } from './subject';
+import { isFrequent, type Site } from './profile';
+import { ENTRY_COST, output, profileOf, type Subject, subjectOf } from './subject';
 
 /** A loop is brief if it runs fewer instructions than this each time that it is entered. */
 const BRIEF_LOOP = 400;
@@ -10,9 +10,8 @@ const BRIEF_LOOP = 400;
 /** What is around a brief loop gets the code in its place, if it is at most so many times as large. */
 const SURROUNDING_SHARE = 4;
 
-/** A callee gets its code early if it has no more instructions than this, and is called in one of so many runs. */
+/** A callee gets its code early if it has no more instructions than this, and is called frequently. */
 const SMALL_CALLEE = 60;
-const CALLEE_SHARE = 5;
 
 /** A profile is complete enough when this share of its samples has met nothing new. */
 const QUIET_SHARE = 0.25;
@@ -30,6 +29,7 @@ const MAX_BACKLOG = 25;
 let busyUntil = 0;
 
 export function addToBacklog(characters: number): void {
+  output.characters += characters;
   busyUntil = Math.max(busyUntil, performance.now()) + characters / CHARACTERS_PER_MILLISECOND;
 }
 
@@ -62,12 +62,12 @@ function sitesOf({ policy, routine, loop }: Subject): readonly (Site | undefined
   return loop === undefined ? sites : sites.slice(loop.head, loop.end + 1);
 }
 
-/** V8 can inline a callee only if that has its code before its caller. */
+/** A callee can be inlined only if it has its profile before its caller, and by V8 only if it has its code. */
 export function hurryCallees(subject: Subject): void {
   const sites = sitesOf(subject);
   const entries = sites[0]?.count ?? 1;
   for (const site of sites) {
-    if (!site?.routine || site.routine === subject.routine || site.count * CALLEE_SHARE < entries) continue;
+    if (!site?.routine || site.routine === subject.routine || !isFrequent(site, sites[0])) continue;
     if (site.routine.sites.length > SMALL_CALLEE) continue;
     const calls = (subject.due - subject.heat) * Math.min(site.count / entries, 1);
     subjectOf(subject.policy, site.routine, undefined).hurry(calls / 2);

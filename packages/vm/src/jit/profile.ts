@@ -2,8 +2,9 @@
 // again. A profile holds shapes and library functions but no Lua value, so states can share it.
 
 import { Loop, type Routine } from '../code/routine';
-import type { NativeFunction } from '../frames/native';
+import { NativeFunction } from '../frames/native';
 import type { Field } from '../values/field';
+import { LuaFunction } from '../values/function';
 import type { Shape } from '../values/shape';
 import type { Table } from '../values/table';
 import { newSlots, type Slot, type Value } from '../values/value';
@@ -81,6 +82,10 @@ export class Site {
   callee: NativeFunction | undefined = undefined;
   /** The only function called, if it is written in Lua; null once there was another. */
   routine: Routine | null | undefined = undefined;
+  /** It has called something that is no intrinsic. */
+  callsOut = false;
+  /** For a call: bit n is set if the open list had n values. */
+  openLengths = 0;
   /** How often the instruction was seen. */
   count = 0;
   /** For a field: the object, then by turns a metatable and its `__index` table. */
@@ -104,6 +109,13 @@ export class Site {
     return this.routine === undefined || this.routine?.hasTierCode === true;
   }
 
+  noteCallee(callee: Slot): void {
+    const routine = callee instanceof LuaFunction ? callee.routine : undefined;
+    if (!(callee instanceof NativeFunction) || callee.definition.intrinsic === undefined)
+      this.callsOut = true;
+    if (routine !== this.routine) this.routine = this.count === 1 ? routine : null;
+  }
+
   lookupsAt(step: number): Lookups {
     while (this.lookups.length <= step) this.lookups.push(new Lookups());
     return this.lookups[step];
@@ -124,4 +136,11 @@ export class Profile {
     this.heads = newSlots(routine.sites.length) as undefined[];
     for (const loop of routine.sites) if (loop instanceof Loop) this.heads[loop.head] ??= new Site();
   }
+}
+
+const FREQUENT_SHARE = 5;
+
+/** Whether an instruction runs in a fair share of the calls or rounds that begin with `entry`. */
+export function isFrequent(site: Site, entry: Site | undefined): boolean {
+  return site.count * FREQUENT_SHARE >= (entry?.count ?? 1);
 }

@@ -22,7 +22,13 @@ export class Structure {
   private readonly openings = new Map<number, string>();
   private readonly closings = new Map<number, string>();
 
-  constructor(code: Int32Array, start: number, end: number) {
+  /** Its labels end in `suffix`, which sets them apart from those around it. */
+  constructor(
+    code: Int32Array,
+    start: number,
+    end: number,
+    private readonly suffix: string,
+  ) {
     const blocks = new Map<number, Span>();
     const loops = new Map<number, Span>();
     for (let pc = start; pc < end; pc++) {
@@ -45,7 +51,7 @@ export class Structure {
       return;
     }
     for (const span of spans) {
-      const opening = span.isLoop ? `L${span.start}:for(;;){` : `B${span.end}:{`;
+      const opening = span.isLoop ? `L${span.start}${suffix}:for(;;){` : `B${span.end}${suffix}:{`;
       this.openings.set(span.start, opening + (this.openings.get(span.start) ?? ''));
       this.closings.set(span.end, (this.closings.get(span.end) ?? '') + (span.isLoop ? 'break}' : '}'));
     }
@@ -58,7 +64,7 @@ export class Structure {
 
   jump(from: number, target: number): string {
     if (!this.isNested) return `pc=${target};continue dispatch;`;
-    return target <= from ? `continue L${target};` : `break B${target};`;
+    return target <= from ? `continue L${target}${this.suffix};` : `break B${target}${this.suffix};`;
   }
 }
 

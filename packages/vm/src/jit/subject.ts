@@ -4,7 +4,7 @@
 // size, on a core that the program may need. So code is generated once the dispatch loop has spent about that long on it.
 
 import type { Loop, Routine } from '../code/routine';
-import { NEVER } from '../interpreter/handlers';
+import { NEVER } from '../interpreter/countdown';
 import type { Unit } from './exits';
 import { Profile } from './profile';
 import { canTranslate } from './unit';
@@ -45,8 +45,21 @@ const TOIL_WEIGHT = 15;
 /** A loop waits this much longer, so that the functions it calls go first and V8 can inline them. */
 const LOOP_DELAY = 1.5;
 
-/** The calls or rounds after which its speed is first judged. */
-const FIRST_LOOK = 250;
+/** The instructions after which its speed is first judged. */
+const FIRST_LOOK = 2000;
+
+/**
+ * A program's first units are its hottest by far, and until V8 has optimised the dispatch loop that is slow too. So the
+ * wait starts at this share, and grows to the whole while so many characters of code are generated.
+ */
+const FIRST_CAUTION = 1 / 16;
+const BOLD_CHARACTERS = 50_000;
+
+/** The first unit of all runs the tier's own code for the first time, which takes as long as this many instructions. */
+const FIRST_UNIT_COST = 250_000;
+
+/** What the JS tier has generated in this process. */
+export const output = { characters: 0 };
 
 export class Subject {
   /** Its instructions, with those of the loops inside. */
@@ -101,10 +114,9 @@ export class Subject {
   breakEven(size: number, spared: number): number {
     const toil = this.heat === 0 ? 0 : (TOIL_WEIGHT * this.counter.toil) / this.heat;
     const delay = this.loop === undefined ? 1 : LOOP_DELAY;
-    return (
-      (this.policy.runs * delay * (size + UNIT_COST + size ** 2 / DOUBLING_SIZE)) /
-      (spared + toil + ENTRY_COST)
-    );
+    const caution = Math.min(FIRST_CAUTION + output.characters / BOLD_CHARACTERS, 1);
+    const cost = this.policy.runs * caution * (size + UNIT_COST + size ** 2 / DOUBLING_SIZE);
+    return (delay * (cost + (output.characters === 0 ? FIRST_UNIT_COST : 0))) / (spared + toil + ENTRY_COST);
   }
 
   /** Until it is halfway to paying for its code, waits. Says whether it did. */
@@ -113,7 +125,7 @@ export class Subject {
     const { heat, policy } = this;
     const half = policy.isEager ? 0 : this.breakEven(this.size, this.counter.cost) / 2;
     if (heat + 1 > half) this.profileFor(policy.isEager ? policy.runs : heat);
-    else this.wait(Math.min(half - heat, heat + FIRST_LOOK));
+    else this.wait(Math.min(half - heat, heat + FIRST_LOOK / this.counter.cost));
     return this.stride === 0;
   }
 

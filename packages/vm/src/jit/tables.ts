@@ -50,9 +50,13 @@ function isInArrayCode({ text, min }: IntegerCode, array: string): string {
   return `${min < 0 ? `${text}>=0&&` : ''}${text}<${array}.length`;
 }
 
-/** A condition that a key is within a table's unboxed floats, which leaves those in a variable. */
-function isInFloatsCode(table: string, key: IntegerCode, floats: string): string {
-  return `(${floats}=${table}.hash)!==undefined&&(${floats}=${floats}.floats)!==undefined&&${isInArrayCode(key, floats)}`;
+/**
+ * A condition that a table has unboxed floats, which leaves those in the variable `floats`. V8 keeps one record for all
+ * reads of `length` from one variable, so that holds no other kind of array.
+ */
+function hasFloatsCode(builder: Builder, table: string): string {
+  const hash = builder.scratch();
+  return `(${hash}=${table}.hash)!==undefined&&(floats=${hash}.floats)!==undefined`;
 }
 
 export function emitIndexRead(builder: Builder): void {
@@ -65,10 +69,8 @@ export function emitIndexRead(builder: Builder): void {
   const index = emitIntegerKey(builder, c);
   const value = builder.scratch();
   if (index !== undefined && !builder.saw(Seen.Miss | Seen.Boxed)) {
-    builder.emitGuard(`!(${isInFloatsCode(table, index, value)})`);
-    const item = builder.emitScratch(`${value}[${index.text}]`);
-    builder.emitGuard(`${item}!==${item}`);
-    emitAssignFloat(builder, a, item);
+    builder.emitGuard(`!(${hasFloatsCode(builder, table)})||(${value}=+floats[${index.text}])!==${value}`);
+    emitAssignFloat(builder, a, value);
     return;
   }
   if (index !== undefined && !builder.saw(Seen.Miss | Seen.Unboxed)) {
@@ -103,6 +105,14 @@ export function emitIndexWrite(builder: Builder): void {
   const number = isFloat ? emitAsFloat(builder, c) : '';
   // A float gets its box only on the path that needs one.
   const value = isFloat ? builder.valueCode(c) : builder.emitValue(c);
+  if (isFloat && !builder.saw(Seen.Miss | Seen.Boxed)) {
+    const old = builder.scratch();
+    builder.emitGuard(
+      `!(${hasFloatsCode(builder, table)})||(${old}=+floats[${key}])!==${old}||${number}!==${number}`,
+    );
+    builder.emit(`floats[${key}]=${number};`);
+    return;
+  }
   if (index !== undefined && !builder.saw(Seen.Miss | Seen.Unboxed)) {
     const array = builder.emitScratch(`${table}.array`);
     builder.emitGuard(`${array}[${key}]===undefined`);
@@ -113,9 +123,9 @@ export function emitIndexWrite(builder: Builder): void {
     const array = builder.scratch();
     if (isFloat) {
       builder.emit(
-        `if(${isInFloatsCode(table, index, array)}&&${number}===${number}&&!${mayInterceptCode(table)})`,
+        `if(${hasFloatsCode(builder, table)}&&${isInArrayCode(index, 'floats')}&&${number}===${number}&&!${mayInterceptCode(table)})`,
       );
-      builder.emit(`${array}[${key}]=${number};else `);
+      builder.emit(`floats[${key}]=${number};else `);
     }
     const isRaw = `(!${mayInterceptCode(table)}||${array}[${key}]!==undefined)`;
     builder.emit(

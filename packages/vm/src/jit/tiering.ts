@@ -1,6 +1,6 @@
 // The JS tier as the dispatch loop sees it: it profiles, generates code, and throws that away when it keeps missing.
 
-import { NEVER } from '../interpreter/handlers';
+import { NEVER } from '../interpreter/countdown';
 import type { Tier } from '../interpreter/tier';
 import { type Exit, ExitKind, runLoop, type Unit } from './exits';
 import { observe, observeCaches, observeResults } from './observers';
@@ -34,9 +34,9 @@ function attend({ routine, policy, size }: Subject): void {
 }
 
 /** A guard that failed without teaching the profile anything would fail again. */
-function assignBlame({ exits }: Unit, profile: Profile): void {
-  for (const { kind, pc, wasObserved, knowledge } of exits) {
-    const site = profile.sites[pc];
+function assignBlame({ exits }: Unit): void {
+  for (const { kind, activation, pc, wasObserved, knowledge } of exits) {
+    const site = activation.profile?.sites[pc];
     if (kind === ExitKind.Guard && wasObserved && site?.knowledge() === knowledge) site.blame++;
   }
 }
@@ -44,7 +44,7 @@ function assignBlame({ exits }: Unit, profile: Profile): void {
 function generate(subject: Subject, profile: Profile | undefined): void {
   const { routine, loop, discarded } = subject;
   routine.attention = 0;
-  if (discarded !== undefined && profile !== undefined) assignBlame(discarded, profile);
+  if (discarded !== undefined) assignBlame(discarded);
   if (profile !== undefined) observeCaches(profile, routine);
   const unit = translate(subject, profile);
   subject.discarded = undefined;
@@ -98,9 +98,11 @@ export function noteMiss(unit: Unit, exit: Exit): void {
   if (subject.unit !== unit) return;
   const tolerance = policy.tolerance * TOLERANCE_GROWTH ** Math.max(generation - Number(policy.isEager), 0);
   if (jitter() * tolerance < policy.samples * 2) {
+    const { activation } = exit;
     attend(subject);
+    if (activation.routine !== routine) attend(subjectOf(policy, activation.routine, undefined));
     exit.wasObserved = true;
-    if (exit.kind === ExitKind.Results) observeResults(profileOf(policy, routine), exit.pc);
+    if (exit.kind === ExitKind.Results) observeResults(profileOf(policy, activation.routine), exit.pc);
   }
   if (++unit.misses < tolerance) return;
   const entry = routine.engine.entryFor(routine);

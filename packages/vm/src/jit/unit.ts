@@ -1,18 +1,18 @@
 // A function, or a loop of one, as one JavaScript function.
 
-import { fallsThrough, Opcode, registersRead, registersWritten } from '@perilune/compiler/bytecode';
+import { registersRead, registersWritten } from '@perilune/compiler/bytecode';
 import type { Loop, Routine } from '../code/routine';
-import { NEVER } from '../interpreter/handlers';
+import { NEVER } from '../interpreter/countdown';
 import { isStackOverflow } from '../machine/exhaustion';
 import { machine } from '../machine/machine';
 import { SIZES } from '../machine/sizes';
 import type { Entry } from '../values/function';
 import { NO_SLOTS } from '../values/value';
+import { Activation } from './activation';
 import { Builder } from './builder';
-import { emitChecks } from './checking';
 import { Edges, Region } from './edges';
 import { ExitKind, leaveFunction, spilled, Unit, vanishes } from './exits';
-import { emitInstruction } from './instructions';
+import { emitRegion } from './instructions';
 import type { Profile } from './profile';
 import type { Subject } from './subject';
 
@@ -23,38 +23,13 @@ export function canTranslate(routine: Routine, loop: Loop | undefined): boolean 
   return (loop === undefined ? routine.sites.length : loop.end - loop.head) <= MAX_UNIT_INSTRUCTIONS;
 }
 
-function emitBody(builder: Builder, region: Region): Edges {
-  const { routine, loop } = region.unit.subject;
+function emitBody(builder: Builder, region: Region): void {
   const edges = new Edges(builder, region);
-  if (loop === undefined) builder.emitGuard(`${builder.chargeCode(routine.cost)}||room<0`, ExitKind.Entry);
-  if (loop === undefined) edges.emitPatience(0);
-  for (let pc = region.start; pc < region.end; pc++) {
-    edges.emitArrival(pc);
-    if (builder.types === undefined) continue;
-    builder.moveTo(pc);
-    emitChecks(builder);
-    const { opcode } = builder;
-    const isReturn = opcode >= Opcode.TailCall && opcode <= Opcode.ReturnOpen;
-    // Jumps and returns need no profile.
-    const isUnseen =
-      builder.profile !== undefined && builder.profile.sites[pc] === undefined && !needsNoProfile(opcode);
-    const leaves = isUnseen || (isReturn && loop !== undefined);
-    if (leaves) builder.emit(builder.exitCode(isUnseen ? ExitKind.Unseen : ExitKind.Done));
-    else emitInstruction(builder, edges);
-    if (leaves || !fallsThrough(opcode)) {
-      builder.types = undefined;
-      builder.open = undefined;
-    }
-    builder.emit('\n');
+  if (region.loop === undefined) {
+    builder.emitGuard(`${builder.chargeCode(builder.routine.cost)}||room<0`, ExitKind.Entry);
+    edges.emitPatience(0);
   }
-  if (builder.types !== undefined) edges.emitJump(region.end);
-  builder.emit(region.structure.boundary(region.end));
-  return edges;
-}
-
-function needsNoProfile(opcode: Opcode): boolean {
-  if (opcode <= Opcode.SetUpvalue || (opcode >= Opcode.Jump && opcode <= Opcode.JumpIfFalse)) return true;
-  return opcode === Opcode.Return || opcode === Opcode.Close;
+  emitRegion(builder, edges);
 }
 
 /**
@@ -91,20 +66,20 @@ function partsOf(unit: Unit): string[] {
 }
 
 function declarations(builder: Builder, registers: readonly string[]): string {
-  const variables = ['result', 'open', 'exit', 'carried', ...registers];
+  const variables = ['result', 'open', 'exit', 'carried', 'floats', ...registers];
   for (let index = 0; index < builder.scratchCount; index++) variables.push(`t${index}`);
   for (const register of builder.takenApart) variables.push(`n${register}=0`, `x${register}=0`);
   return `var ${variables.join(',')};`;
 }
 
 function functionSource(builder: Builder, unit: Unit): string {
-  const { parameterCount, registerCount, isVararg } = builder.routine.prototype;
-  const names = Array.from({ length: registerCount }, (_, register) => `r${register}`);
+  const { parameterCount, isVararg } = builder.routine.prototype;
+  const names = Array.from({ length: builder.registerCount }, (_, register) => `r${register}`);
   const { machine } = builder;
   let head = declarations(builder, ['closure=this', `room=${machine}.room`, ...names.slice(parameterCount)]);
   let epilogue = '';
   // A function that calls nothing takes no room from anyone.
-  if (callsOut(unit)) {
+  if (callsOut(unit) || unit.inlinedSize > 0) {
     head += `${machine}.room=room-${unit.weight};`;
     epilogue = `${machine}.room=room;`;
   }
@@ -125,8 +100,10 @@ function loopSource(builder: Builder, { start, end, unit }: Region): string {
     for (const register of registersRead(prototype, pc)) used.add(register);
     for (const register of registersWritten(prototype, pc)) written.add(register);
   }
+  for (let register = builder.firstInlined; register < builder.registerCount; register++)
+    written.add(register);
   const live = builder.routine.flow().live[start];
-  const names = Array.from({ length: prototype.registerCount }, (_, register) =>
+  const names = Array.from({ length: builder.registerCount }, (_, register) =>
     register < live && (used.has(register) || written.has(register))
       ? `r${register}=registers[${register}]`
       : `r${register}`,
@@ -142,8 +119,8 @@ function loopSource(builder: Builder, { start, end, unit }: Region): string {
 }
 
 /** Its share of the JavaScript stack before V8 has optimised it, and of the code that may run without a poll. */
-function weightOf({ routine, scratchCount, takenApart }: Builder): number {
-  const variables = routine.prototype.registerCount * 4 + takenApart.size * 4 + scratchCount;
+function weightOf({ routine, registerCount, scratchCount, takenApart }: Builder): number {
+  const variables = registerCount * 4 + takenApart.size * 4 + scratchCount;
   return 3 + (variables >> 4) + (Math.min(routine.span, MAX_UNIT_INSTRUCTIONS * 4) >> 6);
 }
 
@@ -196,10 +173,12 @@ function compileFactory(parameters: string[], body: string): ((...values: unknow
 export function translate(subject: Subject, profile: Profile | undefined): Unit | undefined {
   const { routine, loop } = subject;
   const unit = new Unit(subject);
-  const region = new Region(unit);
+  const region = new Region(unit, new Activation(routine, profile), loop);
   let builder: Builder;
-  do builder = new Builder(routine, profile);
-  while (emitBody(builder, region).isOutdated);
+  do {
+    builder = new Builder(region.activation);
+    emitBody(builder, region);
+  } while (builder.isOutdated);
   unit.exits = builder.exits;
   unit.takenApart = [
     ...new Set(unit.exits.flatMap(({ unboxed }) => unboxed.map(({ register }) => register))),

@@ -39,8 +39,9 @@ export function registersFor(room: number, size: number): Slot[] {
 }
 
 /** For a call with this much room that becomes a frame on the heap. */
-export function keepRegisters(room: number): void {
-  SPARE_REGISTERS[room > 0 ? room >> WEIGHT_BITS : 0] = undefined;
+export function keepRegisters(room: number, registers: Slot[]): void {
+  const place = room > 0 ? room >> WEIGHT_BITS : 0;
+  if (SPARE_REGISTERS[place] === registers) SPARE_REGISTERS[place] = undefined;
 }
 
 export function dropSpareRegisters(): void {

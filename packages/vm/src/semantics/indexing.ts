@@ -75,6 +75,26 @@ function indexOf(metatable: Table | undefined): Value {
   return isOpen ? metatable.getField(INDEX) : undefined;
 }
 
+/**
+ * A field of the `__index` tables behind a metatable, or null unless their shapes say where it is. The dispatch loop may
+ * have this in line, so its rehearsal takes every path.
+ */
+export function findInherited(metatable: Table, field: Field): Value | null {
+  let link = metatable;
+  for (let links = 0; links < LONG_CHAIN; links++) {
+    const { indexSlot, isOpen } = link.shape;
+    if (indexSlot < 0) return isOpen ? null : undefined;
+    const holder = link.slot(indexSlot);
+    if (!(holder instanceof Table)) return null;
+    const slot = field.slotIn(holder.shape);
+    if (slot < 0 && holder.shape.isOpen) return null;
+    const value = slot < 0 ? undefined : holder.slot(slot);
+    if (value !== undefined || holder.metatable === undefined) return value;
+    link = holder.metatable;
+  }
+  return null;
+}
+
 /** As `getField`, for a table that does not have the field itself. */
 export function inheritField(table: Table, field: Field): Result {
   let holder = table;

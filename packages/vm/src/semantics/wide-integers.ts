@@ -100,6 +100,13 @@ export function wideArithmetic(operator: Opcode, left: Integer, right: Integer):
 
 /** A bitwise operator, or undefined unless both operands are integers. */
 export function bitwise(operator: Opcode, left: Value, right: Value): Integer | undefined {
+  if (typeof left === 'number' && typeof right === 'number' && left >>> 0 === left && right >>> 0 === right) {
+    // Most operands have 32 bits.
+    if (operator === (24 satisfies Opcode.BitAnd)) return (left & right) >>> 0;
+    if (operator === (25 satisfies Opcode.BitOr)) return (left | right) >>> 0;
+    if (operator === (26 satisfies Opcode.BitXor)) return (left ^ right) >>> 0;
+    if (operator === (28 satisfies Opcode.ShiftRight) && right < 32) return left >>> right;
+  }
   if (!putWord(0, left) || !putWord(1, right)) return undefined;
   let high = HALVES[HIGH];
   let low = HALVES[LOW];

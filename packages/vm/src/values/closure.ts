@@ -21,13 +21,13 @@ while (UNSET_CELLS.length < MAX_UPVALUES) UNSET_CELLS.push(NO_CELL);
 export class Closure extends LuaFunction {
   constructor(
     override readonly routine: Routine,
-    private cell0: Cell,
-    private cell1: Cell,
-    private cell2: Cell,
-    private cell3: Cell,
-    private cell4: Cell,
-    private cell5: Cell,
-    private readonly moreCells: Cell[],
+    public cell0: Cell,
+    public cell1: Cell,
+    public cell2: Cell,
+    public cell3: Cell,
+    public cell4: Cell,
+    public cell5: Cell,
+    readonly moreCells: Cell[],
   ) {
     super();
     this.enter = routine.entry;

@@ -9,8 +9,8 @@ import { newSlots } from './value';
 const CACHED_PAIRS = 4096;
 
 /** Each pair takes four places: the shape, the field, the slot or -1, and the shape that adding the field gives. */
-const PLACES = newSlots(CACHED_PAIRS * 4).fill(undefined) as unknown[];
-const PLACE_MASK = CACHED_PAIRS * 4 - 4;
+export const PLACES = newSlots(CACHED_PAIRS * 4).fill(undefined) as unknown[];
+export const PLACE_MASK = CACHED_PAIRS * 4 - 4;
 
 /** When more fields than this have been named they are forgotten. Those in use stay valid. */
 const MAX_REMEMBERED_FIELDS = 20_000;
@@ -20,7 +20,7 @@ const fields = new Map<string, Field>();
 export class Field {
   /** Where it last was in a hash part. */
   position = 0;
-  private readonly hash = nextHash();
+  readonly hash = nextHash();
 
   constructor(readonly key: string) {}
 

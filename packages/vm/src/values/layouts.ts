@@ -14,11 +14,15 @@ export function widen<Holder extends object>(
   }
 }
 
+let isSettled = false;
+
 /**
  * V8 assumes that a field keeps the kind of content, or even the value, that it has had so far, and throws
  * away all code that relied on that when it first changes. So the hot classes show all that at the start.
  */
 export function settleLayouts(): void {
+  if (isSettled) return;
+  isSettled = true;
   const { debt } = machine;
   const objects = [{}, []];
   const values = [0, 0.5, ...objects];

@@ -193,6 +193,10 @@ export class Table {
       return;
     }
     const { hash } = this;
+    if (hash === undefined && key === 1 && this.array.length === 0 && value !== undefined) {
+      this.startArray(SMALLEST_ARRAY)[1] = value;
+      return;
+    }
     if (hash?.floats !== undefined) {
       if (this.storeFloat(hash, hash.floats, key, value)) return;
       this.boxFloats();
@@ -204,6 +208,14 @@ export class Table {
       }
     }
     this.setInteger(key, value);
+  }
+
+  /** As `resizeArray`, for the first few items of a table. */
+  private startArray(size: number): Value[] {
+    const array = newSlots(size + 1);
+    machine.debt += (size + 1) * SIZES.slot;
+    this.array = array;
+    return array;
   }
 
   private storeFloat(hash: HashPart, floats: Float64Array, key: number, value: Value): boolean {
@@ -272,7 +284,9 @@ export class Table {
     if (count >= LONG_LIST) expectItems(values, start, count);
     this.boxFloats();
     const last = offset + count;
-    if (last >= this.array.length) {
+    if (offset === 0 && count < LONG_LIST && this.array.length === 0 && this.hash === undefined) {
+      this.startArray(count);
+    } else if (last >= this.array.length) {
       if (offset > this.array.length) {
         for (let index = 0; index < count; index++) this.set(offset + index + 1, values[start + index]);
         return;
