@@ -1,8 +1,8 @@
 import type { LuaVersion } from './options';
 import { readableText } from './utf8';
 
-/** Characters that word processors and web pages put in code. In Windows-1252, 145 to 148 are quotes. */
-const LOOKALIKES: [RegExp, string][] = [
+/** Characters that word processors and web pages put in code. In Windows-1252, 145 to 148 are quotes. Made late: `\p` is slow. */
+const lookalikes = (): [RegExp, string][] => [
   [/^[\xa0\u2007\u202f]/, 'a non-breaking space; use an ordinary space'],
   [/^[\u2018-\u201f\x91-\x94]/, `a curly quote; use ' or "`],
   [/^[\u2010-\u2015\u2212]/, 'a typographic dash; use -'],
@@ -42,7 +42,7 @@ export function hintAt(
   if (after.charCodeAt(0) > 127) {
     const text = isBytes ? readableText(after.match(/^.[\x80-\xbf]*/s)?.[0] ?? '') : after;
     const code = (text.codePointAt(0) as number).toString(16).toUpperCase().padStart(4, '0');
-    return `U+${code} is ${LOOKALIKES.find(([pattern]) => pattern.test(text))?.[1]}`;
+    return `U+${code} is ${lookalikes().find(([pattern]) => pattern.test(text))?.[1]}`;
   }
   const around = [source.slice(Math.max(0, offset - 8), offset), after].map((side) =>
     side.replace(/\n/g, ' '),

@@ -47,7 +47,7 @@ export class Scanner extends Reader {
     const { source } = this;
     let slots = 8;
     while (slots < MAX_WORD_SLOTS && slots * 8 < source.length) slots *= 2;
-    this.words = new Array(slots * 2).fill('');
+    this.words = new Array(slots * 2);
     if (options.strict) return;
     const bom = this.isBytes ? '\xef\xbb\xbf' : '\ufeff';
     if (source.startsWith(bom)) this.end = this.bomEnd = bom.length;
@@ -105,7 +105,7 @@ export class Scanner extends Reader {
       hash = ((hash << 5) - hash + code) | 0;
     }
     const slot = (hash << 1) & (words.length - 1);
-    let word = words[slot];
+    let word = words[slot] ?? '';
     let same = word.length === end - start;
     for (let index = 0; same && index < word.length; index++) {
       same = word.charCodeAt(index) === source.charCodeAt(start + index);

@@ -30,16 +30,17 @@ const DECLARATION_BYTES = 240;
 
 /** A map from nodes with no limit on its size. */
 class NodeMap<Value> {
-  private readonly maps = [new Map<Node, Value>()];
+  private latest = new Map<Node, Value>();
+  private full: NodeMap<Value> | undefined = undefined;
 
   get(node: Node): Value | undefined {
-    let value: Value | undefined;
-    for (let index = 0; !value && index < this.maps.length; index++) value = this.maps[index].get(node);
-    return value;
+    return this.latest.get(node) ?? this.full?.get(node);
   }
 
   set(node: Node, value: Value): void {
-    if (this.maps[0].set(node, value).size === MAP_CAPACITY) this.maps.unshift(new Map());
+    if (this.latest.set(node, value).size < MAP_CAPACITY) return;
+    this.full = Object.assign(new NodeMap<Value>(), this);
+    this.latest = new Map();
   }
 }
 

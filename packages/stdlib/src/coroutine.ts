@@ -10,11 +10,13 @@ import {
   closeThread,
   collect,
   defineContinuation,
+  gatherArguments,
   libraryError,
   machine,
   many,
   native,
   newCoroutine,
+  none,
   pair,
   prepend,
   type Result,
@@ -89,14 +91,27 @@ const WRAP_RESUMED = defineContinuation({
   resume: (saved, result) => afterWrappedResume(saved[0] as Thread, result),
 });
 
-/** Upvalues: the coroutine. */
-const wrapped = variadic('coroutine.wrap function', function (values) {
-  const thread = this.upvalues[0] as Thread;
+function resumeWrapped(thread: Thread, input: Result): Result {
   const refusal = resumeRefusal(thread);
   if (refusal !== undefined) return propagate(refusal);
-  const result = resume(thread, many(values));
+  const result = resume(thread, input);
   return stopped(result) ? suspend(WRAP_RESUMED, [thread]) : afterWrappedResume(thread, result);
-});
+}
+
+/** Upvalues: the coroutine. */
+const wrapped = variadic(
+  'coroutine.wrap function',
+  function (values) {
+    return resumeWrapped(this.upvalues[0] as Thread, many(values));
+  },
+  {
+    fixedBody(a, b, c, d, e) {
+      const count = machine.argumentCount;
+      if (count > 2) return gatherArguments.call(this, a, b, c, d, e);
+      return resumeWrapped(this.upvalues[0] as Thread, count === 2 ? pair(a, b) : count === 1 ? a : none());
+    },
+  },
+);
 
 const common = {
   create: native('coroutine.create', createThread),

@@ -95,6 +95,7 @@ function makeRules(sandbox: boolean, allow: readonly string[], deny: readonly st
     }
     return isAllowed;
   }
+  if (!sandbox && denied.size === 0) return { permissions: () => true, policy: (_path, member) => member };
   return { permissions, policy: (path, member) => (permissions(path) ? member : standInFor(path)) };
 }
 

@@ -1,6 +1,8 @@
 // V8 is tuned for code that runs for minutes. A command that runs for a second or two waits less for the optimiser, and
 // leaves the other cores more, if that inlines less and takes on fewer functions. This process is ours to tune.
 
+import { readdirSync } from 'node:fs';
+
 /** A script that ends sooner than this many milliseconds is spared the cost of loading `node:v8`. */
 export const TUNING_DELAY = 4;
 
@@ -12,6 +14,26 @@ const FLAGS: readonly (readonly [flag: string, lastVersion: number])[] = [
 /** Of V8 11.3, in Node 20. Later versions count calls, and have a quicker optimiser in between. */
 const BUDGET_FLAGS = '--interrupt-budget=200000 --bytecode-size-allowance-per-tick=600';
 
+/** Linux gives a thread at this niceness a third of the share of one without. */
+const HELPER_NICENESS = 5;
+
+/** V8 optimises on this many threads at once. */
+const HELPER_THREADS = 4;
+
+/** With few cores, those threads would keep the script waiting for a tenth of its time. With one, it waits for them. */
+function favourMainThread(): void {
+  if (process.platform !== 'linux') return;
+  const { availableParallelism, getPriority, setPriority } = require('node:os') as typeof import('node:os');
+  const cores = availableParallelism();
+  if (cores === 1 || cores > HELPER_THREADS) return;
+  try {
+    for (const thread of readdirSync('/proc/self/task').map(Number))
+      if (thread !== process.pid) setPriority(thread, getPriority() + HELPER_NICENESS);
+  } catch {
+    // The script runs as well without.
+  }
+}
+
 export function tuneEngine(): void {
   const { v8, bun, deno } = process.versions;
   if (bun !== undefined || deno !== undefined || process.execArgv.some((flag) => flag.includes('inlin')))
@@ -20,4 +42,5 @@ export function tuneEngine(): void {
   for (const [flag, lastVersion] of FLAGS)
     if (Number.parseInt(v8, 10) <= lastVersion) setFlagsFromString(flag);
   if (v8.startsWith('11.3.')) setFlagsFromString(BUDGET_FLAGS);
+  favourMainThread();
 }

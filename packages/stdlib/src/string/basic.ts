@@ -23,51 +23,42 @@ import {
   variadic,
 } from '@perilune/vm/internal';
 import { chargeArgument } from '../core/pace';
+import { BLOCK, BLOCK_WORDS, type Filler, generate, loadBlock } from './blocks';
 import { checkNarrowIndex, fitsResults, fromStart, MAX_RESULT_SIZE } from './positions';
-
-/** Bytes per `String.fromCharCode` call: each is an argument, and so takes room on the stack. */
-const BATCH = 4096;
 
 /** JavaScript's change of case cannot be interrupted, so it gets no longer string than this. */
 const LONGEST_AT_ONCE = 2 ** 24;
 
-/** Gives the bytes of a new string from an offset on. The arguments spare it a closure, whose variables are slow to read. */
-type Filler<Source> = (bytes: number[], source: Source, offset: number) => void;
+const fillWithCodes: Filler<Value[]> = (values, offset, size) => {
+  for (let at = 0; at < size; at++) BLOCK[at] = checkByte(values[offset + at], offset + at + 1);
+};
 
-let batch: number[] = [];
-
-function generate<Source>(length: number, fill: Filler<Source>, source: Source): string {
-  reserve(length);
-  let text = '';
-  for (let start = 0; start < length; start += BATCH) {
-    const size = Math.min(BATCH, length - start);
-    charge(size >> 2);
-    if (batch.length !== size) batch = new Array<number>(size);
-    fill(batch, source, start);
-    text += String.fromCharCode.apply(null, batch);
+const fillReversed: Filler<string> = (subject, offset, size) => {
+  loadBlock(subject, sizeOf(subject) - offset - size, size);
+  for (let low = 0, high = size - 1; low < high; low++, high--) {
+    const byte = BLOCK[low];
+    BLOCK[low] = BLOCK[high];
+    BLOCK[high] = byte;
   }
-  return newString(text);
-}
-
-const fillWithCodes: Filler<Value[]> = (bytes, values, offset) => {
-  for (let at = 0; at < bytes.length; at++) bytes[at] = checkByte(values[offset + at], offset + at + 1);
 };
 
-const fillReversed: Filler<string> = (bytes, subject, offset) => {
-  const last = sizeOf(subject) - 1 - offset;
-  for (let at = 0; at < bytes.length; at++) bytes[at] = byteAt(subject, last - at);
-};
+const EACH_BYTE = 0x01010101;
 
-function fillWithOtherCase(bytes: number[], subject: string, offset: number, firstLetter: number): void {
-  for (let at = 0; at < bytes.length; at++) {
-    const code = byteAt(subject, offset + at);
-    // The sign is set for a letter, and becomes the bit in which the cases differ.
-    bytes[at] = code ^ ((((firstLetter - 1 - code) & (code - firstLetter - 26)) >> 31) & 0x20);
+/** Takes four bytes at a time. Each sum carries into the top bit of a byte that has reached its bound. */
+function fillWithOtherCase(subject: string, offset: number, size: number, firstLetter: number): void {
+  loadBlock(subject, offset, size);
+  const toFirst = (0x80 - firstLetter) * EACH_BYTE;
+  const pastLast = toFirst - 26 * EACH_BYTE;
+  for (let at = 0; at * 4 < size; at++) {
+    const word = BLOCK_WORDS[at];
+    const low = word & (0x7f * EACH_BYTE);
+    const isLetter = (low + toFirst) & ~(low + pastLast) & ~word;
+    BLOCK_WORDS[at] = word ^ ((isLetter >> 2) & (0x20 * EACH_BYTE));
   }
 }
 
-const fillUpper: Filler<string> = (bytes, subject, offset) => fillWithOtherCase(bytes, subject, offset, 0x61);
-const fillLower: Filler<string> = (bytes, subject, offset) => fillWithOtherCase(bytes, subject, offset, 0x41);
+const fillUpper: Filler<string> = (subject, offset, size) => fillWithOtherCase(subject, offset, size, 0x61);
+const fillLower: Filler<string> = (subject, offset, size) => fillWithOtherCase(subject, offset, size, 0x41);
 
 export const len = native('string.len', (text) => checkString(text, 1).length, { intrinsic: 'len' });
 

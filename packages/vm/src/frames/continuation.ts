@@ -41,18 +41,20 @@ export function findContinuation(name: string): Continuation | undefined {
 }
 
 export class ContinuationFrame extends Frame {
-  override readonly callee = undefined;
+  declare readonly callee: undefined;
+  declare readonly continuation: Continuation;
+  declare readonly saved: Value[];
 
-  constructor(
-    readonly continuation: Continuation,
-    readonly saved: Value[],
-  ) {
+  constructor(continuation: Continuation, saved: Value[]) {
     super();
+    this.callee = undefined;
     this.parent = undefined;
     this.depth = 0;
     this.within = continuation.within ?? 0;
     this.isTailCall = false;
     this.isEntering = false;
+    this.continuation = continuation;
+    this.saved = saved;
   }
 
   resume(result: Result): Result {
@@ -87,23 +89,41 @@ export const DELIVER = defineContinuation({ name: 'deliver', resume: (saved) => 
 
 /** A frame whose rest is a JavaScript closure. */
 export class TaskFrame extends Frame {
-  override readonly callee = undefined;
+  declare readonly callee: undefined;
+  /** The collector cannot see into the closure: this must hold the Lua values that only it refers to. */
+  declare readonly kept: Value[];
+  declare private readonly task: (this: TaskFrame, result: Result) => Result;
+  /** Bytes that the closure holds besides, such as a string that it is building. */
+  declare private readonly bytes: number;
+  /** One more value that it may hold. */
+  declare private readonly latest: Value;
+  declare private needsRest: boolean;
 
-  /** The collector cannot see into the closure: `kept` must hold the Lua values that only it refers to. */
-  constructor(
-    readonly resume: (result: Result) => Result,
-    readonly kept: Value[],
-    /** Bytes that the closure holds besides, such as a string that it is building. */
-    private readonly bytes = 0,
-    /** One more value that it may hold. */
-    private readonly latest: Value = undefined,
-  ) {
+  constructor(task: TaskFrame['task'], kept: Value[], bytes = 0, latest: Value = undefined) {
     super();
+    this.callee = undefined;
     this.parent = undefined;
     this.depth = 0;
     this.within = Within.Barrier;
     this.isTailCall = false;
     this.isEntering = false;
+    this.task = task;
+    this.kept = kept;
+    this.bytes = bytes;
+    this.latest = latest;
+    this.needsRest = false;
+  }
+
+  /** A task for when the whole stack is on the heap. */
+  static atRest(task: () => Result): TaskFrame {
+    const frame = new TaskFrame(task, NO_SLOTS);
+    frame.needsRest = true;
+    return frame;
+  }
+
+  resume(result: Result): Result {
+    const { run } = machine;
+    return this.needsRest && run !== undefined ? run.rest(this.task as () => Result) : this.task(result);
   }
 
   visit(visitor: (slots: Slot[], count: number) => void): void {
@@ -116,21 +136,9 @@ export class TaskFrame extends Frame {
   }
 }
 
-function runAtRest(this: RestFrame): Result {
-  const { run } = machine;
-  return run === undefined ? this.task() : run.rest(this.task);
-}
-
-/** A task for when the whole stack is on the heap. */
-export class RestFrame extends TaskFrame {
-  constructor(readonly task: () => Result) {
-    super(runAtRest, NO_SLOTS);
-  }
-}
-
 /** Runs a task once the whole stack is on the heap, where it can be inspected, collected or copied. */
 export function atRest(task: () => Result): null {
-  return unwind(new RestFrame(task));
+  return unwind(TaskFrame.atRest(task));
 }
 
 /**

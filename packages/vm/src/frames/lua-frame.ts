@@ -18,21 +18,34 @@ export const enum Phase {
 
 /** A Lua function's activation on the heap. */
 export class LuaFrame extends Frame {
+  declare readonly callee: Closure;
+  declare readonly registers: Slot[];
+  declare readonly varargs: Value[];
+  declare pc: number;
+  declare readonly phase: Phase;
+  /** The open list, between the instructions that fill and use it. */
+  declare readonly open: Value[] | undefined;
+
   constructor(
-    override readonly callee: Closure,
-    readonly registers: Slot[],
-    readonly varargs: Value[],
-    public pc: number,
-    readonly phase: Phase,
-    /** The open list, between the instructions that fill and use it. */
-    readonly open: Value[] | undefined,
+    callee: Closure,
+    registers: Slot[],
+    varargs: Value[],
+    pc: number,
+    phase: Phase,
+    open: Value[] | undefined,
   ) {
     super();
+    this.callee = callee;
     this.parent = undefined;
     this.depth = 0;
     this.within = 0;
     this.isTailCall = false;
     this.isEntering = false;
+    this.registers = registers;
+    this.varargs = varargs;
+    this.pc = pc;
+    this.phase = phase;
+    this.open = open;
   }
 
   resume(result: Result): Result {

@@ -82,16 +82,18 @@ export class NativeFunction extends LuaFunction {
 
 /** A library function's level of the stack. What it has left to do is in the frames above. */
 export class NativeFrame extends Frame {
-  constructor(
-    override readonly callee: NativeFunction,
-    readonly values: Value[],
-  ) {
+  declare readonly callee: NativeFunction;
+  declare readonly values: Value[];
+
+  constructor(callee: NativeFunction, values: Value[]) {
     super();
+    this.callee = callee;
     this.parent = undefined;
     this.depth = 0;
     this.within = callee.definition.isYieldable ? 0 : Within.Barrier;
     this.isTailCall = false;
     this.isEntering = false;
+    this.values = values;
   }
 
   resume(result: Result): Result {
@@ -242,7 +244,14 @@ function enterVariadic(this: LuaFunction, ...values: Value[]): Result {
   return (this as NativeFunction).enterWith(values);
 }
 
-function gatherArguments(this: NativeFunction, a: Value, b: Value, c: Value, d: Value, e: Value): Result {
+export function gatherArguments(
+  this: NativeFunction,
+  a: Value,
+  b: Value,
+  c: Value,
+  d: Value,
+  e: Value,
+): Result {
   return this.definition.body.call(this, firstOf(machine.argumentCount, a, b, c, d, e));
 }
 

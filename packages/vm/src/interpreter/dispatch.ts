@@ -25,7 +25,6 @@ const WEIGHT = 1 << WEIGHT_BITS;
 
 /** Runs a closure from an instruction until it returns or stops. */
 export function execute(closure: Closure, registers: Slot[], varargs: Value[], start: Instruction): Result {
-  const { constants } = closure.routine;
   const { room } = machine;
   machine.room = room - WEIGHT;
   let instruction = start;
@@ -56,9 +55,9 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
         const { x, y, z } = instruction;
         const callee = registers[a];
         if (!(callee instanceof LuaFunction)) break fast;
-        const one = (b < 1 ? undefined : x >= 0 ? registers[x] : constants[~x]) as Value;
-        const two = (b < 2 ? undefined : y >= 0 ? registers[y] : constants[~y]) as Value;
-        const three = (b < 3 ? undefined : z >= 0 ? registers[z] : constants[~z]) as Value;
+        const one = (b < 1 ? undefined : x >= 0 ? registers[x] : closure.routine.constants[~x]) as Value;
+        const two = (b < 2 ? undefined : y >= 0 ? registers[y] : closure.routine.constants[~y]) as Value;
+        const three = (b < 3 ? undefined : z >= 0 ? registers[z] : closure.routine.constants[~z]) as Value;
         const { routine } = callee;
         if (routine === undefined) {
           if (b > FIXED_ARGUMENTS || machine.budget < 0) break fast;
@@ -149,14 +148,14 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
           case Operation.Return: {
             machine.room = room;
             const { x } = instruction;
-            if (b === 1) return x >= 0 ? (registers[x] as Value) : constants[~x];
+            if (b === 1) return x >= 0 ? (registers[x] as Value) : instruction.constant;
             if (b === 0) machine.count = 0;
             return null;
           }
           case Operation.IfText: {
             value = registers[b];
             instruction =
-              typeof value === 'string' && value === instruction.field.key
+              typeof value === 'string' && value === instruction.constant
                 ? instruction.target
                 : instruction.next;
             continue;
@@ -164,7 +163,7 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
           case Operation.GetIndex: {
             object = registers[b];
             const { c } = instruction;
-            const key = c >= 0 ? registers[c] : constants[~c];
+            const key = c >= 0 ? registers[c] : instruction.constant;
             if (typeof key !== 'number' || !(object instanceof Table)) break;
             const { array } = object;
             const index = key | 0;
@@ -176,7 +175,7 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
             continue;
           }
           default:
-            registers[a] = constants[b];
+            registers[a] = instruction.constant;
             instruction = instruction.next;
             continue;
         }
@@ -187,7 +186,7 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
             if (!(object instanceof Table) || object.shape !== instruction.site) break;
             if (object.metatable !== undefined && object.metatable.shape.mayHaveNewIndex === true) break;
             const { c, x } = instruction;
-            value = (c >= 0 ? registers[c] : constants[~c]) as Value;
+            value = (c >= 0 ? registers[c] : instruction.constant) as Value;
             if (x >= INLINE_SLOTS) object.moreSlots[x - INLINE_SLOTS] = value;
             else if (x === 0) object.slot0 = value;
             else if (x === 1) object.slot1 = value;
@@ -245,7 +244,7 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
           instruction = instruction.next;
           continue;
         case Operation.SetUpvalue: {
-          closure.upvalue(a).value = (b >= 0 ? registers[b] : constants[~b]) as Value;
+          closure.upvalue(a).value = (b >= 0 ? registers[b] : instruction.constant) as Value;
           instruction = instruction.next;
           continue;
         }
@@ -281,8 +280,8 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
       }
     } else if (operation < Operation.SetIndex) {
       const { c } = instruction;
-      const left = b >= 0 ? registers[b] : constants[~b];
-      const right = c >= 0 ? registers[c] : constants[~c];
+      const left = b >= 0 ? registers[b] : instruction.constant;
+      const right = c >= 0 ? registers[c] : instruction.constant;
       if (typeof left === 'number' && typeof right === 'number') {
         if (operation < Operation.Add) {
           const holds =
@@ -311,13 +310,13 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
       }
     } else if (operation === Operation.SetIndex) {
       object = registers[a];
-      const key = b >= 0 ? registers[b] : constants[~b];
+      const key = b >= 0 ? registers[b] : closure.routine.constants[~b];
       if (typeof key === 'number' && object instanceof Table && object.metatable === undefined) {
         const { array } = object;
         const index = key | 0;
         if (index === key && index >= 0 && index < array.length) {
           const { c } = instruction;
-          array[index] = (c >= 0 ? registers[c] : constants[~c]) as Value;
+          array[index] = (c >= 0 ? registers[c] : instruction.constant) as Value;
           instruction = instruction.next;
           continue;
         }
@@ -329,7 +328,7 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
       machine.room = room;
       return null;
     } else {
-      value = (b >= 0 ? registers[b] : constants[~b]) as Value;
+      value = (b >= 0 ? registers[b] : instruction.constant) as Value;
       if (operation === Operation.SetCell) (registers[a] as Cell).value = value;
       else registers[a] = new Cell(value);
       instruction = instruction.next;

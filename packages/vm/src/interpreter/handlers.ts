@@ -69,7 +69,7 @@ function toil({ site }: Instruction, routine: Routine): void {
 const calculate: Handler = (instruction, registers, { routine }) => {
   const { b, c } = instruction;
   const left = (b >= 0 ? registers[b] : routine.constants[~b]) as Value;
-  const right = (c >= 0 ? registers[c] : routine.constants[~c]) as Value;
+  const right = (c >= 0 ? registers[c] : instruction.constant) as Value;
   toil(instruction, routine);
   return assign(instruction, registers, arithmetic(instruction.x, left, right));
 };
@@ -78,7 +78,7 @@ const calculateBits: Handler = (instruction, registers, closure, varargs) => {
   const { b, c } = instruction;
   const { routine } = closure;
   const left = (b >= 0 ? registers[b] : routine.constants[~b]) as Value;
-  const result = bitwise(instruction.x, left, (c >= 0 ? registers[c] : routine.constants[~c]) as Value);
+  const result = bitwise(instruction.x, left, (c >= 0 ? registers[c] : instruction.constant) as Value);
   if (result === undefined) return calculate(instruction, registers, closure, varargs);
   toil(instruction, routine);
   return assign(instruction, registers, result);

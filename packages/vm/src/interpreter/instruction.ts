@@ -23,9 +23,9 @@ export const enum Operation {
   GetUpvalueField, //   R[a] = U[b][field]
 
   Return, //            return nothing if b is 0, V[x] if it is 1, and otherwise what the last call gave
-  IfText, //            if R[b] == field.key then `target`
+  IfText, //            if R[b] == `constant`, a short string, then `target`
   GetIndex, //          R[a] = R[b][V[c]]
-  LoadConstant, //      R[a] = K[b]
+  LoadConstant, //      R[a] = `constant`, which is K[b]
 
   SetField, //          R[a][field] = V[c]; for shape `site` it is in slot x
   Loop, //              charge x for a round of loop `site`, then `target`
@@ -86,6 +86,8 @@ export class Instruction {
   c: number;
   y: number;
   z: number;
+  /** The value of its last constant operand. The arguments of a call and the key of `SetIndex` are looked up. */
+  constant: Value;
   field: Field;
   readonly handler: Handler;
   readonly pc: number;
@@ -100,6 +102,7 @@ export class Instruction {
     this.x = 0;
     this.site = undefined;
     this.c = c;
+    this.constant = undefined;
     this.y = 0;
     this.z = 0;
     this.field = NO_FIELD;

@@ -6,7 +6,6 @@ import { FEW_ARGUMENTS, type Loop, type Routine } from '../code/routine';
 import { LEAST_RESULTS, machine } from '../machine/machine';
 import { isShortText } from '../machine/meter';
 import { SIZES } from '../machine/sizes';
-import { fieldNamed } from '../values/field';
 import { newSlots } from '../values/value';
 import { returnMany, takeAll } from './calls';
 import { HANDLERS, startIteration, watch, watchResults } from './handlers';
@@ -91,6 +90,9 @@ class Lowering {
     const next = pc + 1 < starts.length ? starts[pc + 1] : instruction;
     instruction.next = instruction.target = next;
     instruction.site = routine.sites[pc];
+    // Only a count of results is negative besides, and that is `OPEN`.
+    if (opcode < Opcode.Call && (b < 0 || c < 0)) instruction.constant = routine.constants[~(c < 0 ? c : b)];
+    if (b < 0 && c < 0 && opcode >= Opcode.Add) instruction.operation = Operation.Handled;
     if (opcode === Opcode.Move && b < 0) {
       instruction.operation = Operation.LoadConstant;
       instruction.b = ~b;
@@ -158,6 +160,7 @@ class Lowering {
     fused.x = x === register ? operand : x;
     fused.y = y === register ? operand : y;
     fused.z = z === register ? operand : z;
+    if (fused.x < 0) fused.constant = this.routine.constants[~fused.x];
     fused.next = original.next;
     fused.target = original.target;
     return isStart ? iterationStart(fused, user.target) : fused;
@@ -176,11 +179,10 @@ class Lowering {
   private equality(instruction: Instruction): Instruction {
     const { b, c } = instruction;
     if (b < 0 === c < 0) return instruction;
-    const constant = this.routine.constants[~Math.min(b, c)];
+    const { constant } = instruction;
     if (constant !== undefined && !isShortText(constant)) return instruction;
     instruction.b = Math.max(b, c);
     instruction.operation = constant === undefined ? Operation.IfNil : Operation.IfText;
-    if (constant !== undefined) instruction.field = fieldNamed(constant);
     return instruction;
   }
 

@@ -124,19 +124,19 @@ function accesses(): Row[] {
 function operators(): Row[] {
   const rows: Row[] = [];
   for (const [left, right] of [
-    [ONE, ONE],
+    [WHOLE, ONE],
     [FRACTION, HALF],
     [WHOLE, FRACTION],
-    [LARGE, LARGE],
+    [LARGE, WHOLE],
     [WHOLE, WHOLE],
-    [ZERO, ONE],
+    [ZERO, WHOLE],
   ]) {
     for (const opcode of [Opcode.Add, Opcode.Subtract, Opcode.Multiply, Opcode.Modulo])
       rows.push([opcode, FREE, left, right]);
     for (const opcode of [Opcode.JumpIfEqual, Opcode.JumpIfLess, Opcode.JumpIfAtMost])
       rows.push([opcode, 1, left, right]);
   }
-  rows.push([Opcode.JumpIfLess, 1, TWO, ONE], [Opcode.Move, FREE, NIL]);
+  rows.push([Opcode.JumpIfLess, 1, WHOLE, ONE], [Opcode.Move, FREE, NIL]);
   for (const register of [JOINED, RECORD, FREE]) {
     rows.push(
       [Opcode.JumpIfEqual, 1, register, ~HASHED],
@@ -218,6 +218,7 @@ function settleCodeLayouts(closure: Closure): void {
   const loop = new Loop(0, 0);
   widen(loop, ['tierData'], [{}, []]);
   widen(loop, ['toil'], [1]);
+  widen(instructionAt(routine, 0), ['constant'], [0, 0.5, {}, []]);
 }
 
 /** Runs it, with a state on the machine whose memory count does not matter. */

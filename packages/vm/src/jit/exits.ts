@@ -69,8 +69,8 @@ export class Unit {
   inlinedSize = 0;
   /** The registers whose numbers it takes apart, in the order in which it hands those over. */
   takenApart: readonly number[] = [];
-  /** Runs a loop on the dispatch loop's registers, and gives the index of its exit. */
-  run: (closure: Closure, registers: Slot[], varargs: Value[]) => number = () => 0;
+  /** Runs a loop on the dispatch loop's registers, and gives the index of its exit. Without a closure it leaves at once. */
+  run: (closure: Closure | undefined, registers: Slot[], varargs: Value[]) => number = () => 0;
 
   /** What it takes of `machine.room`. */
   weight = 0;

@@ -7,7 +7,7 @@ import { isStackOverflow } from '../machine/exhaustion';
 import { machine } from '../machine/machine';
 import { SIZES } from '../machine/sizes';
 import type { Entry } from '../values/function';
-import { NO_SLOTS } from '../values/value';
+import { NO_SLOTS, newSlots } from '../values/value';
 import { Activation } from './activation';
 import { Builder } from './builder';
 import { Edges, Region } from './edges';
@@ -114,7 +114,8 @@ function loopSource(builder: Builder, { start, end, unit }: Region): string {
   const spills = ['carried', ...partsOf(unit)].map(
     (variable, place) => `${builder.use(spilled)}[${place}]=${variable};`,
   );
-  const body = withExits(builder, builder.bodyCode(''));
+  const lowest = Math.min(...unit.exits.map(({ count }) => count));
+  const body = withExits(builder, `if(closure===undefined)break X${lowest};${builder.bodyCode('')}`);
   return `(closure,registers,varargs){${declarations(builder, names)}\n${body}${stores.join('')}${spills.join('')}return exit}`;
 }
 
@@ -129,7 +130,7 @@ let unitCount = 0;
 /** V8 keeps no record of a function's first calls: about one for each so many characters, if they end at once. */
 const CHARACTERS_PER_CALL = 12;
 
-/** A function that calls others will leave some day. If V8 has seen it do so, that will not cost its optimised code. */
+/** A loop, or a function that calls others, will leave some day. If V8 has seen it do so, that will not cost its optimised code. */
 function rehearseExit(unit: Unit, code: () => void, size: number): void {
   const { budget, room } = machine;
   unit.isRehearsing = true;
@@ -198,6 +199,9 @@ export function translate(subject: Subject, profile: Profile | undefined): Unit 
   const code = factory(...builder.imports.keys());
   if (loop !== undefined) {
     unit.run = code as Unit['run'];
+    const registers = newSlots(builder.registerCount);
+    if (profile !== undefined)
+      rehearseExit(unit, () => unit.run(undefined, registers, NO_SLOTS), source.length);
   } else {
     if (profile !== undefined && callsOut(unit)) rehearseExit(unit, code as () => void, source.length);
     routine.entry = code as Entry;

@@ -18,6 +18,7 @@ export const enum Within {
   MessageHandler = 8,
 }
 
+/** Each kind sets the fields below first and in this order, and there are four kinds, so V8 reads them without a lookup. */
 export abstract class Frame {
   /** Undefined for the vm's own bookkeeping, which is no level of the Lua stack. */
   declare readonly callee: LuaFunction | undefined;

@@ -64,7 +64,12 @@ export function first(result: Result): Result {
 
 /** The results of a finished call, in a new array. */
 export function collect(result: Result): Value[] {
-  return result === null ? machine.results.slice(0, machine.count) : [result];
+  if (result === null) return machine.results.slice(0, machine.count);
+  // Unlike a literal, this has the elements kind of all lists of values.
+  const values = new Array<Value>(1);
+  values[0] = undefined;
+  values[0] = result;
+  return values;
 }
 
 /** Lets go of what the side buffer holds, so that it keeps no state alive. */

@@ -5,9 +5,12 @@ import { sizeOf } from '../text/bytes';
 import { machine } from './machine';
 import { dropSpareRegisters } from './spare-registers';
 
-/** Instructions between polls while the clock or the heap needs watching, and otherwise. */
+/** Instructions between polls while the heap needs watching or a deadline is near, and otherwise. */
 const WATCHED_SLICE = 2 ** 15;
 const UNWATCHED_SLICE = 2 ** 17;
+
+/** Milliseconds. A long slice takes a few at most. */
+const NEAR_DEADLINE = 20;
 
 /** Near the memory limit slices are shorter, so that code which allocates this fast is stopped in time. */
 const BYTES_PER_INSTRUCTION = 64;
@@ -85,7 +88,10 @@ export class Meter {
     this.withdraw();
     dropSpareRegisters();
     const { heap } = machine.state;
-    const longest = heap.isWatched() || this.watchesClock() ? WATCHED_SLICE : UNWATCHED_SLICE;
+    const longest =
+      heap.isWatched() || Math.min(this.deadline, this.pauseAt) - lastReading < NEAR_DEADLINE
+        ? WATCHED_SLICE
+        : UNWATCHED_SLICE;
     const slice = Math.min(
       longest,
       Math.max(Math.floor(heap.headroom() / BYTES_PER_INSTRUCTION), SHORTEST_SLICE),
@@ -149,15 +155,14 @@ export class Meter {
   private isSignalled(): boolean {
     return this.signal?.aborted === true || this.outer?.isSignalled() === true;
   }
-
-  private watchesClock(): boolean {
-    const isTimed = Math.min(this.deadline, this.pauseAt) < Number.POSITIVE_INFINITY;
-    return isTimed || this.signal !== undefined || this.outer?.watchesClock() === true;
-  }
 }
 
+let lastReading = 0;
+
 function isPast(time: number): boolean {
-  return time < Number.POSITIVE_INFINITY && performance.now() >= time;
+  if (time === Number.POSITIVE_INFINITY) return false;
+  lastReading = performance.now();
+  return lastReading >= time;
 }
 
 /** Brings the next poll forward to the next call or back edge. */

@@ -1,5 +1,5 @@
 import { ContinuationFrame, DELIVER, defineContinuation, suspend, TaskFrame } from '../frames/continuation';
-import type { NativeFrame } from '../frames/native';
+import { NativeFrame } from '../frames/native';
 import { type Fault, raise, runtimeError, valueError } from '../machine/fault';
 import { type Frame, link, push, Within } from '../machine/frame';
 import { MAX_NESTING } from '../machine/limits';
@@ -115,7 +115,10 @@ function goOnWith(run: Run, thread: Thread, input: Result): Result {
     return stop();
   }
   let result = input;
-  for (let frame = thread.top; frame !== undefined; frame = thread.top) {
+  let frame = thread.top;
+  // The frame of a yield would only pass the values on.
+  if (frame instanceof NativeFrame && !frame.isEntering && frame.parent !== undefined) frame = frame.parent;
+  for (; frame !== undefined; frame = thread.top) {
     thread.top = frame.parent;
     machine.room = Math.min(room - HELPER_WEIGHT, run.depthLimit - frame.depth - 1);
     result = frame.resume(result);

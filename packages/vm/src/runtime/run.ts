@@ -1,5 +1,5 @@
 import { captureStack, type StackLevel } from '../debug/stack';
-import { ContinuationFrame, DELIVER, defineContinuation, RestFrame, TaskFrame } from '../frames/continuation';
+import { ContinuationFrame, DELIVER, defineContinuation, TaskFrame } from '../frames/continuation';
 import { NativeFrame, raiseThrown } from '../frames/native';
 import { runFinalizers } from '../gc/finalizers';
 import { mayKeepSomething } from '../gc/frugality';
@@ -185,7 +185,7 @@ export class Run {
 
   /** Says how a run that is waiting or paused goes on. A waiting function returns what the task returns. */
   proceed(task: () => Result): void {
-    push(this.thread, new RestFrame(task));
+    push(this.thread, TaskFrame.atRest(task));
   }
 
   /** Makes the next `advance` end the run. */

@@ -24,6 +24,7 @@ export function highHalf(value: Integer): number {
 
 /** The integer with these signed halves. */
 export function joinHalves(high: number, low: number): Integer {
+  if (high === low >> 31) return low;
   if (high < 0x200000 && (high > -0x200000 || (high === -0x200000 && low !== 0))) {
     return high * TWO_TO_32 + (low >>> 0);
   }
@@ -100,18 +101,31 @@ export function wideArithmetic(operator: Opcode, left: Integer, right: Integer):
 
 /** A bitwise operator, or undefined unless both operands are integers. */
 export function bitwise(operator: Opcode, left: Value, right: Value): Integer | undefined {
-  if (typeof left === 'number' && typeof right === 'number' && left >>> 0 === left && right >>> 0 === right) {
-    // Most operands have 32 bits.
-    if (operator === (24 satisfies Opcode.BitAnd)) return (left & right) >>> 0;
-    if (operator === (25 satisfies Opcode.BitOr)) return (left | right) >>> 0;
-    if (operator === (26 satisfies Opcode.BitXor)) return (left ^ right) >>> 0;
-    if (operator === (28 satisfies Opcode.ShiftRight) && right < 32) return left >>> right;
+  let high: number;
+  let low: number;
+  let otherHigh: number;
+  let otherLow: number;
+  // Written out for each operand: a number that went through `HALVES` would take twice as long.
+  if (typeof left === 'number') {
+    low = left | 0;
+    high = low === left ? low >> 31 : Math.floor(left / TWO_TO_32) | 0;
+    if (low !== left && !Number.isSafeInteger(left)) return undefined;
+  } else {
+    if (typeof left !== 'bigint') return undefined;
+    WHOLE[0] = left;
+    low = HALVES[LOW];
+    high = HALVES[HIGH];
   }
-  if (!putWord(0, left) || !putWord(1, right)) return undefined;
-  let high = HALVES[HIGH];
-  let low = HALVES[LOW];
-  const otherHigh = HALVES[2 + HIGH];
-  const otherLow = HALVES[2 + LOW];
+  if (typeof right === 'number') {
+    otherLow = right | 0;
+    otherHigh = otherLow === right ? otherLow >> 31 : Math.floor(right / TWO_TO_32) | 0;
+    if (otherLow !== right && !Number.isSafeInteger(right)) return undefined;
+  } else {
+    if (typeof right !== 'bigint') return undefined;
+    WHOLE[1] = right;
+    otherLow = HALVES[2 + LOW];
+    otherHigh = HALVES[2 + HIGH];
+  }
   if (operator === (24 satisfies Opcode.BitAnd)) {
     high &= otherHigh;
     low &= otherLow;

@@ -109,7 +109,7 @@ export const EMPTY_SHAPE = new Shape([], false);
 export function shapeWithKeys(keys: readonly string[]): Shape {
   let shape = EMPTY_SHAPE;
   for (const key of keys) {
-    if (shape.slotOf(key) >= 0) continue;
+    if (shape.keys.includes(key)) continue;
     const next = shape.withKey(key);
     if (next === undefined) break;
     shape = next;

@@ -100,7 +100,10 @@ export class Table {
   static fromFields(fields: Readonly<Record<string, Value>>): Table {
     const keys = Object.keys(fields);
     const table = Table.withRoom(shapeWithKeys(keys), 0);
-    for (const key of keys) table.setString(key, fields[key]);
+    for (let slot = 0; slot < keys.length; slot++) {
+      if (slot < table.shape.keys.length) table.setSlot(slot, fields[keys[slot]]);
+      else table.setString(keys[slot], fields[keys[slot]]);
+    }
     return table;
   }
 
