@@ -1,13 +1,12 @@
 import { encodeUtf8 } from '@perilune/lexer/internal';
 import {
-  analyzeScopes,
   type Chunk,
   ParseError,
   type ScopeAnalysis,
   type Source,
   type SourceOptions,
 } from '@perilune/parser';
-import { Parser, parseChunk } from '@perilune/parser/internal';
+import { analyze, Parser, parseChunk } from '@perilune/parser/internal';
 import type { BytecodeVersion, Prototype } from './bytecode/prototype';
 import type { CompileOptions } from './compile';
 import { DIALECTS } from './generator/dialect';
@@ -26,7 +25,7 @@ export function compileSource(source: Source, options: CompileOptions): Prototyp
   } catch (error) {
     throw (error instanceof ParseError && excessBefore(error, positions, parsing)) || error;
   }
-  return generate(chunk, positions, options);
+  return generate(chunk, analyze(chunk, true), positions, options);
 }
 
 /** No shorter source has too many registers or upvalues. */
@@ -44,7 +43,7 @@ function excessBefore(
   parser.errors = [];
   const chunk = parseChunk(parser);
   try {
-    generateWith(analyzeScopes(chunk), chunk, positions, '');
+    generateWith(analyze(chunk, true), chunk, positions, '');
   } catch (error) {
     if (!(error instanceof ParseError)) throw error;
   }
@@ -63,8 +62,12 @@ export function isBeyondRepair(start: string, version: BytecodeVersion): boolean
   }
 }
 
-export function generate(chunk: Chunk, positions: Positions, options: CompileOptions): Prototype {
-  const scopes = analyzeScopes(chunk);
+export function generate(
+  chunk: Chunk,
+  scopes: ScopeAnalysis,
+  positions: Positions,
+  options: CompileOptions,
+): Prototype {
   const [problem] = scopes.problems;
   if (problem !== undefined) throw positions.errorAt(problem.node, problem.message);
   return generateWith(scopes, chunk, positions, chunkNameOf(options, positions));
@@ -82,7 +85,6 @@ function generateWith(
       chunkName,
       scopes,
       positions,
-      homes: new Map(),
       varargTables: new Set(),
     },
     chunk,

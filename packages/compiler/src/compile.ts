@@ -1,5 +1,5 @@
 import { baseOf, encodeUtf8 } from '@perilune/lexer/internal';
-import type { Chunk, Source, SourceOptions } from '@perilune/parser';
+import { analyzeScopes, type Chunk, type Source, type SourceOptions } from '@perilune/parser';
 import type { Prototype } from './bytecode/prototype';
 import { checkTree } from './check-tree';
 import { compileSource, generate } from './compile-source';
@@ -28,7 +28,8 @@ export function compile(input: Source | Chunk, options: CompileOptions = {}): Pr
   const version =
     baseOf(input.version) === input.version ? (options.version ?? input.version) : input.version;
   const positions = new Positions(options.source, { version, encoding: options.encoding });
-  return generate(checked({ ...input, version: version ?? '5.4' }, positions), positions, options);
+  const chunk = checked({ ...input, version: version ?? '5.4' }, positions);
+  return generate(chunk, analyzeScopes(chunk), positions, options);
 }
 
 function checked(chunk: Chunk, positions: Positions): Chunk {

@@ -14,7 +14,7 @@ const LINE_BYTES = 12;
 /** The offset after the line end at `offset`: `\n`, `\r`, `\r\n` or `\n\r`. */
 export function skipLineEnd(source: string, offset: number): number {
   const partner = source.charCodeAt(offset) === 10 ? 13 : 10;
-  return offset + (source.charCodeAt(offset + 1) === partner ? 2 : 1);
+  return offset + (offset + 1 < source.length && source.charCodeAt(offset + 1) === partner ? 2 : 1);
 }
 
 /** Turns offsets into lines and columns, counting line ends as Lua does. */

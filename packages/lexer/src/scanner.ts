@@ -59,31 +59,52 @@ export class Scanner extends Reader {
     this.shebangEnd = this.end;
   }
 
-  /** Moves to the next token. */
+  /** Moves to the next token. It reads words itself, which also keeps V8 from inlining it all over the parser. */
   next(): void {
-    const { source, variant } = this;
+    const { source, variant, words } = this;
     const length = source.length;
-    let offset = this.end;
-    noteEffort(TOKEN_BYTES, offset - this.previousEnd);
-    this.previousEnd = offset;
-    while (offset < length) {
-      const code = source.charCodeAt(offset);
-      if (isSpace(code)) offset++;
-      else if (variant !== undefined && this.readVariant(variant, offset)) return;
-      else if (isLetter(code)) {
-        this.readWord(offset, code);
-        return;
-      } else if (code === 45 && offset + 1 < length && source.charCodeAt(offset + 1) === 45) {
-        offset = this.skipComment(offset);
-      } else {
-        this.start = offset;
-        this.end = offset + 1;
-        this.kind = this.readOther(offset, code);
+    let start = this.end;
+    let code = 0;
+    noteEffort(TOKEN_BYTES, start - this.previousEnd);
+    this.previousEnd = start;
+    for (;;) {
+      if (start >= length) {
+        this.start = this.end = length;
+        this.kind = '<eof>';
         return;
       }
+      code = source.charCodeAt(start);
+      if (code === 32 || isSpace(code)) start++;
+      else if (variant !== undefined && this.readVariant(variant, start)) return;
+      else if (code === 45 && start + 1 < length && source.charCodeAt(start + 1) === 45)
+        start = this.skipComment(start);
+      else break;
     }
-    this.start = this.end = length;
-    this.kind = '<eof>';
+    let end = start + 1;
+    this.start = start;
+    if (!isLetter(code)) {
+      this.end = end;
+      this.kind = this.readOther(start, code);
+      return;
+    }
+    let hash = code;
+    for (; end < length; end++) {
+      code = source.charCodeAt(end);
+      if ((code < 97 || code > 122) && !isLetter(code) && !isDigit(code)) break;
+      hash = ((hash << 5) - hash + code) | 0;
+    }
+    const slot = (hash << 1) & (words.length - 1);
+    let word = words[slot] ?? '';
+    let same = word.length === end - start;
+    for (let index = start; same && index < end; index++)
+      same = word.charCodeAt(index - start) === source.charCodeAt(index);
+    if (!same) {
+      word = words[slot] = source.slice(start, end);
+      words[slot + 1] = keywordOf(word, this.version) ?? '<name>';
+    }
+    this.end = end;
+    this.text = word;
+    this.kind = words[slot + 1] as TokenKind;
   }
 
   private readVariant(variant: Variant, start: number): boolean {
@@ -93,31 +114,6 @@ export class Scanner extends Reader {
     this.start = start;
     this.kind = kind;
     return true;
-  }
-
-  private readWord(start: number, first: number): void {
-    const { source, words } = this;
-    let hash = first;
-    let end = start + 1;
-    for (; end < source.length; end++) {
-      const code = source.charCodeAt(end);
-      if (!isLetter(code) && !isDigit(code)) break;
-      hash = ((hash << 5) - hash + code) | 0;
-    }
-    const slot = (hash << 1) & (words.length - 1);
-    let word = words[slot] ?? '';
-    let same = word.length === end - start;
-    for (let index = 0; same && index < word.length; index++) {
-      same = word.charCodeAt(index) === source.charCodeAt(start + index);
-    }
-    if (!same) {
-      word = words[slot] = source.slice(start, end);
-      words[slot + 1] = keywordOf(word, this.version) ?? '<name>';
-    }
-    this.start = start;
-    this.end = end;
-    this.text = word;
-    this.kind = words[slot + 1] as TokenKind;
   }
 
   /** Reads a token that is not a word. `end` is already past its first character. */

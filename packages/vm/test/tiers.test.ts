@@ -1,6 +1,6 @@
 import { compile } from '@perilune/compiler';
 import { beforeEach, describe, expect, test } from 'vitest';
-import { output } from '../src/jit/subject';
+import { profiled } from '../src/jit/subject';
 import { generatedBy, MODES, newState, run } from './support';
 
 const HOT = `
@@ -11,14 +11,14 @@ const HOT = `
 
 // As in a process that has run for a while.
 beforeEach(() => {
-  output.characters = 1e6;
+  profiled.instructions = 1e6;
 });
 
 test("a process's first units come sooner, but not for a script that is over at once", () => {
-  output.characters = 0;
+  profiled.instructions = 0;
   const count = (rounds) => generatedBy(() => run(HOT.replace('200000', rounds))).length;
   expect([count(5000), count(40000)]).toEqual([0, 2]);
-  output.characters = 1e6;
+  profiled.instructions = 1e6;
   expect(count(15000)).toBe(0);
 });
 
@@ -81,6 +81,20 @@ test.each(['auto', 'always'])('no name or string of the script enters generated 
   expect(texts.join()).not.toMatch(/secret|test/);
 });
 
+test('a small function that calls nothing is inlined, and one that calls another is not', () => {
+  const isInlined = (source) => generatedBy(() => run(source)).some((text) => text.includes('inlined:'));
+  expect(isInlined(HOT)).toBe(true);
+  expect(isInlined(HOT.replace('i % 7', '#tostring(i)'))).toBe(false);
+});
+
+test('a loop that keeps yielding gets no code, even if it yields through another function', () => {
+  const source = `
+    local function wait() coroutine.yield() end
+    local thread = coroutine.create(function() for _ = 1, 200000 do wait() end end)
+    while coroutine.resume(thread) do end`;
+  expect(generatedBy(() => run(source)).length).toBe(1);
+});
+
 test('code whose guards keep failing settles', () => {
   const source = `
     local values = { 1, 2.5, "3", 1 << 62, -4, setmetatable({}, { __add = function() return 0 end }) }
@@ -99,6 +113,18 @@ describe.each(MODES)('jit %s', (jit) => {
     // The main chunk and pcall are the other two frames.
     expect(run(source, { jit, callDepth: 5000 })).toEqual([4998, 'test:3: stack overflow']);
     expect(run(source, { jit })).toEqual([199_998, 'test:3: stack overflow']);
+  });
+
+  test('an inlined call counts towards the call depth', () => {
+    const source = `
+      local depth = 0
+      local function note() depth = depth + 1 end
+      local function descend(n) note() if n > 0 then descend(n - 1) end end
+      for _ = 1, 5000 do descend(20) end
+      depth = 0
+      pcall(descend, 1e9)
+      return depth`;
+    expect(run(source, { jit, callDepth: 500 })).toEqual([497]);
   });
 
   test('frames with many registers do not exhaust the JavaScript stack', () => {

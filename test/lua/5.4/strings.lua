@@ -18,3 +18,18 @@ local a, b = {}, {} return tostring(a) == tostring(a), tostring(a) == tostring(b
 type(nil), type(type), type(io.stdout), type(coroutine.create(function() end))
 type()
 ]==]
+
+-- Long strings are changed a block and a word at a time.
+do
+  local codes = {}
+  for code = 0, 255 do codes[code + 1] = code end
+  local every = string.char((unpack or table.unpack)(codes)):rep(40)
+  for _, length in ipairs { 1, 47, 48, 49, 255, 4095, 4096, 4097, 10001 } do
+    local text = every:sub(66, 65 + length)
+    local backwards = {}
+    for at = 1, length do backwards[at] = text:sub(-at, -at) end
+    print(length, text:upper() == text:gsub("[a-z]", function(letter) return string.char(letter:byte() - 32) end),
+      text:lower() == text:gsub("[A-Z]", function(letter) return string.char(letter:byte() + 32) end),
+      text:reverse() == table.concat(backwards))
+  end
+end

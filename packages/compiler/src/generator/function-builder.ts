@@ -25,11 +25,12 @@ export interface Compilation {
   readonly chunkName: string;
   readonly scopes: ScopeAnalysis;
   readonly positions: Positions;
-  /** Where each variable is, as the function that declares it sees it. */
-  readonly homes: Map<Variable, Operand>;
   /** The named varargs that have been found to need a table: some use of them is not the reading of a field. */
   readonly varargTables: Set<Variable>;
 }
+
+/** The analysis is the compiler's own, so a variable can hold where it is, as the function that declares it sees it. */
+type Placed = Variable & { home?: Operand };
 
 /** A place to jump to, and how many to-be-closed variables are in scope there. */
 export interface Exit {
@@ -135,12 +136,12 @@ export class FunctionBuilder extends Assembler {
     this.beginLocal(variable.name, register);
   }
 
-  placeVariable(variable: Variable, register: number): void {
-    this.compilation.homes.set(variable, variable.captured ? CELL + register : register);
+  placeVariable(variable: Placed, register: number): void {
+    variable.home = variable.captured ? CELL + register : register;
   }
 
-  beginConstant(variable: Variable, value: Operand): void {
-    this.compilation.homes.set(variable, value);
+  beginConstant(variable: Placed, value: Operand): void {
+    variable.home = value;
     if (this.dialect.countsConstants) this.active.push(undefined);
   }
 
@@ -172,10 +173,10 @@ export class FunctionBuilder extends Assembler {
   }
 
   /** Where this function finds a variable. Null is the hidden environment of Lua 5.1. */
-  locate(variable: Variable | null): Operand {
+  locate(variable: Placed | null): Operand {
     if (variable === null) return UPVALUE;
     if (variable.kind === 'vararg') this.compilation.varargTables.add(variable);
-    const home = this.compilation.homes.get(variable);
+    const { home } = variable;
     if (home !== undefined && (variable.owner === this.scope || typeof home !== 'number')) return home;
     const known = this.upvalueVariables.indexOf(variable);
     return UPVALUE + (known >= 0 ? known : this.capture(variable, this.parent as FunctionBuilder));

@@ -117,7 +117,7 @@ export const ipairs = native(
 export const select = variadic(
   'select',
   (values) => {
-    const [selector] = values;
+    const selector = values[0];
     if (typeof selector === 'string' && selector[0] === '#') return values.length - 1;
     const index = checkIndex(selector, 1);
     const start = index < 0 ? values.length + index : index;

@@ -3,6 +3,7 @@ import {
   atRest,
   captureStack,
   checkIndex,
+  checkString,
   describeCall,
   FINALIZING,
   type Field,
@@ -15,7 +16,6 @@ import {
   type NativeFunction,
   newString,
   optionalIndex,
-  optionalString,
   runningThread,
   scriptLevelOf,
   shortSourceOf,
@@ -120,10 +120,10 @@ function describe(
 
 export const getinfo = variadic('debug.getinfo', (all) => {
   const { thread, values, offset } = splitThread(all);
-  const [subject] = values;
+  const subject = values[0];
   const { version } = machine.state.dialect;
   const known = OPTIONS[version];
-  const options = optionalString(values[1], offset + 2, known.slice(0, -1));
+  const options = values[1] === undefined ? known.slice(0, -1) : checkString(values[1], offset + 2);
   if (options[0] === '>' && version >= '5.4') throw argumentError(offset + 2, "invalid option '>'");
   const report = (callee: LuaFunction | null, frame: Frame | undefined) => {
     const table = new Table();

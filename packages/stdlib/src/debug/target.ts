@@ -20,7 +20,7 @@ export interface Target {
 }
 
 export function splitThread(values: Value[]): Target {
-  const [thread] = values;
+  const thread = values[0];
   if (thread instanceof Thread) return { thread, values: values.slice(1), offset: 1 };
   return { thread: runningThread(), values, offset: 0 };
 }

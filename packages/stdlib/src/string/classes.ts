@@ -1,6 +1,6 @@
 // Character classes, as in the C locale.
 
-import { detach, type LuaVersion } from '@perilune/vm/internal';
+import { byteAt, detach, type LuaVersion, sliceOf } from '@perilune/vm/internal';
 import { pace } from '../core/pace';
 
 /** For each byte, 1 if it is a member and 0 if not. */
@@ -29,7 +29,7 @@ const RANGES: Readonly<Record<string, string | undefined>> = {
 };
 
 const singles = new Array<ByteSet | undefined>(256);
-const classes = new Map<string, ByteSet>();
+const classes = new Array<ByteSet | undefined>(256);
 
 export function setOfByte(byte: number): ByteSet {
   singles[byte] ??= emptySet().fill(1, byte, byte + 1);
@@ -39,7 +39,7 @@ export function setOfByte(byte: number): ByteSet {
 /** The set that `%` and this character stand for, or undefined if they stand for the character itself. */
 export function setOfClass(letter: string, version: LuaVersion): ByteSet | undefined {
   if (version === '5.1' && (letter === 'g' || letter === 'G')) return undefined;
-  let set = classes.get(letter);
+  let set = classes[byteAt(letter, 0)];
   if (set === undefined) {
     const name = letter.toLowerCase();
     const ranges = RANGES[name];
@@ -49,7 +49,7 @@ export function setOfClass(letter: string, version: LuaVersion): ByteSet | undef
       set.fill(1, ranges.charCodeAt(at), ranges.charCodeAt(at + 1) + 1);
     }
     if (letter !== name) invert(set);
-    classes.set(letter, set);
+    classes[byteAt(letter, 0)] = set;
   }
   return set;
 }
@@ -106,14 +106,14 @@ function soleOf(set: ByteSet, flag: number): string {
 
 /** The one byte that is in a set, or the one that is not; or nothing if there is no single one. */
 export function soleByte(set: ByteSet, isMember: boolean): string {
-  return (soleMembers.get(set) ?? remember(soleMembers, set, [soleOf(set, 0), soleOf(set, 1)]))[
-    Number(isMember)
-  ];
+  const sole = soleMembers.get(set) ?? remember(soleMembers, set, [soleOf(set, 0), soleOf(set, 1)]);
+  return sole[isMember ? 1 : 0];
 }
 
 export function setOfBrackets(source: string, open: number, close: number, version: LuaVersion): ByteSet {
   if (close - open > LONGEST_REMEMBERED) return readBrackets(source, open, close, version);
-  const key = version + source.slice(open, close);
+  // Only Lua 5.1 has other classes, so its keys start with the other bracket.
+  const key = version === '5.1' ? `]${sliceOf(source, open + 1, close)}` : sliceOf(source, open, close);
   return bracketed.get(key) ?? remember(bracketed, detach(key), readBrackets(source, open, close, version));
 }
 

@@ -13,11 +13,8 @@ import {
 } from '@perilune/vm/internal';
 import { pace } from '../core/pace';
 import { indexOfText, nextStart, returnCaptures, search, searchAgain, spans, storeCaptures } from './matcher';
-import { patterns } from './pattern';
+import { patterns, SPECIALS } from './pattern';
 import { fromStart } from './positions';
-
-const SPECIALS = new Uint8Array(256);
-for (const special of '^$*+?.([%-') SPECIALS[special.charCodeAt(0)] = 1;
 
 function isPlainText(source: string): boolean {
   charge(sizeOf(source) >> 3);

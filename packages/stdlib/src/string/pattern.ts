@@ -2,7 +2,7 @@
 // and back reference means is known in advance. C Lua finds a mistake only when it matches as far as that
 // place, so a mistake becomes an item too.
 
-import { flatten, type LuaVersion } from '@perilune/vm/internal';
+import { byteAt, flatten, type LuaVersion, sizeOf, sliceOf } from '@perilune/vm/internal';
 import { CompiledTexts, type Workspace } from './cache';
 import {
   ANY_BYTE,
@@ -101,6 +101,29 @@ const SET_SIZE = 448;
 /** How many items `firstBytes` looks at. */
 const LOOKAHEAD = 6;
 
+/** 1 for each byte that may mean more than itself. */
+export const SPECIALS = new Uint8Array(256);
+for (const special of '^$*+?.([%-') SPECIALS[special.charCodeAt(0)] = 1;
+
+const CLOSING_PARENTHESIS = 41;
+
+function characterAt(source: string, at: number): string {
+  return at < sizeOf(source) ? String.fromCharCode(byteAt(source, at)) : '';
+}
+
+function isOrdinary(byte: number): boolean {
+  return SPECIALS[byte] === 0 && byte !== CLOSING_PARENTHESIS;
+}
+
+function isRepeated(source: string, at: number): boolean {
+  const suffix = characterAt(source, at + 1);
+  return suffix === '*' || suffix === '+' || suffix === '-' || suffix === '?';
+}
+
+function isFull({ text }: Item): boolean {
+  return sizeOf(text) >= LONGEST_NEEDLE;
+}
+
 class PatternReader {
   readonly items: Item[] = [];
   readonly captures = [Capture.Text];
@@ -112,12 +135,12 @@ class PatternReader {
   ) {}
 
   read(start: number): void {
-    for (let at = start; at < this.source.length; ) at = this.item(at);
+    for (let at = start; at < sizeOf(this.source); ) at = this.item(at);
     this.add(Kind.Done);
   }
 
   private add(kind: Kind, set = NO_BYTE, operand = 0, text = ''): void {
-    flatten(this.items.at(-1)?.text ?? '');
+    if (this.items.length > 0) flatten(this.items[this.items.length - 1].text);
     this.items.push(new Item(kind, set, operand, text));
     this.workspace.add(set === NO_BYTE || set === ANY_BYTE ? ITEM_SIZE : ITEM_SIZE + SET_SIZE);
   }
@@ -131,7 +154,7 @@ class PatternReader {
 
   private item(at: number): number {
     const { source } = this;
-    const character = source[at];
+    const character = characterAt(source, at);
     if (character === '(') return this.open(at);
     if (character === ')') return this.close(at);
     if (character === '%') return this.escape(at + 1);
@@ -161,8 +184,8 @@ class PatternReader {
 
   private escape(at: number): number {
     const { source, version } = this;
-    if (at === source.length) return this.mistake("malformed pattern (ends with '%')");
-    const character = source[at];
+    if (at === sizeOf(source)) return this.mistake("malformed pattern (ends with '%')");
+    const character = characterAt(source, at);
     if (character === 'b') return this.balanced(at + 1);
     if (character === 'f') {
       if (source[at + 1] === '[') return this.brackets(at + 1, true);
@@ -202,19 +225,20 @@ class PatternReader {
   }
 
   private literal(at: number): number {
-    const { source } = this;
-    const suffix = at + 1 < source.length ? source[at + 1] : '';
-    if (suffix === '*' || suffix === '+' || suffix === '-' || suffix === '?') {
-      return this.single(setOfByte(source.charCodeAt(at)), at + 1);
-    }
-    const last = this.items.at(-1);
-    if (last?.kind === Kind.Text && last.text.length < LONGEST_NEEDLE) last.text += source[at];
-    else this.add(Kind.Text, NO_BYTE, 0, source[at]);
-    return at + 1;
+    const { source, items } = this;
+    if (isRepeated(source, at)) return this.single(setOfByte(byteAt(source, at)), at + 1);
+    if (items.length === 0 || items[items.length - 1].kind !== Kind.Text || isFull(items[items.length - 1]))
+      this.add(Kind.Text);
+    const last = items[items.length - 1];
+    const limit = Math.min(sizeOf(source), at + LONGEST_NEEDLE - sizeOf(last.text));
+    let end = at + 1;
+    while (end < limit && isOrdinary(byteAt(source, end)) && !isRepeated(source, end)) end++;
+    last.text += sliceOf(source, at, end);
+    return end;
   }
 
   private single(set: ByteSet, at: number): number {
-    const suffix = this.source[at];
+    const suffix = characterAt(this.source, at);
     if (suffix === '*' || suffix === '+') this.add(Kind.Greedy, set, suffix === '+' ? 1 : 0);
     else if (suffix === '-' || suffix === '?') this.add(suffix === '-' ? Kind.Lazy : Kind.Optional, set);
     else {
@@ -235,16 +259,16 @@ function isChoice({ kind }: Item): boolean {
 
 /** A set that holds every byte on which the items from `head` on might succeed or raise an error. */
 function firstBytes(head: Item): ByteSet {
-  const sets: ByteSet[] = [];
+  let bytes: ByteSet | undefined;
   for (let item = head, looked = 0; ; item = item.next) {
     const { kind } = item;
     if (kind === Kind.Done || kind === Kind.Repeat || kind === Kind.Mistake) return ANY_BYTE;
     if (++looked > LOOKAHEAD || item.set === ANY_BYTE) return ANY_BYTE;
     if (kind === Kind.Mark) continue;
-    sets.push(item.text === '' ? item.set : setOfByte(item.text.charCodeAt(0)));
-    if (!isChoice(item) || item.operand > 0) break;
+    const set = item.text === '' ? item.set : setOfByte(byteAt(item.text, 0));
+    bytes = bytes === undefined ? set : unionOf(bytes, set);
+    if (!isChoice(item) || item.operand > 0) return bytes;
   }
-  return sets.reduce(unionOf);
 }
 
 /** The one byte at which a repeat stops, as that of `[^,]*` or of `.-,` does, or else nothing. */
@@ -266,7 +290,7 @@ function compilePattern(text: string, version: LuaVersion, workspace: Workspace)
   }
   // An attempt that is skipped must not be one that would have gone too deep.
   const maySkip = items.length < MAX_MATCH_DEPTH;
-  for (const item of maySkip ? items.filter(isChoice) : []) {
+  for (let item = items[items.length - 1].retry; maySkip && item !== undefined; item = item.retry) {
     item.follow = firstBytes(item.next);
     item.stop = soleStop(item);
   }

@@ -20,6 +20,7 @@ export class Loop {
   countdown = 0;
   /** As a routine's. */
   toil = 0;
+  stops = 0;
   tierData: unknown = undefined;
 
   constructor(
@@ -64,6 +65,8 @@ export class Routine {
   attention = 0;
   /** A count, which wraps around, of the arithmetic outside its loops that the dispatch loop had no fast path for. */
   toil = 0;
+  /** A count, which wraps around, of its calls in the dispatch loop that a yield, an error or a library function stopped. */
+  stops = 0;
   tierData: unknown = undefined;
   /** The dispatch loop's instructions, by the index of a stored one, once it has needed them. */
   plainCode: Instruction[] | undefined = undefined;
@@ -78,7 +81,7 @@ export class Routine {
   constants: Value[] = NO_SLOTS;
   /** For each constant that names a field. */
   fields = NO_SLOTS as unknown[] as Field[];
-  /** For each instruction: the shape of a NewTable, the loop of a jump back, or the loop around arithmetic. */
+  /** For each instruction: the shape of a NewTable, the loop of a jump back, or the loop around arithmetic or a call. */
   sites = NO_SLOTS as unknown[] as (Shape | Loop | undefined)[];
   hasClosables = false;
   private readonly children: (Routine | undefined)[] = [];
@@ -217,7 +220,8 @@ export class Routine {
         }
         this.sites[pc] = loop;
       }
-      if (opcode >= Opcode.Add && opcode <= Opcode.ShiftRight) this.sites[pc] = open.at(-1);
+      const isCall = opcode === Opcode.Call || opcode === Opcode.CallOpen || opcode === Opcode.ForInNext;
+      if (isCall || (opcode >= Opcode.Add && opcode <= Opcode.ShiftRight)) this.sites[pc] = open.at(-1);
       (open.at(-1) ?? outside).cost++;
     }
     return outside.cost || 1;

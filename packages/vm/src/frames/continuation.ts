@@ -66,7 +66,7 @@ export class ContinuationFrame extends Frame {
   }
 
   override closables(): readonly Value[] {
-    return this.continuation.closables?.(this.saved) ?? [];
+    return this.continuation.closables?.(this.saved) ?? NO_SLOTS;
   }
 
   override size(): number {

@@ -4,7 +4,7 @@ import { Frame } from '../machine/frame';
 import { machine } from '../machine/machine';
 import { SIZES } from '../machine/sizes';
 import type { Closure } from '../values/closure';
-import { Cell, type Result, type Slot, type Value } from '../values/value';
+import { Cell, NO_SLOTS, type Result, type Slot, type Value } from '../values/value';
 
 /** Where in instruction `pc` a frame stands. The numbers are stored in snapshots. */
 export const enum Phase {
@@ -78,7 +78,7 @@ export class LuaFrame extends Frame {
 
   override closables(): readonly Value[] {
     const { routine } = this.callee;
-    if (!routine.hasClosables) return [];
+    if (!routine.hasClosables) return NO_SLOTS;
     return routine
       .flow()
       .closableRegisters(this.pc, this.phase === Phase.Waiting)

@@ -2,7 +2,7 @@
 // code away when it reaches a path that has never run, so `rehearsal.ts` runs them all first: keep it in step.
 
 import { INSTRUCTION_WIDTH, Opcode } from '@perilune/compiler/bytecode';
-import { FEW_ARGUMENTS, type Loop } from '../code/routine';
+import { FEW_ARGUMENTS, Loop } from '../code/routine';
 import { isReplacedByCallee, LuaFrame, Phase } from '../frames/lua-frame';
 import { FIXED_ARGUMENTS, failNative, type NativeFunction, stopNative } from '../frames/native';
 import { unwind } from '../machine/frame';
@@ -197,8 +197,8 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
           }
           case Operation.Loop: {
             const loop = instruction.site as Loop;
-            if (loop.countdown <= 0 || machine.budget < instruction.x) break;
-            loop.countdown--;
+            if (loop.countdown > 0 && machine.budget >= instruction.x) loop.countdown--;
+            else if (machine.budget - instruction.x < machine.overdraft) break;
             machine.budget -= instruction.x;
             instruction = instruction.target;
             continue;
@@ -269,8 +269,8 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
             instruction = instruction.next;
             continue;
           }
-          if (loop.countdown <= 0 || machine.budget < instruction.x) break;
-          loop.countdown--;
+          if (loop.countdown > 0 && machine.budget >= instruction.x) loop.countdown--;
+          else if (machine.budget - instruction.x < machine.overdraft) break;
           machine.budget -= instruction.x;
           registers[b] = following;
           registers[b + 3] = following;
@@ -357,6 +357,11 @@ function stopFrame(
   }
   const opcode = routine.prototype.code[pc * INSTRUCTION_WIDTH];
   if (isReplacedByCallee(opcode)) return null;
+  if (!machine.isDeep) {
+    const loop = routine.sites[pc];
+    routine.stops = (routine.stops + 1) & NEVER;
+    if (loop instanceof Loop) loop.stops = (loop.stops + 1) & NEVER;
+  }
   const open = opcode === Opcode.Close ? openListAt(routine, registers, pc) : undefined;
   return unwind(new LuaFrame(closure, registers, varargs, pc, Phase.Waiting, open));
 }

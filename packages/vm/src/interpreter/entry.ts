@@ -70,6 +70,7 @@ export function begin(closure: Closure, registers: Slot[], varargs: Value[]): Re
     return execute(closure, registers, varargs, instructionAt(closure.routine, 0));
   }
   keepRegisters(machine.room, registers);
+  machine.isDeep = machine.room < closure.routine.leastRoom;
   const frame = new LuaFrame(closure, registers, varargs, 0, Phase.Ready, undefined);
   frame.isEntering = true;
   return unwind(frame);

@@ -213,11 +213,11 @@ function settleCodeLayouts(closure: Closure): void {
   for (let index = 0; index < INLINE_UPVALUES; index++) closure.setUpvalue(index, new Cell(undefined));
   widen(routine, ['entry'], [stop]);
   widen(routine, ['hasTierCode', 'hasClosables'], [true]);
-  widen(routine, ['attention', 'toil', 'mark'], [1]);
+  widen(routine, ['attention', 'toil', 'stops', 'mark'], [1]);
   widen(routine, ['tierData', 'watchedCode'], [{}, []]);
   const loop = new Loop(0, 0);
   widen(loop, ['tierData'], [{}, []]);
-  widen(loop, ['toil'], [1]);
+  widen(loop, ['toil', 'stops'], [1]);
   widen(instructionAt(routine, 0), ['constant'], [0, 0.5, {}, []]);
 }
 

@@ -2,7 +2,7 @@
 
 import { Loop } from '../code/routine';
 import { isFrequent, type Site } from './profile';
-import { ENTRY_COST, output, profileOf, type Subject, subjectOf } from './subject';
+import { ENTRY_COST, profileOf, type Subject, subjectOf } from './subject';
 
 /** A loop is brief if it runs fewer instructions than this each time that it is entered. */
 const BRIEF_LOOP = 400;
@@ -17,8 +17,8 @@ const SMALL_CALLEE = 60;
 const QUIET_SHARE = 0.25;
 const MAX_SAMPLES = 1000;
 
-/** Generated code takes this many instructions' time longer over a yield, since it must first write out its registers. */
-const YIELD_COST = 30;
+/** Generated code takes this many instructions' time longer over a stop, such as a yield, since it must first write out its registers. */
+const STOP_COST = 30;
 
 /** What V8 optimises in a millisecond, in characters of generated code. */
 const CHARACTERS_PER_MILLISECOND = 300;
@@ -29,7 +29,6 @@ const MAX_BACKLOG = 25;
 let busyUntil = 0;
 
 export function addToBacklog(characters: number): void {
-  output.characters += characters;
   busyUntil = Math.max(busyUntil, performance.now()) + characters / CHARACTERS_PER_MILLISECOND;
 }
 
@@ -92,14 +91,13 @@ export function furtherWait(subject: Subject): number {
     let executed = 0;
     for (const site of sites) {
       size += site === undefined ? 0 : 1;
-      if (site !== undefined)
-        executed += site.count * (site.callee?.definition.intrinsic === 'yield' ? -YIELD_COST : 1);
+      executed += site?.count ?? 0;
     }
+    const spared = executed / (sites[0]?.count ?? 1) - (STOP_COST * subject.counter.stops) / heat;
     // Nothing is profiled while a hook is set.
-    if (size === 0) return heat;
-    if (executed <= 0) return Number.POSITIVE_INFINITY;
+    if (size === 0 || spared <= 0) return heat;
     // Most of a large `if` does not run each time, which only the profile shows.
-    const due = subject.breakEven(size, executed / (sites[0]?.count ?? 1)) / 2;
+    const due = subject.breakEven(size, spared) / 2;
     if (due > heat && !subject.isHurried) return due - heat;
   }
   return busyUntil - performance.now() > MAX_BACKLOG ? heat / 16 : 0;

@@ -50,16 +50,16 @@ const FIRST_LOOK = 2000;
 
 /**
  * A program's first units are its hottest by far, and until V8 has optimised the dispatch loop that is slow too. So the
- * wait starts at this share, and grows to the whole while so many characters of code are generated.
+ * wait starts at this share, and grows to the whole while so many instructions are profiled.
  */
 const FIRST_CAUTION = 1 / 16;
-const BOLD_CHARACTERS = 50_000;
+const BOLD_INSTRUCTIONS = 600;
 
 /** The first unit of all runs the tier's own code for the first time, which takes as long as this many instructions. */
 const FIRST_UNIT_COST = 250_000;
 
-/** What the JS tier has generated in this process. */
-export const output = { characters: 0 };
+/** The instructions that this process has started to profile. */
+export const profiled = { instructions: 0 };
 
 export class Subject {
   /** Its instructions, with those of the loops inside. */
@@ -83,6 +83,8 @@ export class Subject {
   discarded: Unit | undefined = undefined;
   /** For a function: what has been seen of it and its loops. */
   profile: Profile | undefined = undefined;
+  /** How many the process had profiled when this one's turn came. */
+  private earlierInstructions: number | undefined = undefined;
 
   constructor(
     readonly policy: Policy,
@@ -114,9 +116,10 @@ export class Subject {
   breakEven(size: number, spared: number): number {
     const toil = this.heat === 0 ? 0 : (TOIL_WEIGHT * this.counter.toil) / this.heat;
     const delay = this.loop === undefined ? 1 : LOOP_DELAY;
-    const caution = Math.min(FIRST_CAUTION + output.characters / BOLD_CHARACTERS, 1);
+    const earlier = this.earlierInstructions ?? profiled.instructions;
+    const caution = Math.min(FIRST_CAUTION + earlier / BOLD_INSTRUCTIONS, 1);
     const cost = this.policy.runs * caution * (size + UNIT_COST + size ** 2 / DOUBLING_SIZE);
-    return (delay * (cost + (output.characters === 0 ? FIRST_UNIT_COST : 0))) / (spared + toil + ENTRY_COST);
+    return (delay * (cost + (earlier === 0 ? FIRST_UNIT_COST : 0))) / (spared + toil + ENTRY_COST);
   }
 
   /** Until it is halfway to paying for its code, waits. Says whether it did. */
@@ -131,6 +134,10 @@ export class Subject {
 
   /** Has it profiled for this many calls or rounds from now, and then given code. */
   profileFor(runs: number): void {
+    if (this.earlierInstructions === undefined) {
+      this.earlierInstructions = profiled.instructions;
+      profiled.instructions += this.size + UNIT_COST;
+    }
     this.runs = this.heat;
     this.counter.countdown = 0;
     this.due = this.runs + runs;

@@ -73,7 +73,6 @@ function advance(subject: Subject): void {
       return;
     }
     subject.due = subject.heat + wait;
-    if (wait === Number.POSITIVE_INFINITY) return;
     subject.stride = Math.max(subject.stride, wait / policy.samples);
   }
   noteSample(subject);

@@ -3,7 +3,7 @@
 
 import type { LuaFunction } from '../values/function';
 import type { Thread } from '../values/thread';
-import type { Result, Slot, Value } from '../values/value';
+import { NO_SLOTS, type Result, type Slot, type Value } from '../values/value';
 import { machine, stop } from './machine';
 import { spend } from './meter';
 import { SIZES } from './sizes';
@@ -44,7 +44,7 @@ export abstract class Frame {
 
   /** Its to-be-closed values, latest last. */
   closables(): readonly Value[] {
-    return [];
+    return NO_SLOTS;
   }
 
   /** The name of its chunk as messages show it, if it is a Lua function. */
@@ -100,6 +100,7 @@ export function inherit(frame: Frame, origin: Frame): void {
 export function link(thread: Thread, origin: Frame | undefined): void {
   let frame = machine.unwound;
   machine.unwound = undefined;
+  machine.isDeep = false;
   if (frame !== undefined && origin !== undefined) inherit(frame, origin);
   while (frame !== undefined) {
     const child: Frame | undefined = frame.parent;

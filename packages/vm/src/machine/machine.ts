@@ -8,6 +8,8 @@ import type { Frame } from './frame';
 /** In `machine.count`: the call has not finished, and its callers must move themselves to the heap. */
 export const STOPPED = -1;
 
+export const NO_OVERDRAFT = 2 ** 30 - 1;
+
 /** The side buffer never has fewer places than this. */
 export const LEAST_RESULTS = 4;
 
@@ -18,6 +20,8 @@ export const LEAST_RESULTS = 4;
 class Machine {
   /** Instructions until the next poll. Anything that needs attention makes it negative. */
   budget = 0;
+  /** Under a hook that only counts, rounds of loops may take the budget down to this without a poll. */
+  overdraft = NO_OVERDRAFT;
   /** What is left of the JavaScript stack and of the call depth. Every frame takes at least 1. */
   room = 0;
   /** Qualifies a `null` result: how many `results` there are, or `STOPPED`. */
@@ -36,6 +40,8 @@ class Machine {
   /** Why the stack is stopping: an error, a yield, or neither when it only has to be on the heap. */
   fault: Fault | undefined = undefined;
   isYielding = false;
+  /** It is only that the JavaScript stack is full. */
+  isDeep = false;
   /** The frames that have left the JavaScript stack: the outermost, whose `parent` is for now its callee. */
   unwound: Frame | undefined = undefined;
   state = undefined as unknown as State;

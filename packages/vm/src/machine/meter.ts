@@ -2,7 +2,7 @@
 // looks at the limits, the clock, the signal and the collector.
 
 import { sizeOf } from '../text/bytes';
-import { machine } from './machine';
+import { machine, NO_OVERDRAFT } from './machine';
 import { dropSpareRegisters } from './spare-registers';
 
 /** Instructions between polls while the heap needs watching or a deadline is near, and otherwise. */
@@ -53,6 +53,7 @@ export class Meter {
   isPollRequested = false;
   private readonly signal: RunLimits['signal'];
   private issuedAtLastLook = 0;
+  private issuedAtLastDrop = 0;
   /** The part of `issued` that the outer calls have been charged. */
   private passedOn = 0;
 
@@ -74,6 +75,7 @@ export class Meter {
     this.reserve += machine.budget + 1;
     this.issued -= machine.budget + 1;
     machine.budget = -1;
+    machine.overdraft = NO_OVERDRAFT;
   }
 
   /** Takes the slice back from the machine, which is about to run something else. */
@@ -81,13 +83,18 @@ export class Meter {
     this.reserve += machine.budget;
     this.issued -= machine.budget;
     machine.budget = 0;
+    machine.overdraft = NO_OVERDRAFT;
   }
 
   /** Gives the machine a new slice. */
   refill(): void {
     this.withdraw();
-    dropSpareRegisters();
     const { heap } = machine.state;
+    // What is left in them is memory that no collection counts.
+    if (this.issued - this.issuedAtLastDrop >= UNWATCHED_SLICE || heap.limit < Number.POSITIVE_INFINITY) {
+      this.issuedAtLastDrop = this.issued;
+      dropSpareRegisters();
+    }
     const longest =
       heap.isWatched() || Math.min(this.deadline, this.pauseAt) - lastReading < NEAR_DEADLINE
         ? WATCHED_SLICE
@@ -208,7 +215,9 @@ export function poll(): boolean {
   if (run === undefined) return true;
   const { meter } = run;
   if (machine.isTracing) {
-    return machine.countingHook !== undefined && !meter.isSliceOver() && !meter.isPollRequested;
+    if (machine.countingHook === undefined || meter.isSliceOver() || meter.isPollRequested) return false;
+    machine.overdraft = -Math.min(meter.reserve, SHORTEST_SLICE) | 0;
+    return true;
   }
   if (meter.isExceeded() || meter.wantsPause() || machine.state.heap.isDue()) return false;
   meter.refill();

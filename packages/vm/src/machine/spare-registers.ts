@@ -1,6 +1,6 @@
 // Arrays of registers that calls in the dispatch loop use again, one for each depth. A new array for each call would be
-// most of what a program allocates, and would push its data out of the processor's cache. They are dropped at each
-// poll, because storing into an array is slower once V8 has moved it to its old generation.
+// most of what a program allocates, and would push its data out of the processor's cache. They are dropped now and
+// then, because storing into an array is slower once V8 has moved it to its old generation.
 
 import type { Slot } from '../values/value';
 

@@ -108,6 +108,11 @@ export function resume(thread: Thread, input: Result): Result {
   }
 }
 
+/** Apart, because a closure in `goOnWith` would make V8 allocate at every resume. */
+function raising(fault: Fault): Frame {
+  return new TaskFrame(() => raise(fault), []);
+}
+
 function goOnWith(run: Run, thread: Thread, input: Result): Result {
   const { room } = machine;
   if (room < LEAST_ROOM || machine.budget < 0 || thread.hook !== undefined) {
@@ -137,7 +142,7 @@ function goOnWith(run: Run, thread: Thread, input: Result): Result {
     }
     // The error belongs to this thread, so no `pcall` of the resumer may see it pass.
     machine.fault = undefined;
-    if (fault !== undefined) push(thread, new TaskFrame(() => raise(fault), []));
+    if (fault !== undefined) push(thread, raising(fault));
     return null;
   }
   machine.room = room;

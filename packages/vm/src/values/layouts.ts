@@ -37,6 +37,7 @@ export function settleLayouts(): void {
   widen(new Cell(undefined), ['value'], values);
   void new Float(-0);
   widen(machine, ['fault', 'unwound', 'countingHook'], objects);
-  widen(machine, ['isTracing', 'isYielding'], [true]);
+  widen(machine, ['isTracing', 'isYielding', 'isDeep'], [true]);
+  widen(machine, ['overdraft'], [0]);
   machine.debt = debt;
 }

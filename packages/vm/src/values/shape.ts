@@ -2,7 +2,7 @@
 // a shape knows which slot holds a key without looking. Shapes hold no values and are shared by all
 // states, which lets those share generated code too.
 
-import { sizeOf } from '../text/bytes';
+import { byteAt, sizeOf } from '../text/bytes';
 
 /** Slots that live in the table object itself. */
 export const INLINE_SLOTS = 4;
@@ -31,6 +31,13 @@ export function nextHash(): number {
   return lastHash >>> 16;
 }
 
+/** A hash that reads little of a key. A shape has too few keys for collisions to matter. */
+function sketchOf(key: string): number {
+  const size = sizeOf(key);
+  if (size === 0 || size > MAX_SHAPE_KEY_LENGTH) return 0;
+  return size * 29 + byteAt(key, 0) * 11 + byteAt(key, size - 1) * 5;
+}
+
 export class Shape {
   readonly hash = nextHash();
   /** The slot of `__index`, or -1. */
@@ -42,7 +49,8 @@ export class Shape {
   readonly mayConcernCollector: boolean;
   mark = 0;
   private searches = 0;
-  private slots: Map<string, number> | undefined = undefined;
+  /** Open addressing: slots, or -1. */
+  private buckets: number[] | undefined = undefined;
   private transitions: Map<string, Shape> | undefined = undefined;
   private openTwin: Shape | undefined = undefined;
 
@@ -64,11 +72,27 @@ export class Shape {
       for (let slot = 0; slot < keys.length; slot++) if (keys[slot] === key) return slot;
       return -1;
     }
-    if (sizeOf(key) > MAX_SHAPE_KEY_LENGTH) return -1;
     // A shape that is only passed through on the way to another is not worth an index.
-    if (this.slots === undefined && ++this.searches < SEARCHES_BEFORE_INDEX) return keys.indexOf(key);
-    this.slots ??= new Map(keys.map((known, slot) => [known, slot]));
-    return this.slots.get(key) ?? -1;
+    if (this.buckets === undefined && ++this.searches < SEARCHES_BEFORE_INDEX) return keys.indexOf(key);
+    const buckets = this.buckets ?? this.index();
+    const mask = buckets.length - 1;
+    for (let bucket = sketchOf(key) & mask; ; bucket = (bucket + 1) & mask) {
+      const slot = buckets[bucket];
+      if (slot < 0 || keys[slot] === key) return slot;
+    }
+  }
+
+  private index(): number[] {
+    const { keys } = this;
+    const buckets = new Array<number>(4 << (31 - Math.clz32(keys.length))).fill(-1);
+    const mask = buckets.length - 1;
+    for (let slot = 0; slot < keys.length; slot++) {
+      let bucket = sketchOf(keys[slot]) & mask;
+      while (buckets[bucket] >= 0) bucket = (bucket + 1) & mask;
+      buckets[bucket] = slot;
+    }
+    this.buckets = buckets;
+    return buckets;
   }
 
   /** The shape with one more key, or undefined if that key belongs in the hash part. */
