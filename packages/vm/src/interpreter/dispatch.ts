@@ -29,8 +29,8 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
   machine.room = room - WEIGHT;
   let instruction = start;
 
-  // `continue` goes on with `instruction`, `break` or `break fast` leaves it to its handler, and `break run` stops the frame.
-  for (;;) {
+  // `continue` goes on with `instruction`, `break` leaves it to its handler, and `break run` stops the frame.
+  run: for (;;) {
     const { operation, a, b } = instruction;
     // Each variable takes room in a frame that V8 has not optimised, so the operations share these.
     let value: Slot | null;
@@ -46,101 +46,104 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
         instruction = instruction.next;
         continue;
       }
-      if (operation === Operation.IfTruthy) {
-        value = registers[b];
-        instruction = value === undefined || value === false ? instruction.next : instruction.target;
-        continue;
-      }
-      fast: if (operation === Operation.Call) {
-        const { x, y, z } = instruction;
-        const callee = registers[a];
-        if (!(callee instanceof LuaFunction)) break fast;
-        const one = (b < 1 ? undefined : x >= 0 ? registers[x] : closure.routine.constants[~x]) as Value;
-        const two = (b < 2 ? undefined : y >= 0 ? registers[y] : closure.routine.constants[~y]) as Value;
-        const three = (b < 3 ? undefined : z >= 0 ? registers[z] : closure.routine.constants[~z]) as Value;
-        const { routine } = callee;
-        if (routine === undefined) {
-          if (b > FIXED_ARGUMENTS || machine.budget < 0) break fast;
-          const four = (b < 4 ? undefined : registers[a + 4]) as Value;
-          const five = (b < 5 ? undefined : registers[a + 5]) as Value;
-          machine.argumentCount = b;
-          try {
-            value = (callee as NativeFunction).fixedBody(one, two, three, four, five);
-            if (value === null && machine.count === STOPPED)
-              stopNative(callee as NativeFunction, b, one, two, three, four, five);
-          } catch (thrown) {
-            value = failNative(callee as NativeFunction, thrown, b, one, two, three, four, five);
-          }
-        } else if (routine.argumentRegisters === 0) {
-          break fast;
-        } else if (routine.countdown > 0 && machine.budget >= routine.cost && room >= WEIGHT) {
-          routine.countdown--;
-          machine.budget -= routine.cost;
-          const place = (room - WEIGHT) >> WEIGHT_BITS;
-          let own = SPARE_REGISTERS[place];
-          if (own === undefined || own.length < routine.frameSize)
-            own = newSpareRegisters(place, routine.frameSize);
-          own[0] = one;
-          own[1] = two;
-          own[2] = three;
-          for (let index = FEW_ARGUMENTS; index < routine.argumentRegisters; index++)
-            own[index] = index < b ? registers[a + 1 + index] : undefined;
-          value = execute(callee as Closure, own, NO_SLOTS, routine.start as Instruction);
-        } else if (b <= FEW_ARGUMENTS) {
-          value = callee.enter(one, two, three);
-        } else {
-          break fast;
-        }
-        if (value !== null) {
-          registers[a] = value;
-          instruction = instruction.target;
+      switch (operation) {
+        case Operation.IfTruthy: {
+          value = registers[b];
+          instruction = value === undefined || value === false ? instruction.next : instruction.target;
           continue;
         }
-        if (machine.count === STOPPED) break;
-        instruction = instruction.next;
-        continue;
-      } else {
-        if (operation !== Operation.GetUpvalueField) object = registers[b];
-        else if (b < 2) object = (b === 0 ? closure.cell0 : closure.cell1).value;
-        else object = closure.upvalue(b).value;
-        if (operation === Operation.GetMethod) registers[a + 1] = object;
-        let metatable: Table | undefined;
-        if (object instanceof Table) {
-          const { shape } = object;
-          if (shape !== instruction.site) {
-            const { field } = instruction;
-            const place = (shape.hash ^ field.hash) & PLACE_MASK;
-            if (PLACES[place] !== shape || PLACES[place + 1] !== field) break fast;
-            const slot = PLACES[place + 2] as number;
-            instruction.site = shape;
-            instruction.x = slot < 0 && shape.isOpen === true ? Place.Hashed : slot;
-            instruction.z = (instruction.z + 1) & NEVER;
+        case Operation.Call: {
+          const { x, y, z } = instruction;
+          const callee = registers[a];
+          if (!(callee instanceof LuaFunction)) break;
+          const one = (b < 1 ? undefined : x >= 0 ? registers[x] : closure.routine.constants[~x]) as Value;
+          const two = (b < 2 ? undefined : y >= 0 ? registers[y] : closure.routine.constants[~y]) as Value;
+          const three = (b < 3 ? undefined : z >= 0 ? registers[z] : closure.routine.constants[~z]) as Value;
+          const { routine } = callee;
+          if (routine === undefined) {
+            if (b > FIXED_ARGUMENTS || machine.budget < 0) break;
+            const four = (b < 4 ? undefined : registers[a + 4]) as Value;
+            const five = (b < 5 ? undefined : registers[a + 5]) as Value;
+            machine.argumentCount = b;
+            try {
+              value = (callee as NativeFunction).fixedBody(one, two, three, four, five);
+              if (value === null && machine.count === STOPPED)
+                stopNative(callee as NativeFunction, b, one, two, three, four, five);
+            } catch (thrown) {
+              value = failNative(callee as NativeFunction, thrown, b, one, two, three, four, five);
+            }
+          } else if (routine.argumentRegisters === 0) {
+            break;
+          } else if (routine.countdown > 0 && machine.budget >= routine.cost && room >= WEIGHT) {
+            routine.countdown--;
+            machine.budget -= routine.cost;
+            const place = (room - WEIGHT) >> WEIGHT_BITS;
+            let own = SPARE_REGISTERS[place];
+            if (own === undefined || own.length < routine.frameSize)
+              own = newSpareRegisters(place, routine.frameSize);
+            own[0] = one;
+            own[1] = two;
+            own[2] = three;
+            for (let index = FEW_ARGUMENTS; index < routine.argumentRegisters; index++)
+              own[index] = index < b ? registers[a + 1 + index] : undefined;
+            value = execute(callee as Closure, own, NO_SLOTS, routine.start as Instruction);
+          } else if (b <= FEW_ARGUMENTS) {
+            value = callee.enter(one, two, three);
+          } else {
+            break;
           }
-          const { x } = instruction;
-          if (x >= INLINE_SLOTS) {
-            value = object.moreSlots[x - INLINE_SLOTS];
-          } else if (x >= 0) {
-            value = x < 2 ? (x === 0 ? object.slot0 : object.slot1) : x === 2 ? object.slot2 : object.slot3;
-          } else if (x === Place.Hashed) {
-            const { entries } = object.hash as HashPart;
-            const { y } = instruction;
-            const key = y < entries.length ? entries[y] : undefined;
-            if (typeof key !== 'string' || key !== instruction.field.key) break fast;
-            value = entries[y + 1];
+          if (value !== null) {
+            registers[a] = value;
+            instruction = instruction.target;
+            continue;
           }
-          if (value === undefined) metatable = object.metatable;
-        } else {
-          if (typeof object !== 'string') break fast;
-          metatable = machine.state.typeMetatables.string;
-          if (metatable === undefined) break fast;
+          if (machine.count === STOPPED) break run;
+          instruction = instruction.next;
+          continue;
         }
-        if (metatable !== undefined) {
-          value = findInherited(metatable, instruction.field);
-          if (value === null || (value === undefined && typeof object === 'string')) break fast;
+        default: {
+          if (operation !== Operation.GetUpvalueField) object = registers[b];
+          else if (b < 2) object = (b === 0 ? closure.cell0 : closure.cell1).value;
+          else object = closure.upvalue(b).value;
+          if (operation === Operation.GetMethod) registers[a + 1] = object;
+          let metatable: Table | undefined;
+          if (object instanceof Table) {
+            const { shape } = object;
+            if (shape !== instruction.site) {
+              const { field } = instruction;
+              const place = (shape.hash ^ field.hash) & PLACE_MASK;
+              if (PLACES[place] !== shape || PLACES[place + 1] !== field) break;
+              const slot = PLACES[place + 2] as number;
+              instruction.site = shape;
+              instruction.x = slot < 0 && shape.isOpen === true ? Place.Hashed : slot;
+              instruction.z = (instruction.z + 1) & NEVER;
+            }
+            const { x } = instruction;
+            if (x >= INLINE_SLOTS) {
+              value = object.moreSlots[x - INLINE_SLOTS];
+            } else if (x >= 0) {
+              value = x < 2 ? (x === 0 ? object.slot0 : object.slot1) : x === 2 ? object.slot2 : object.slot3;
+            } else if (x === Place.Hashed) {
+              const { entries } = object.hash as HashPart;
+              const { y } = instruction;
+              const key = y < entries.length ? entries[y] : undefined;
+              if (typeof key !== 'string' || key !== instruction.field.key) break;
+              value = entries[y + 1];
+            }
+            if (value === undefined) metatable = object.metatable;
+          } else {
+            if (typeof object !== 'string') break;
+            metatable = machine.state.typeMetatables.string;
+            if (metatable === undefined) break;
+          }
+          if (metatable !== undefined) {
+            value = findInherited(metatable, instruction.field);
+            if (value === null || (value === undefined && typeof object === 'string')) break;
+          }
+          registers[a] = value as Value;
+          instruction = instruction.next;
+          continue;
         }
-        registers[a] = value as Value;
-        instruction = instruction.next;
-        continue;
       }
     } else if (operation < Operation.GetCell) {
       if (operation < Operation.SetField) {
