@@ -3,7 +3,7 @@
 
 import type { LuaFunction } from '../values/function';
 import type { Thread } from '../values/thread';
-import { NO_SLOTS, type Result, type Slot, type Value } from '../values/value';
+import type { Result, Slot, Value } from '../values/value';
 import { machine, stop } from './machine';
 import { spend } from './meter';
 import { SIZES } from './sizes';
@@ -17,6 +17,8 @@ export const enum Within {
   Finalizer = 4,
   MessageHandler = 8,
 }
+
+const NO_CLOSABLES: readonly Value[] = [];
 
 /** Each kind sets the fields below first and in this order, and there are four kinds, so V8 reads them without a lookup. */
 export abstract class Frame {
@@ -44,7 +46,7 @@ export abstract class Frame {
 
   /** Its to-be-closed values, latest last. */
   closables(): readonly Value[] {
-    return NO_SLOTS;
+    return NO_CLOSABLES;
   }
 
   /** The name of its chunk as messages show it, if it is a Lua function. */
