@@ -4,6 +4,7 @@
 import { accessSync, constants, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Script } from 'node:vm';
+import { IS_TRAINING, TRAINING } from './training';
 
 const bundleFile = join(__dirname, 'perilune.cjs');
 const cacheFile = join(__dirname, `perilune-${process.version}-${process.arch}.cache`);
@@ -23,21 +24,24 @@ function readCache(): Buffer | undefined {
   }
 }
 
-/** Compiles every function, and not just those that run first, since V8 takes longer for one than to read it. */
-function writeCache(): void {
+function saveCache(): void {
+  const draft = `${cacheFile}.${process.pid}`;
+  writeFileSync(draft, Buffer.concat([Buffer.from(stamp), script.createCachedData()]));
+  renameSync(draft, cacheFile);
+}
+
+/** A cache holds the functions that have run, so a process of its own runs the usual ones. The command works without. */
+function makeCache(): void {
   try {
     accessSync(__dirname, constants.W_OK);
-    const { setFlagsFromString } = require('node:v8') as typeof import('node:v8');
-    setFlagsFromString('--no-lazy');
-    // With another offset, or V8 would hand back the script that it has.
-    const whole = new Script(source, { filename: bundleFile, columnOffset: 1 });
-    setFlagsFromString('--lazy');
-    const draft = `${cacheFile}.${process.pid}`;
-    writeFileSync(draft, Buffer.concat([Buffer.from(stamp), whole.createCachedData()]));
-    renameSync(draft, cacheFile);
   } catch {
-    // The command works without one.
+    return;
   }
+  const { spawnSync } = require('node:child_process') as typeof import('node:child_process');
+  spawnSync(process.execPath, [__filename, '-E', '-'], {
+    input: TRAINING,
+    env: { ...process.env, [IS_TRAINING]: '1' },
+  });
 }
 
 const script = new Script(source, {
@@ -48,6 +52,7 @@ const script = new Script(source, {
 // A cache fits only the V8 flags that it was made under.
 const hasFlags = process.execArgv.length > 0 || Boolean(process.env.NODE_OPTIONS);
 const isNode = process.versions.bun === undefined && process.versions.deno === undefined;
-if (script.cachedDataRejected !== false && !hasFlags && isNode) writeCache();
+if (process.env[IS_TRAINING] !== undefined) process.on('exit', saveCache);
+else if (script.cachedDataRejected !== false && !hasFlags && isNode) makeCache();
 
 script.runInThisContext()(require, __dirname);

@@ -2,9 +2,10 @@
 // leaves the other cores more, if that inlines less and takes on fewer functions. This process is ours to tune.
 
 import { readdirSync } from 'node:fs';
+import { IS_TRAINING } from '../training';
 
 /** A script that ends sooner than this many milliseconds is spared the cost of loading `node:v8`. */
-export const TUNING_DELAY = 4;
+export const TUNING_DELAY = 40;
 
 /** Each with the last major version of V8 that is known to have it: an unknown flag prints an error. */
 const FLAGS: readonly (readonly [flag: string, lastVersion: number])[] = [
@@ -38,9 +39,11 @@ export function tuneEngine(): void {
   const { v8, bun, deno } = process.versions;
   if (bun !== undefined || deno !== undefined || process.execArgv.some((flag) => flag.includes('inlin')))
     return;
+  // A code cache fits only the flags that it was made under. That goes for Node's own modules too.
+  if (process.env[IS_TRAINING] !== undefined) return;
+  favourMainThread();
   const { setFlagsFromString } = require('node:v8') as typeof import('node:v8');
   for (const [flag, lastVersion] of FLAGS)
     if (Number.parseInt(v8, 10) <= lastVersion) setFlagsFromString(flag);
   if (v8.startsWith('11.3.')) setFlagsFromString(BUDGET_FLAGS);
-  favourMainThread();
 }
