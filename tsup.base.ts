@@ -11,7 +11,8 @@ export function packageBuild(entry: string[]): Options {
     // Entries of one package must share one copy of each class, in both formats.
     splitting: true,
     // Rollup then makes the CommonJS files. tsup's other way wraps the operands of `??` in closures, even a `yield`.
-    treeshake: true,
+    // It also drops imports of chunks that bind no name, which `sideEffects: false` makes bundlers warn of.
+    treeshake: { moduleSideEffects: false },
     removeNodeProtocol: false,
   };
 }

@@ -13,8 +13,8 @@ describe.each(PACKAGES)('@perilune/%s', (name) => {
     expect(run('.', resolve('node_modules/.bin/publint'), 'run', tarball, '--strict')).toContain('publint');
   });
 
-  test.skipIf(name === 'cli')('has the right types for import, require and bundlers', () => {
-    const report = run('.', resolve('node_modules/.bin/attw'), tarball, '--profile', 'node16');
+  test.skipIf(name === 'cli')('has the right types for import, require, bundlers and node10', () => {
+    const report = run('.', resolve('node_modules/.bin/attw'), tarball, '--profile', 'strict');
     expect(report).toContain(`@perilune/${name}`);
   });
 
