@@ -22,6 +22,7 @@ export {
   LuaUserdata,
 } from './calls/handles';
 export { undecoded, withBytes, withState } from './calls/host-function';
+export type { Outcome } from './calls/park';
 export type { CallOptions, Limits } from './calls/settings';
 export { type LiveOptions, live } from './live/live';
 export type { LiveValue } from './live/views';
@@ -36,6 +37,7 @@ export type { TraceEvent } from './states/debugging';
 export type { ForkOptions } from './states/fork';
 export { type Callee, type Encoded, type EvalResult, Lua } from './states/lua';
 export type { EvalOptions, LoadOptions, LuaOptions, ModuleResolver, ModuleSource } from './states/options';
+export type { Answer, ResumeOptions } from './states/parking';
 export type { RestoreOptions } from './states/restore';
 export {
   formatError,
@@ -62,6 +64,7 @@ export {
   float,
   type Multi,
   multi,
+  park,
   type UserdataValue,
   userdata,
   yielding,

@@ -4,7 +4,12 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { inspect } from 'node:util';
 import { gunzipSync } from 'node:zlib';
 import { defineModule, Lua, LuaCopyError } from '@perilune/api';
-import { findContinuation, findNative, STORED_CONTINUATIONS } from '@perilune/vm/internal';
+import {
+  findContinuation,
+  findNative,
+  PARKED_CONTINUATIONS,
+  STORED_CONTINUATIONS,
+} from '@perilune/vm/internal';
 import { expect, test } from 'vitest';
 import { BOUND_HELPERS, HELPERS } from '../src/states/library';
 import { seal, tryMutants } from './fixtures/damage.js';
@@ -56,17 +61,17 @@ test('the names in the format exist, and are specified', () => {
   expect(names.filter((name) => findNative(name) === undefined)).toEqual([]);
   expect(STORED_CONTINUATIONS.filter((name) => findContinuation(name) === undefined)).toEqual([]);
   expect(
-    [...names, ...STORED_CONTINUATIONS].filter((name) => !SPECIFICATION.includes(`\`${name}\``)),
+    [...names, ...STORED_CONTINUATIONS, ...PARKED_CONTINUATIONS].filter(
+      (name) => !SPECIFICATION.includes(`\`${name}\``),
+    ),
   ).toEqual([]);
   expect([HELPERS.length, Object.keys(BOUND_HELPERS).length, STORED_CONTINUATIONS.length]).toEqual([
     22, 10, 7,
   ]);
 });
 
-test('every continuation is either in the format, or known to stand only where no yield may pass', () => {
-  const neverSuspended =
-    `root inHook fireHook closingThread handling checkText finalizing resumed closedAfterError
-    closedItself wrapResumed keepTwo itemFetched sourceRead debugCommandRan`.split(/\s+/);
+test('every continuation is either in the format, or known to stand only where no call is parked', () => {
+  const neverStored = 'root inHook fireHook finalizing keepTwo sourceRead debugCommandRan'.split(' ');
   const defined = ['vm', 'stdlib'].flatMap((name) =>
     readdirSync(`packages/${name}/src`, { recursive: true })
       .filter((path) => String(path).endsWith('.ts'))
@@ -77,7 +82,7 @@ test('every continuation is either in the format, or known to stand only where n
       ])
       .map(([, continuation]) => continuation),
   );
-  expect(defined.sort()).toEqual([...STORED_CONTINUATIONS, ...neverSuspended].sort());
+  expect(defined.sort()).toEqual([...STORED_CONTINUATIONS, ...PARKED_CONTINUATIONS, ...neverStored].sort());
 });
 
 test('any changed byte, and any cut, is refused', () => {

@@ -21,9 +21,10 @@ import { areOwnCopies, decodeAll } from '../values/decode';
 import { encode, encodeAll } from '../values/encode';
 import { HOST_FUNCTION, noteWrapper, originalOf } from '../values/functions';
 import type { Decoding, HostFunction, UndecodedValue } from '../values/types';
-import { Multi, Yield } from '../values/wrappers';
+import { Multi, Park, Yield } from '../values/wrappers';
 import type { Call } from './call';
 import { faultFor } from './failure';
+import { parkCall } from './park';
 
 /** One call of a host function. */
 export class HostCall {
@@ -96,8 +97,9 @@ export function callHost(callee: HostFunction, values: Value[], deliver: Awaited
   throw libraryError('a host function returned a promise: use evalAsync or callAsync to await it');
 }
 
-/** Returns or yields the encoded values of a `Multi`. */
+/** Returns or yields the encoded values of a `Multi`, or parks. */
 export function deliverValues(returned: Multi, values: Value[]): Result {
+  if (returned instanceof Park) return parkCall(machine.run as Call, returned.waiting);
   return returned instanceof Yield ? callWith(findIntrinsic('yield'), values) : many(values);
 }
 

@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { messageOf } from '../calls/failure';
 import { LuaError } from '../support/errors';
-import { Multi } from '../values/wrappers';
+import { Multi, Park } from '../values/wrappers';
 import { PortError, reviveError } from './errors';
 import { Gauge } from './gauge';
 import { Inbox } from './inbox';
@@ -168,6 +168,8 @@ export class Link {
       },
       (returned) => {
         if (id === undefined) return finishCast();
+        if (returned instanceof Park)
+          return this.raise(id, new Error('cannot park the state: it is in a port'));
         const results =
           returned instanceof Multi ? returned.values : returned === undefined ? [] : [returned];
         this.post({ type: 'answer', id, values: packHostValues(results, RESULT) });

@@ -11,6 +11,7 @@ import { Action, Call, readOut } from '../calls/call';
 import { type Code, loadCode, readCodeFile, textOfCode } from '../calls/chunk';
 import { isTable, type LuaFunction, type LuaTable, type LuaUserdata } from '../calls/handles';
 import type { HostCall } from '../calls/host-function';
+import type { Outcome } from '../calls/park';
 import { assignKeys, calleeAt, encodeKeys, isPath, lookUp, methodCall, pathText, peek } from '../calls/paths';
 import { CALL_OPTIONS, type CallOptions, type Settings, startOf, timeLeft } from '../calls/settings';
 import { noteHostPaths } from '../modules/host-paths';
@@ -28,6 +29,7 @@ import { debugCall, setTrace, stackTrace, type TraceEvent } from './debugging';
 import { type ForkOptions, forkOf } from './fork';
 import { EVAL_OPTIONS, type EvalOptions, LOAD_OPTIONS, type LoadOptions, type LuaOptions } from './options';
 import { freshOrigin, Origin, View } from './origin';
+import { type Answer, outcomeOf, type ResumeOptions, resumeParked } from './parking';
 import { Realm } from './realm';
 import { type RestoreOptions, restorationOf } from './restore';
 import { snapshotOf } from './snapshot';
@@ -99,6 +101,14 @@ export class Lua {
     options?: EvalOptions,
   ): Promise<Results> {
     return (await this.#start(code, options).completeAsync()) as Results;
+  }
+
+  /** As {@link evalAsync}, but a host function may `park` the call, which {@link Lua.resume} then goes on with. */
+  async start<Results extends unknown[] = LuaValue[], Waiting = unknown>(
+    code: Code,
+    options?: EvalOptions,
+  ): Promise<Outcome<Results, Waiting>> {
+    return (await outcomeOf(this.#start(code, options))) as Outcome<Results, Waiting>;
   }
 
   /** As {@link eval}, for a file of the state's `host`. */
@@ -298,6 +308,20 @@ export class Lua {
    */
   static restore(bytes: Uint8Array, options: RestoreOptions = {}): Lua {
     return new Lua(restorationOf(bytes, options));
+  }
+
+  /**
+   * Goes on with a parked call in a new state, as {@link Lua.restore} makes one, until it ends or parks again.
+   * @throws {LuaError} for an error of the script, or a `LuaCopyError` as from `restore`.
+   */
+  static resume<Results extends unknown[] = LuaValue[], Waiting = unknown>(
+    snapshot: Uint8Array,
+    answer: Answer = {},
+    options: ResumeOptions = {},
+  ): Promise<Outcome<Results, Waiting>> {
+    return resumeParked(snapshot, answer, options, (origin) => new Lua(origin)) as Promise<
+      Outcome<Results, Waiting>
+    >;
   }
 
   /** The host's own data for this state. No script can reach it. */

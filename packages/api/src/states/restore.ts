@@ -6,6 +6,7 @@ import {
   demand,
   type Label,
   type NativeFunction,
+  type ParkedCall,
   Refusal,
   restoreState,
   Table,
@@ -168,25 +169,36 @@ function checkGenerator({ state }: Realm): void {
   );
 }
 
-export function restorationOf(bytes: Uint8Array, given: RestoreOptions): Origin {
+/** With `takeCall` the snapshot must be of a parked call, and without it must not. */
+export function restorationOf(
+  bytes: Uint8Array,
+  given: RestoreOptions,
+  takeCall?: (realm: Realm, parked: ParkedCall) => void,
+): Origin {
+  const verb = takeCall === undefined ? 'restore' : 'resume';
   if (!isBytes(bytes)) throw mismatch('a snapshot', 'a Uint8Array', bytes);
-  checkRecord('the options of restore', given);
+  checkRecord(`the options of ${verb}`, given);
   const { classes = [], ...options } = given;
   if (!Array.isArray(classes)) throw mismatch('classes', 'an array', classes);
   checkOptions(options);
-  const input = explaining('restore', undefined, () => {
+  const input = explaining(verb, undefined, () => {
     const reader = new ByteReader(bytes);
+    if (reader.isParked && takeCall === undefined)
+      throw new Refusal('the snapshot holds a parked call: use Lua.resume');
+    if (!reader.isParked && takeCall !== undefined)
+      throw new Refusal('the snapshot holds no parked call: use Lua.restore');
     if ((options.version ?? reader.version) === reader.version) return reader;
     throw new Refusal(`the snapshot is of Lua ${reader.version}, and the options ask for ${options.version}`);
   });
   const fill = (realm: Realm) => {
     const binder = new RealmBinder(realm, given);
-    restoreState(realm.state, input, binder);
+    const parked = restoreState(realm.state, input, binder);
     checkGenerator(realm);
     realm.state.warn = writeWarning;
     if (!binder.hasSearcher) connectModules(realm);
+    if (parked !== undefined) takeCall?.(realm, parked);
   };
   return new Origin({ ...options, version: input.version, globals: undefined, preload: undefined }, (realm) =>
-    explaining('restore', undefined, () => realm.within(() => fill(realm))),
+    explaining(verb, undefined, () => realm.within(() => fill(realm))),
   );
 }

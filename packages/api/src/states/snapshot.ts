@@ -23,7 +23,7 @@ function prototypeOf(object: unknown): object {
   return Object.getPrototypeOf(object ?? {}) ?? Object.prototype;
 }
 
-class RealmLabeller implements Labeller {
+export class RealmLabeller implements Labeller {
   private readonly prototypes = new Map<string, object>();
 
   constructor(private readonly realm: Realm) {}

@@ -24,7 +24,7 @@ import { placeText } from './preview';
 import { referenceOf } from './reference';
 import type { HostFunction } from './types';
 import { classOf, wrapObject } from './userdata';
-import { Conversion, FloatValue, LIST_TAG, Multi, UserdataValue } from './wrappers';
+import { Conversion, FloatValue, LIST_TAG, Multi, Park, UserdataValue } from './wrappers';
 
 /** A table that is still to be filled, and the way to its source. */
 interface Pending {
@@ -99,6 +99,8 @@ export class Encoder {
     if (object instanceof Conversion) return object.toLua(realm);
     if (object instanceof FloatValue) return dialectFloat(object.value);
     if (object instanceof UserdataValue) return wrapObject(realm, object.value);
+    if (object instanceof Park)
+      throw this.refusal('park(), which a host function must return by itself,', key);
     if (object instanceof Multi) throw this.refusal('multi(), which only a host function can return,', key);
     if (classOf(realm, Object.getPrototypeOf(object)) !== undefined) return wrapObject(realm, object);
     if (isBytes(object)) return encodeText(arrayToByteString(object));

@@ -13,6 +13,13 @@ export class Multi<Values extends readonly unknown[] = readonly unknown[]> {
 /** What a host function returns in order to yield. */
 export class Yield<Values extends readonly unknown[]> extends Multi<Values> {}
 
+/** What a host function returns in order to park its call. */
+export class Park extends Multi<[]> {
+  constructor(readonly waiting: unknown) {
+    super([]);
+  }
+}
+
 /** A value that brings its own conversion, so that a bundle which makes none need not hold that. */
 export abstract class Conversion {
   declare private readonly brand: never;
@@ -55,6 +62,14 @@ export function multi<Values extends HostValue[]>(...values: Values): Multi<Valu
 /** Return it from a host function to yield the calling coroutine. The script's call gives what it is resumed with. */
 export function yielding<Values extends HostValue[]>(...values: Values): Multi<Values> {
   return new Yield(values);
+}
+
+/**
+ * Return it from a host function, or resolve to it, to stop the whole call there. `start` or `resume` then gives
+ * `waiting` as it is, and a snapshot. The script's call gives what that is resumed with.
+ */
+export function park(waiting?: unknown): Multi<[]> {
+  return new Park(waiting);
 }
 
 /** Makes a whole number a Lua float: `float(1)` is `1.0`. */

@@ -7,6 +7,7 @@ import {
   checkString,
   collect,
   defineContinuation,
+  first,
   getIndex,
   type Holdings,
   isTruthy,
@@ -133,15 +134,29 @@ function* requireModule(name: string, holdings: Holdings): Steps {
   yield* findLoader(name, holdings);
   const [loader, data] = holdings.values;
   if (!machine.hasIntegers) yield setIndex(loaded, name, unset);
-  const returned = yield machine.hasIntegers ? call(loader, name, data) : call(loader, name);
+  // The steps end here, so that a call can be parked in the body of a module.
+  const result = machine.hasIntegers ? call(loader, name, data) : call(loader, name);
+  return andThen(result, MODULE_RAN, [name, data, loaded, unset]);
+}
+
+/** Saved: the name, the loader's data, the table of loaded modules, and what that holds for a module with no value. */
+const MODULE_RAN = defineContinuation({
+  name: 'moduleRan',
+  resume(saved, result) {
+    const returned = first(result) as Value;
+    return runSteps(keepModule(saved, returned), { values: [...saved, returned], bytes: 0 });
+  },
+});
+
+function* keepModule([name, data, loaded, unset]: Value[], returned: Value): Steps {
   if (returned !== undefined) yield setIndex(loaded, name, returned);
   let value = yield getIndex(loaded, name);
   if (value === unset) {
     value = true;
     yield setIndex(loaded, name, value);
   }
-  endLoad(name);
-  return state.dialect.version >= '5.4' ? pair(value, data) : value;
+  endLoad(name as string);
+  return machine.state.dialect.version >= '5.4' ? pair(value, data) : value;
 }
 
 export const requireFunction: LuaFunction = native('require', (name) => {

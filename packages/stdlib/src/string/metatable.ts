@@ -1,17 +1,18 @@
 import { Opcode } from '@perilune/compiler/bytecode';
 import {
+  andThen,
   arithmetic,
   call,
   charge,
+  defineContinuation,
   eventOf,
+  first,
   libraryError,
   metafield,
   type NativeFunction,
   native,
-  runSteps,
   type Shape,
   type State,
-  type Steps,
   shapeWithKeys,
   Table,
   toNumber,
@@ -30,9 +31,7 @@ const OPERATORS = [
   Opcode.Negate,
 ];
 
-function* delegate(handler: Value, left: Value, right: Value): Steps {
-  return yield call(handler, left, right);
-}
+const FIRST_RESULT = defineContinuation({ name: 'firstResult', resume: (_saved, result) => first(result) });
 
 function convert(value: Value): Value {
   if (typeof value === 'string') charge(value.length >> 2);
@@ -48,7 +47,7 @@ const handlers = OPERATORS.map((operator): NativeFunction => {
     if (leftNumber !== undefined && rightNumber !== undefined)
       return arithmetic(operator, leftNumber, rightNumber);
     const handler = typeof right === 'string' ? undefined : metafield(right, event);
-    if (handler !== undefined) return runSteps(delegate(handler, left, right));
+    if (handler !== undefined) return andThen(call(handler, left, right), FIRST_RESULT, []);
     throw libraryError(`attempt to ${event.key.slice(2)} a '${typeName(left)}' with a '${typeName(right)}'`);
   });
 });

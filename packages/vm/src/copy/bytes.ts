@@ -2,7 +2,15 @@
 
 import { arrayToByteString } from '@perilune/lexer/internal';
 import type { LuaVersion } from '../machine/dialect';
-import { CHECKSUM_SIZE, DIALECT_BYTES, fnv1a, HEADER_SIZE, MAGIC, SNAPSHOT_FORMAT } from './format';
+import {
+  CHECKSUM_SIZE,
+  DIALECT_BYTES,
+  fnv1a,
+  HEADER_SIZE,
+  MAGIC,
+  PARKED_MAGIC,
+  SNAPSHOT_FORMAT,
+} from './format';
 import { Refusal } from './walk';
 
 /** Bytes in one snapshot, which is what every engine can put in a `Uint8Array`. */
@@ -13,8 +21,8 @@ export class ByteWriter {
   private view = new DataView(this.bytes.buffer);
   private length = 0;
 
-  constructor(version: LuaVersion) {
-    this.characters(MAGIC);
+  constructor(version: LuaVersion, isParked: boolean) {
+    this.characters(isParked ? PARKED_MAGIC : MAGIC);
     this.unsigned(SNAPSHOT_FORMAT);
     this.unsigned(DIALECT_BYTES[version]);
   }
@@ -72,14 +80,16 @@ export function demand(holds: unknown, what: string): asserts holds {
 
 export class ByteReader {
   readonly version: LuaVersion;
+  readonly isParked: boolean;
   private readonly view: DataView;
   private readonly end: number;
   private offset = HEADER_SIZE;
 
   /** Checks the envelope. */
   constructor(private readonly bytes: Uint8Array) {
-    if (arrayToByteString(bytes.subarray(0, MAGIC.length)) !== MAGIC)
-      throw new Refusal('the bytes are no snapshot');
+    const magic = arrayToByteString(bytes.subarray(0, MAGIC.length));
+    this.isParked = magic === PARKED_MAGIC;
+    if (magic !== MAGIC && !this.isParked) throw new Refusal('the bytes are no snapshot');
     const [format = SNAPSHOT_FORMAT, dialect] = bytes.subarray(MAGIC.length, HEADER_SIZE);
     if (format !== SNAPSHOT_FORMAT) {
       throw new Refusal(`the snapshot has format ${format}, and this release reads ${SNAPSHOT_FORMAT}`);

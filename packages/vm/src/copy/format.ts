@@ -8,6 +8,8 @@ import type { ThreadStatus } from '../values/thread';
 import type { TypeName } from '../values/types';
 
 export const MAGIC = '\x1bPerilune state\n';
+/** In its place, for a state with a parked call. */
+export const PARKED_MAGIC = '\x1bPerilune parked';
 export const SNAPSHOT_FORMAT = 1;
 
 /** The magic, the format and the dialect. */
@@ -75,6 +77,20 @@ export const STORED_CONTINUATIONS = [
   'negate',
   'threeResults',
   'deliver',
+];
+
+/** The continuations that only a parked call can hold. The first two save a thread, and the rest cope with any values. */
+export const PARKED_CONTINUATIONS = [
+  'resumed',
+  'wrapResumed',
+  'closedAfterError',
+  'closingThread',
+  'closedItself',
+  'handling',
+  'checkText',
+  'firstResult',
+  'itemFetched',
+  'moduleRan',
 ];
 
 /** A snapshot's checksum, which notices every change of a single byte. A stored chunk has another, CRC-32. */

@@ -10,8 +10,9 @@ import {
   registersWritten,
 } from '@perilune/compiler/bytecode';
 import type { Routine } from '../code/routine';
-import type { ContinuationFrame } from '../frames/continuation';
+import { ContinuationFrame } from '../frames/continuation';
 import { LuaFrame, Phase } from '../frames/lua-frame';
+import type { Thread } from '../values/thread';
 import { Cell } from '../values/value';
 import { demand } from './bytes';
 import { cursorsOf } from './format';
@@ -61,7 +62,7 @@ export class FrameChecker {
   private readonly cells = new Map<Routine, (bigint | undefined)[]>();
   private readonly loops = new Map<Routine, number[]>();
 
-  checkLuaFrame(frame: LuaFrame, willResume: boolean): void {
+  checkLuaFrame(frame: LuaFrame): void {
     const { registers, pc } = frame;
     const { routine } = frame.callee;
     if (routine.cost === 0) routine.prepare();
@@ -69,18 +70,29 @@ export class FrameChecker {
     this.cells.set(routine, masks);
     const mask = masks[pc];
     demand(mask !== undefined, 'a frame is at no instruction');
-    if (willResume) {
-      const [opcode] = instructionOf(frame);
-      const canWait = CALLING.some(([first, last]) => opcode >= first && opcode <= last);
-      demand(canWait && frame.phase === Phase.Waiting, 'a suspended frame waits for no call');
-      demand(frame.open !== undefined || !this.needsOpenList(frame), 'a frame lacks its open list');
-    }
     for (const cursor of cursorsOf(frame, this.loops)) registers[cursor] = undefined;
     // A register that is never read again may hold either, so a mismatch is mended and not refused.
     for (let register = frame.liveCount() - 1; register >= 0; register--) {
       const slot = registers[register];
       if ((mask >> BigInt(register)) & 1n) registers[register] = slot instanceof Cell ? slot : new Cell(slot);
       else if (slot instanceof Cell) registers[register] = slot.value;
+    }
+  }
+
+  /** A frame that will go on must be waiting for a call. Those between a message handler and its `xpcall` never do. */
+  checkThread({ top, status }: Thread): void {
+    if (status === 'failed') return;
+    let willResume = true;
+    for (let frame = top; frame !== undefined; frame = frame.parent) {
+      if (frame instanceof ContinuationFrame) {
+        if (frame.continuation.name === 'handling') willResume = false;
+        else if (frame.continuation.recover !== undefined) willResume = true;
+      } else if (willResume && frame instanceof LuaFrame) {
+        const [opcode] = instructionOf(frame);
+        const canWait = CALLING.some(([first, last]) => opcode >= first && opcode <= last);
+        demand(canWait && frame.phase === Phase.Waiting, 'a suspended frame waits for no call');
+        demand(frame.open !== undefined || !this.needsOpenList(frame), 'a frame lacks its open list');
+      }
     }
   }
 

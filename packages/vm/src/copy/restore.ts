@@ -14,6 +14,7 @@ import { machine } from '../machine/machine';
 import { Abort } from '../machine/meter';
 import { SIZES } from '../machine/sizes';
 import { Hook } from '../runtime/hooks';
+import type { ParkedCall } from '../runtime/run';
 import type { State } from '../state';
 import { intern } from '../text/strings';
 import { Closure } from '../values/closure';
@@ -26,7 +27,17 @@ import { Thread } from '../values/thread';
 import { Userdata } from '../values/userdata';
 import { Cell, Float, NO_SLOTS, newSlots, type Slot, type Value } from '../values/value';
 import { type ByteReader, demand } from './bytes';
-import { FrameFlag, type Label, routinesOf, STATUSES, STORED_CONTINUATIONS, Tag, TYPES } from './format';
+import {
+  FrameFlag,
+  type Label,
+  PARKED_CONTINUATIONS,
+  routinesOf,
+  STATUSES,
+  STORED_CONTINUATIONS,
+  Tag,
+  TYPES,
+} from './format';
+import { checkParkedThreads } from './parked';
 import { FrameChecker } from './restore-frame';
 import { type HeapObject, isObject, measure } from './walk';
 
@@ -59,6 +70,7 @@ class Restorer {
   private readonly fieldNames = new Map<string, string>();
   private readonly hashed: [table: Table, entries: Value[], firstStored: number][] = [];
   private readonly frames = new FrameChecker();
+  private parked: Thread[] = [];
 
   constructor(
     private readonly state: State,
@@ -68,7 +80,7 @@ class Restorer {
     this.objects = [state.globals, state.registry, state.mainThread];
   }
 
-  restore(): void {
+  restore(): ParkedCall | undefined {
     const { state, objects, input } = this;
     const { heap } = state;
     const [isRunning, mode, pause, stepMultiplier] = [this.value(), this.value(), this.value(), this.value()];
@@ -80,6 +92,7 @@ class Restorer {
     Object.assign(heap.settings, { isRunning, mode, pause, stepMultiplier });
     for (const type of TYPES) state.typeMetatables[type] = this.metatable(this.value());
     const [finalizable, due] = [this.finalizables(), this.finalizables()];
+    if (input.isParked) this.parked = checkParkedThreads(this.list());
     for (const object of objects) this.contents(object);
     const count = objects.length;
     for (const [table, entries, firstStored] of this.hashed) this.hashPart(table, entries, firstStored);
@@ -90,7 +103,13 @@ class Restorer {
     heap.due = due;
     if (objects.some((object) => object instanceof Table && object.metatable?.getField(MODE)))
       heap.expectWeakTables();
-    measure(state);
+    measure(state, this.parked);
+    if (!input.isParked) return undefined;
+    // Until a run takes them over, the main thread must look idle.
+    const [root] = this.parked;
+    const rootTop = root.top as Frame;
+    root.top = undefined;
+    return { threads: this.parked, rootTop };
   }
 
   /** How many things follow. Each takes a byte or more, so a false count cannot cause a huge allocation. */
@@ -336,8 +355,12 @@ class Restorer {
 
   private thread(thread: Thread): void {
     const status = STATUSES[this.input.unsigned()];
-    const expected = thread === this.state.mainThread ? 'normal' : 'dead';
-    demand(thread.isCoroutine ? status && status !== 'normal' : status === expected, 'bad status');
+    const isParked = this.parked.includes(thread);
+    const expected = isParked || thread === this.state.mainThread ? 'normal' : 'dead';
+    demand(
+      thread.isCoroutine && !isParked ? status && status !== 'normal' : status === expected,
+      'bad status',
+    );
     thread.status = status;
     thread.error = this.value();
     thread.environment = this.value();
@@ -351,24 +374,29 @@ class Restorer {
       );
       thread.hook = Object.assign(new Hook(callee, mask, count as number), { countdown });
     }
-    const hasFrames = status === 'suspended' || status === 'failed';
+    const hasFrames = isParked || status === 'suspended' || status === 'failed';
     for (let left = this.count(hasFrames ? MAX_ARRAY_SIZE : 0, 0); left > 0; left--) {
       const owner = this.value();
       const flags = this.input.unsigned();
-      const frame = this.frame(owner, flags, status === 'suspended');
+      const frame = this.frame(owner, flags, isParked);
       frame.isTailCall = (flags & FrameFlag.TailCall) !== 0;
       push(thread, frame);
       if (owner === 'concatenating') this.frames.checkConcatenation(frame as ContinuationFrame);
     }
+    demand(!isParked || thread.top !== undefined, 'a parked thread has no frames');
+    this.frames.checkThread(thread);
   }
 
-  private frame(owner: Value, flags: number, willResume: boolean): Frame {
+  private frame(owner: Value, flags: number, isParked: boolean): Frame {
     const values = this.list();
     if (owner instanceof NativeFunction) return new NativeFrame(owner, values);
     if (!(owner instanceof Closure)) {
-      const continuation =
-        STORED_CONTINUATIONS.includes(owner as string) && findContinuation(owner as string);
-      demand(continuation, 'bad frame');
+      const name = owner as string;
+      const isKnown =
+        STORED_CONTINUATIONS.includes(name) || (isParked && PARKED_CONTINUATIONS.includes(name));
+      const continuation = isKnown && findContinuation(name);
+      const needsThread = name === 'resumed' || name === 'wrapResumed';
+      demand(continuation && (!needsThread || values[0] instanceof Thread), 'bad frame');
       return new ContinuationFrame(continuation, values);
     }
     const pc = this.input.unsigned();
@@ -384,7 +412,7 @@ class Restorer {
       flags & FrameFlag.Waiting ? Phase.Waiting : Phase.Ready,
       open,
     );
-    this.frames.checkLuaFrame(frame, willResume);
+    this.frames.checkLuaFrame(frame);
     return frame;
   }
 
@@ -407,7 +435,7 @@ class Restorer {
   }
 }
 
-/** Fills a new state of the snapshot's dialect, which is on the machine. */
-export function restoreState(state: State, input: ByteReader, host: Binder): void {
-  new Restorer(state, input, host).restore();
+/** Fills a new state of the snapshot's dialect, which is on the machine. Gives its parked call, if it has one. */
+export function restoreState(state: State, input: ByteReader, host: Binder): ParkedCall | undefined {
+  return new Restorer(state, input, host).restore();
 }

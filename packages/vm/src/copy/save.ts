@@ -47,8 +47,9 @@ class Saver {
   constructor(
     private readonly state: State,
     private readonly host: Labeller,
+    private readonly parked: readonly Thread[],
   ) {
-    this.output = new ByteWriter(state.dialect.version);
+    this.output = new ByteWriter(state.dialect.version, parked.length > 0);
   }
 
   save(): Uint8Array {
@@ -60,6 +61,7 @@ class Saver {
     for (const type of TYPES) this.value(state.typeMetatables[type]);
     this.list([...finalizable]);
     this.list(due);
+    if (this.parked.length > 0) this.list(this.parked);
     for (const object of objects.keys()) this.contents(object);
     for (const key of this.clearedKeys) this.value(this.isKnown(key) ? key : undefined);
     output.unsigned(state.addressCount);
@@ -197,17 +199,19 @@ class Saver {
   private thread(thread: Thread): void {
     const { output } = this;
     const { hook } = thread;
-    output.unsigned(STATUSES.indexOf(thread.status));
+    const isParked = this.parked.includes(thread);
+    output.unsigned(STATUSES.indexOf(isParked ? 'normal' : thread.status));
     this.value(thread.error);
     this.value(thread.environment);
     this.list(hook === undefined ? NO_SLOTS : [hook.callee, hook.mask, hook.count, hook.countdown]);
-    const frames = framesOf(thread);
+    // The first frame of a call belongs to its run, and the run that resumes it brings its own.
+    const frames = framesOf(thread).slice(thread === this.parked[0] ? 1 : 0);
     output.unsigned(frames.length);
     for (const frame of frames) {
       const flags = frame.isTailCall ? FrameFlag.TailCall : 0;
       if (frame instanceof ContinuationFrame) {
         const { name } = frame.continuation;
-        if (!STORED_CONTINUATIONS.includes(name))
+        if (!isParked && !STORED_CONTINUATIONS.includes(name))
           throw new Refusal(`it holds a coroutine inside '${name}'`, thread);
         this.string(name);
         output.unsigned(flags);
@@ -239,7 +243,7 @@ class Saver {
   }
 }
 
-/** The bytes of a state that has no call under way. */
-export function saveState(state: State, host: Labeller): Uint8Array {
-  return new Saver(state, host).save();
+/** The bytes of a state that has no call under way, or only the one whose threads `threadsToPark` gave. */
+export function saveState(state: State, host: Labeller, parked: readonly Thread[] = []): Uint8Array {
+  return new Saver(state, host, parked).save();
 }

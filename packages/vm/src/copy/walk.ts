@@ -46,8 +46,8 @@ export function checkObjectCount(count: number): void {
 }
 
 /**
- * The frames of a thread of a state with no call under way, outermost first. Tasks run only where no yield may
- * pass, so a suspended thread has none. A failed thread never goes on, so only its levels matter.
+ * The frames of a thread, outermost first. Tasks run only where no yield may pass, so a suspended thread has none,
+ * and a call with one is not parked. A failed thread never goes on, so only its levels matter.
  */
 export function framesOf(thread: Thread): (LuaFrame | NativeFrame | ContinuationFrame)[] {
   const frames: Frame[] = [];
@@ -68,10 +68,10 @@ export function hashPartOf(entries: readonly Value[], capacity: number): HashPar
 }
 
 /** Measures a new copy, which is on the machine, against its limit. Unlike a collection, this clears nothing. */
-export function measure(state: State): void {
+export function measure(state: State, parked: readonly Thread[] = []): void {
   const marker = new Marker(state, false);
   marker.markRoots();
-  marker.markAll([...state.heap.finalizable]);
+  marker.markAll([...state.heap.finalizable, ...parked]);
   state.heap.live = marker.bytes;
   machine.debt = 0;
   if (marker.bytes > state.heap.limit) throw new Abort('memory');
@@ -129,6 +129,7 @@ export function pathTo(state: State, culprit: HeapObject): string | undefined {
   const { heap } = state;
   const roots: Step[] = [
     ['_G', state.globals],
+    ...state.runs.flatMap((run) => run.threads()).map((thread): Step => ['the call', thread]),
     ['the registry', state.registry],
     ['the main thread', state.mainThread],
     ...Object.entries(state.typeMetatables).map(([type, table]): Step => [`the ${type} metatable`, table]),

@@ -63,7 +63,7 @@ export function finishYield(run: Run, thread: Thread): Result {
   return many((thread.top as NativeFrame).values);
 }
 
-function switchTo(run: Run, thread: Thread): void {
+export function switchTo(run: Run, thread: Thread): void {
   const resumer = run.thread;
   resumer.status = 'normal';
   thread.status = 'running';

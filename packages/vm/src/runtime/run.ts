@@ -14,7 +14,7 @@ import { callWith } from '../semantics/calls';
 import type { State } from '../state';
 import { Thread } from '../values/thread';
 import type { Result, Value } from '../values/value';
-import { finishYield, leave, yieldRefusal } from './coroutines';
+import { finishYield, leave, switchTo, yieldRefusal } from './coroutines';
 import { countingHookOf, isTraced, resumeWithEvents } from './hooks';
 import { advanceError, finalError, findCatcher, HandledFault, handlerOverflow } from './protection';
 
@@ -47,6 +47,14 @@ export interface RunOptions extends RunLimits {
   readonly canWait?: boolean;
   /** The waiting run whose limits it shares, if no run of the state is on the JavaScript stack. */
   readonly outer?: Run | undefined;
+}
+
+/** A call that was restored, and that no run has taken over yet. */
+export interface ParkedCall {
+  /** Outermost first. */
+  readonly threads: readonly Thread[];
+  /** The frames of the first, which are not on it. */
+  readonly rootTop: Frame;
 }
 
 /** Saved: the message handler, if any, and the callee. */
@@ -83,7 +91,7 @@ export class Run {
   position: number;
   /** An error that is on its way out of wrapped coroutines, and their stacks from the innermost. */
   escaping: { readonly error: Value; readonly tops: (Frame | undefined)[] } | undefined = undefined;
-  private readonly root: Thread;
+  private root: Thread;
   /** The thread whose host function made this run. */
   private readonly hostThread: Thread | undefined;
   private readonly nesting: number;
@@ -181,6 +189,19 @@ export class Run {
       else run.meter.trap();
     }
     return outcome;
+  }
+
+  /** For a new run: goes on with a parked call in place of its callee. It is then as if it were waiting. */
+  takeOver({ threads: [root, ...coroutines], rootTop }: ParkedCall): void {
+    let bottom = rootTop;
+    while (bottom.parent !== undefined) bottom = bottom.parent;
+    bottom.parent = this.root.top?.parent;
+    this.root.top = undefined;
+    this.root.status = 'normal';
+    this.root = this.thread = root;
+    root.top = rootTop;
+    root.status = 'running';
+    for (const coroutine of coroutines) switchTo(this, coroutine);
   }
 
   /** Says how a run that is waiting or paused goes on. A waiting function returns what the task returns. */
