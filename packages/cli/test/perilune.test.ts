@@ -143,6 +143,16 @@ test('the prompt takes expressions of several lines, and shows tables with cycle
   ]);
 });
 
+test('the prompt answers help and exit, but not within a chunk nor once they are defined', () => {
+  const { stdout, stderr } = perilune(['-i'], { input: 'help\nexit()\nprint(\nexit\n)\nhelp = 7\nhelp\n' });
+  expect(stdout).toMatch(/^> help\nType an expression/m);
+  expect(stdout).toContain(
+    '> exit()\nTo leave, press Ctrl-D or call os.exit().\n> print(\n>> exit\n>> )\nnil\n',
+  );
+  expect(stdout).toContain('> help\n7\n');
+  expect(stderr).toBe('');
+});
+
 test('debug.debug runs commands until cont', () => {
   expect(
     perilune(['-e', 'debug.debug() print(x)'], { input: 'x = 1\nerror "e"\ncont\nx = 2\n' }),

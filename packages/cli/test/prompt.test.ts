@@ -1,6 +1,7 @@
 import { loadChunk, openSandbox } from '@perilune/stdlib/internal';
 import { State } from '@perilune/vm/internal';
 import { expect, test } from 'vitest';
+import { adviceFor } from '../src/perilune/repl/advice';
 import { complete } from '../src/perilune/repl/completion';
 import { inspect } from '../src/perilune/repl/inspect';
 
@@ -30,4 +31,16 @@ test.each([
   ['{ ("x"):rep(103):byte(1, -1) }', `{\n${'  120,\n'.repeat(100)}  ... 3 more\n}`],
 ])('shows %s', (source, shown) => {
   expect(state.within(() => inspect(evaluate(`return ${source}`)))).toBe(shown);
+});
+
+test.each([
+  ['{}', ' help ( ) ', expect.stringContaining('Ctrl-D    leaves')],
+  ['{ os = {} }', 'quit', 'To leave, press Ctrl-D.\n'],
+  ['{ os = { exit = print } }', 'exit', 'To leave, press Ctrl-D or call os.exit().\n'],
+  ['{}', 'exit = 1', undefined],
+  ['{}', 'helper', undefined],
+  ['{ help = false }', 'help', undefined],
+  ['setmetatable({}, { __index = { help = 1 } })', 'help', undefined],
+])('advises, with the globals %s, on %j', (globals, line, advice) => {
+  expect(state.within(() => adviceFor(evaluate(`return ${globals}`), line))).toEqual(advice);
 });

@@ -13,6 +13,7 @@ import {
 } from '@perilune/vm/internal';
 import { report, runChunk, TO_STRING, tryCall } from '../output/reporting';
 import { isTerminal } from '../output/streams';
+import { adviceFor } from './advice';
 import { complete } from './completion';
 import { inspect } from './inspect';
 import { CANCELLED, Terminal } from './terminal';
@@ -65,6 +66,11 @@ function* readChunk(readLine: LineReader): Steps<LuaFunction | string | undefine
     if (line === CANCELLED) {
       source = undefined;
       chunk = undefined;
+      continue;
+    }
+    const advice = source === undefined ? adviceFor(machine.state.globals, line) : undefined;
+    if (advice !== undefined) {
+      STANDARD_FILES.stdout.print(advice);
       continue;
     }
     const is55 = machine.state.dialect.version >= '5.5';
