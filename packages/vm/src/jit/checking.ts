@@ -6,11 +6,14 @@ import { Float, type Slot } from '../values/value';
 import type { Builder } from './builder';
 import type { Type } from './types';
 
-let report: ((problem: string) => void) | undefined;
+type Listener = (problem: string) => void;
+
+/** Set only by `checkInferences`, so that a bundle without that function has none of the checks. */
+export let emitChecks: ((builder: Builder) => void) | undefined;
 
 /** Code generated from now on tells `listener` of each inference that proves wrong. Undefined ends that. */
-export function checkInferences(listener: typeof report): void {
-  report = listener;
+export function checkInferences(listener: Listener | undefined): void {
+  emitChecks = listener && ((builder) => emitChecksFor(listener, builder));
 }
 
 function isSigned32(half: number): boolean {
@@ -54,9 +57,7 @@ export function holds(type: Type, hasIntegers: boolean, slot: Slot, number: numb
   }
 }
 
-export function emitChecks(builder: Builder): void {
-  const listener = report;
-  if (listener === undefined) return;
+function emitChecksFor(listener: Listener, builder: Builder): void {
   const { routine, pc, hasIntegers } = builder;
   for (let register = 0; register < builder.activation.liveAt(pc); register++) {
     const type = builder.type(register);

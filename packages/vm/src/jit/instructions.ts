@@ -212,7 +212,7 @@ export function emitRegion(builder: Builder, edges: Edges): void {
     edges.emitArrival(pc);
     if (builder.types === undefined) continue;
     builder.moveTo(pc);
-    emitChecks(builder);
+    emitChecks?.(builder);
     const { opcode, profile } = builder;
     const isReturn = opcode >= Opcode.TailCall && opcode <= Opcode.ReturnOpen;
     const isUnseen = profile !== undefined && profile.sites[pc] === undefined && !needsNoProfile(opcode);
