@@ -1,35 +1,34 @@
 import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { formatError, Lua } from '@perilune/api';
+import { formatError, Lua, park } from '@perilune/api';
 
-// Both processes use the same options, and the restored state finds `pay` in them again.
+// Every process uses the same options, and a resumed script finds `ask` and `pay` in them again.
 const OPTIONS = {
-  globals: { pay: (amount) => console.log(`Paid ${amount.toFixed(2)}`) },
+  globals: {
+    ask: (question) => park(question),
+    pay: (amount) => console.log(`Paid ${amount.toFixed(2)}`),
+  },
   limits: { instructions: 1e6 },
 };
 
 function start() {
-  const vm = new Lua(OPTIONS);
-  const body = vm.load(readFileSync(new URL('expense.lua', import.meta.url)), { name: 'expense.lua' });
-  vm.eval('ask = coroutine.yield; workflow = coroutine.create(...)', { args: [body] });
-  return vm;
-}
-
-function park(vm, path) {
-  // A crash while writing must not cost the workflow its last good state.
-  writeFileSync(`${path}.new`, vm.snapshot());
-  renameSync(`${path}.new`, path);
+  const script = readFileSync(new URL('expense.lua', import.meta.url));
+  return new Lua(OPTIONS).start(script, { name: 'expense.lua' });
 }
 
 const [path = 'expense.state', answer] = process.argv.slice(2);
 
 try {
-  const vm = existsSync(path) ? Lua.restore(readFileSync(path), OPTIONS) : start();
-  const step =
-    'local ok, text = coroutine.resume(workflow, ...); assert(ok, text); return text, coroutine.status(workflow)';
-  const [text, status] = vm.eval(step, { args: [answer] });
-  if (status === 'suspended') park(vm, path);
-  else rmSync(path, { force: true });
-  console.log(status === 'suspended' ? text : `Done: ${text}`);
+  const { done, values, waiting, snapshot } = existsSync(path)
+    ? await Lua.resume(readFileSync(path), { values: [answer] }, OPTIONS)
+    : await start();
+  if (done) {
+    rmSync(path, { force: true });
+  } else {
+    // A crash while writing must not cost the workflow its last good state.
+    writeFileSync(`${path}.new`, snapshot);
+    renameSync(`${path}.new`, path);
+  }
+  console.log(done ? `Done: ${values[0]}` : waiting);
 } catch (error) {
   console.error(formatError(error));
   process.exitCode = 1;

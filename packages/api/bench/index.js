@@ -2,6 +2,7 @@
 
 import Benchmark from 'benchmark';
 import { compile, Lua, live } from '../dist/index.js';
+import { measureParking } from './parking.js';
 import { measureStates } from './states.js';
 
 /** `action` does `count` operations. */
@@ -48,6 +49,7 @@ measure('pass 10,000 records live', () => count(live(nested)));
 measure('copy 10,000 records in and out', () => identity(nested));
 measure('JSON.stringify and JSON.parse of them', () => JSON.parse(JSON.stringify(nested)));
 measureStates(measure);
+await measureParking();
 
 if (globalThis.gc !== undefined) {
   const heapUsed = () => globalThis.gc() ?? process.memoryUsage().heapUsed;
