@@ -49,7 +49,7 @@ export interface Host {
   clock?(): number;
   /** Blocks for a fraction of a second. A longer wait is made of several, so that limits can end it. */
   sleep?(seconds: number): void;
-  /** An IANA name such as `'Europe/Lisbon'`. The default is the zone that `Date` uses. */
+  /** An IANA name such as `'Europe/Lisbon'`. The default is the variable `TZ`, or else the zone that `Date` uses. */
   readonly timeZone?: string | undefined;
 }
 

@@ -67,34 +67,53 @@ export function offsetByRule({ standard, summer }: Rule, time: number): number {
   return isSummer ? summer.offset : standard.offset;
 }
 
-function isNamedZone(timeZone: string): boolean {
+/** What `Intl` calls a zone, or without one the zone of `Date`. Undefined if it knows none. */
+function canonicalName(timeZone?: string): string | undefined {
   try {
-    new Intl.DateTimeFormat('en-US', { timeZone });
-    return true;
+    return new Intl.DateTimeFormat('en-US', { timeZone }).resolvedOptions().timeZone;
   } catch (error) {
-    if (error instanceof RangeError) return false;
+    if (error instanceof RangeError) return undefined;
     throw error;
   }
 }
 
-function findZone(setting: string): Zone {
+/** Null if the setting is no zone. `Date` is far quicker than `Intl`, so it serves where it has followed the process. */
+function findZone(setting: string, isOfProcess: boolean): Zone | null {
   const name = setting.replace(/^:?(.*\/zoneinfo\/)?/, '') || 'UTC';
   if (name === '/etc/localtime') return undefined;
   // As a rule, the commonest setting needs no `Intl`, which is slow.
   if (name === 'UTC') return parseRule('UTC0');
-  if (isNamedZone(name)) return name;
-  const rule = parseRule(name);
-  if (rule === undefined) throw libraryError(`unknown time zone '${fromHostText(setting)}'`);
-  return rule;
+  const known = canonicalName(name);
+  if (known === undefined) return parseRule(name) ?? null;
+  return isOfProcess && known === canonicalName() ? undefined : name;
 }
 
-let latest: { readonly setting: string; readonly zone: Zone } | undefined;
+/** The `TZ` that `Date` is meant to follow, where there is a process. */
+function processSetting(): string | undefined {
+  try {
+    return (globalThis as { process?: { env?: { TZ?: string } } }).process?.env?.TZ;
+  } catch {
+    // A runtime may forbid reading the environment.
+    return undefined;
+  }
+}
 
-/** The host's `timeZone`, or else its variable `TZ`. Throws if that is no zone. */
+let latest:
+  | { readonly setting: string; readonly isOfProcess: boolean; readonly zone: Zone | null }
+  | undefined;
+
+/** The host's `timeZone`, or else its variable `TZ`, or else that of the process. Throws if that is no zone. */
 export function currentZone(): Zone {
   const host = hostOf();
-  const setting = host.timeZone ?? host.getenv?.('TZ');
+  const given = host.timeZone ?? host.getenv?.('TZ');
+  const isOfProcess = typeof given !== 'string';
+  const setting = isOfProcess ? processSetting() : given;
   if (typeof setting !== 'string') return undefined;
-  if (latest?.setting !== setting) latest = { setting, zone: findZone(setting) };
-  return latest.zone;
+  if (latest?.setting !== setting || latest.isOfProcess !== isOfProcess)
+    latest = { setting, isOfProcess, zone: findZone(setting, isOfProcess) };
+  if (latest.zone !== null) return latest.zone;
+  // A script may not learn what the environment holds unless its host tells.
+  throw libraryError(
+    `unknown time zone ${isOfProcess ? "in the process's TZ" : `'${fromHostText(setting)}'`}`,
+  );
 }
