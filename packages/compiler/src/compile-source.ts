@@ -7,7 +7,7 @@ import {
   type SourceOptions,
 } from '@perilune/parser';
 import { analyze, Parser, parseChunk } from '@perilune/parser/internal';
-import type { BytecodeVersion, Prototype } from './bytecode/prototype';
+import type { Prototype } from './bytecode/prototype';
 import type { CompileOptions } from './compile';
 import { DIALECTS } from './generator/dialect';
 import { mainFunction } from './generator/functions';
@@ -48,18 +48,6 @@ function excessBefore(
     if (!(error instanceof ParseError)) throw error;
   }
   return positions.excess;
-}
-
-/** Whether the start of a source, in bytes, has a syntax error that no text after it could change. */
-export function isBeyondRepair(start: string, version: BytecodeVersion): boolean {
-  try {
-    parseChunk(new Parser(start, { version, encoding: 'bytes', strict: true }));
-    return false;
-  } catch (error) {
-    if (!(error instanceof ParseError)) throw error;
-    // The last token may yet grow, and an error that names no token may be about a label that is yet to come.
-    return error.end < start.length && !error.incomplete && error.message.includes(' near ');
-  }
 }
 
 export function generate(

@@ -1,1 +1,2 @@
-export { compileSource, isBeyondRepair } from './compile-source';
+export { compileSource } from './compile-source';
+export { meetsSyntaxError } from './follower';

@@ -1,5 +1,5 @@
 // The lexer, the parser and the compiler say here what they do and what they keep, so that whoever compiles a stranger's
-// source can stop them. They are synchronous and call no foreign code, so one tally serves them all.
+// source can stop them. They are synchronous, so one tally serves them all; work within other work sets that one's aside.
 
 /** Hears of the estimated bytes that the work holds so far. It throws to end the work. */
 export type Supervisor = (bytes: number) => void;
@@ -27,14 +27,24 @@ function report(): void {
   supervisor?.(tally.bytes);
 }
 
-/** Does some work, of which a supervisor hears at points that depend on the work alone. */
-export function supervise<Product>(listener: Supervisor, work: () => Product): Product {
+/** Does some work, of which a supervisor hears at points that depend on the work alone. Foreign code gets none. */
+export function supervise<Product>(listener: Supervisor | undefined, work: () => Product): Product {
+  const outer = supervisor;
+  const { untilReport, recentBytes, bytes } = tally;
   tally.untilReport = REPORT_INTERVAL;
   tally.recentBytes = tally.bytes = 0;
   supervisor = listener;
   try {
     return work();
   } finally {
-    supervisor = undefined;
+    supervisor = outer;
+    tally.untilReport = untilReport;
+    tally.recentBytes = recentBytes;
+    tally.bytes = bytes;
   }
+}
+
+/** Does work whose bytes are counted already, or not kept, under the present supervisor. */
+export function superviseApart<Product>(work: () => Product): Product {
+  return supervise(supervisor, work);
 }

@@ -1,6 +1,6 @@
 // What the other Perilune packages share with the lexer. It may change in any release.
 export { shortChunkName } from './chunk-name';
-export { noteEffort, supervise } from './effort';
+export { noteEffort, supervise, superviseApart } from './effort';
 export { keywordOf, type TokenKind } from './kinds';
 export { parseFloatNumeral, parseIntegerNumeral } from './numeral';
 export { type BaseVersion, baseOf, checkOptions } from './options';

@@ -17,7 +17,7 @@ export interface Variant {
 
 /** A source with its dialect: what turns its pieces into bytes or text, and its offsets into errors. */
 export class Reader {
-  readonly source: string;
+  source: string;
   readonly isBytes: boolean;
   readonly dialect: LuaVersion;
   readonly version: BaseVersion;

@@ -39,8 +39,8 @@ export class Scanner extends Reader {
   readonly shebangEnd: number = 0;
   /** Pairs of a word and its kind. */
   private readonly words: string[];
-  private nextFeed = -1;
-  private nextReturn = -1;
+  protected nextFeed = -1;
+  protected nextReturn = -1;
 
   constructor(input: Source, options: SourceOptions, variant?: Variant) {
     super(input, options, variant);

@@ -34,9 +34,8 @@ function parseLocalName(
 ): LocalName {
   const name = parser.identifier();
   parser.checkLocals(position);
+  if (closes && shared === 'close' && !parser.at('<')) parser.violate(MULTIPLE_CLOSE, name);
   const attribute = parseAttribute(parser, closes ? MULTIPLE_CLOSE : undefined) ?? shared;
-  if (closes && attribute === 'close' && parser.previousEnd === name.end)
-    parser.violate(MULTIPLE_CLOSE, name);
   return { type: 'LocalName', start: name.start, end: parser.previousEnd, name, attribute };
 }
 

@@ -2,7 +2,7 @@
 
 import { ParseError } from '@perilune/compiler';
 import { BytecodeError, type Prototype, undump } from '@perilune/compiler/bytecode';
-import { compileSource, isBeyondRepair } from '@perilune/compiler/internal';
+import { compileSource } from '@perilune/compiler/internal';
 import { byteStringToArray, encodeUtf8, shortChunkName } from '@perilune/lexer/internal';
 import {
   andThen,
@@ -10,15 +10,11 @@ import {
   call,
   charge,
   checkFunction,
-  checkSize,
   checkString,
   collect,
   compileWithin,
   defineContinuation,
-  flatten,
-  type Holdings,
   LuaFunction,
-  libraryError,
   machine,
   type NativeFunction,
   native,
@@ -30,13 +26,13 @@ import {
   runningThread,
   runSteps,
   type State,
-  type Steps,
   toText,
   type Value,
   valueError,
 } from '@perilune/vm/internal';
 import { threadGlobals } from '../base/environments';
 import type { Library } from '../core/library';
+import { Reading } from './reader';
 import { rememberedRoutine } from './remembered';
 import { ESCAPE, readSourceFile, Unreadable } from './source-file';
 
@@ -88,6 +84,13 @@ function binaryName(name: string): string {
 /** The key in `State.attachments` that, when set, refuses binary chunks whatever the mode. */
 export const TEXT_ONLY = Symbol('text only');
 
+/** The message for a chunk of a kind that the mode does not allow. Its first byte tells. */
+function refusalOf(source: string, mode: string): string | undefined {
+  const kind = source[0] === ESCAPE ? 'binary' : 'text';
+  const allowed = machine.state.attachments.has(TEXT_ONLY) ? mode.replaceAll('b', '') : mode;
+  return allowed.includes(kind[0]) ? undefined : `attempt to load a ${kind} chunk (mode is '${allowed}')`;
+}
+
 /**
  * Compiles or undumps a chunk, as `load` does. Gives the function, or the message of what is wrong.
  * `environment` is empty for the globals.
@@ -98,14 +101,12 @@ export function loadChunk(
   mode = 'bt',
   environment: [Value?] = [],
 ): LuaFunction | string {
-  const { state } = machine;
-  const kind = source[0] === ESCAPE ? 'binary' : 'text';
-  const allowed = state.attachments.has(TEXT_ONLY) ? mode.replaceAll('b', '') : mode;
-  if (!allowed.includes(kind[0])) return `attempt to load a ${kind} chunk (mode is '${allowed}')`;
+  const refusal = refusalOf(source, mode);
+  if (refusal !== undefined) return refusal;
   charge(source.length);
-  const routine = kind === 'text' ? rememberedRoutine(source, name, routineOf) : routineOf(source, name);
+  const routine = source[0] === ESCAPE ? routineOf(source, name) : rememberedRoutine(source, name, routineOf);
   if (typeof routine === 'string') return routine;
-  return state.instantiate(routine, environment.length > 0 ? environment[0] : defaultEnvironment());
+  return machine.state.instantiate(routine, environment.length > 0 ? environment[0] : defaultEnvironment());
 }
 
 /** The registry's index of the globals. */
@@ -133,43 +134,10 @@ function loadResults(loaded: LuaFunction | string): Result {
   return loaded instanceof LuaFunction ? loaded : pair(undefined, loaded);
 }
 
-/**
- * C Lua parses as it reads, and so stops at a syntax error. Here what has been read is checked after each piece while it
- * is this short, and then whenever it has doubled, which keeps the work in proportion.
- */
-const SHORT_SOURCE = 256;
-
-function isHopeless(start: string): boolean {
-  if (start[0] === ESCAPE) return false;
-  charge(start.length);
-  return compileWithin({}, () => isBeyondRepair(start, machine.state.dialect.version));
-}
-
-function* readPieces(reader: Value, holdings: Holdings): Steps {
-  let source = '';
-  let checkedLength = 0;
-  for (;;) {
-    const piece = yield call(reader);
-    if (piece === undefined || piece === '') return source;
-    const text = toText(piece);
-    if (text === undefined) throw libraryError('reader function must return a string');
-    holdings.bytes = source.length + text.length;
-    checkSize(holdings.bytes);
-    charge(text.length + 1);
-    source += text;
-    // The pieces each take more memory than their text, so they are joined now and then.
-    if (Math.clz32(source.length) !== Math.clz32(source.length - text.length) || source.length % 4096 === 0) {
-      flatten(source);
-    }
-    if (source.length > SHORT_SOURCE && source.length < checkedLength * 2) continue;
-    checkedLength = source.length;
-    if (isHopeless(source)) return source;
-  }
-}
-
-const readAll = native('load reader', (reader) => {
-  const holdings = { values: [], bytes: 0 };
-  return runSteps(readPieces(reader, holdings), holdings);
+const readAll = native('load reader', (reader, mode) => {
+  const reading = new Reading(reader);
+  const isRefused = (start: string) => refusalOf(start, mode as string) !== undefined;
+  return runSteps(reading.readAll(isRefused), reading);
 });
 
 /** Saved: the name, the mode, and the environment if one was given. */
@@ -183,7 +151,7 @@ const SOURCE_READ = defineContinuation({
 });
 
 function loadFromReader(reader: Value, name: string, mode: string, environment: [Value?]): Result {
-  return andThen(protectedCall(readAll, [checkFunction(reader, 1)]), SOURCE_READ, [
+  return andThen(protectedCall(readAll, [checkFunction(reader, 1), mode]), SOURCE_READ, [
     name,
     mode,
     ...environment,
