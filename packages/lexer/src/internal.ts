@@ -10,10 +10,14 @@ export {
   arrayToByteString,
   byteStringToArray,
   decodeUtf8,
+  decodeUtf8Array,
   decodeUtf8Lossy,
   encodeCodePoint,
   encodeUtf8,
+  encodeUtf8Array,
   isAscii,
   readableText,
+  runtimeEncoder,
+  sequenceLength,
 } from './utf8';
 export { readExtendedName, variantOf } from './variants';

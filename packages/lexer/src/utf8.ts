@@ -41,20 +41,67 @@ export function encodeCodePoint(codePoint: number): string {
 }
 
 let encoder: InstanceType<typeof TextEncoder> | undefined;
-let lossyDecoder: InstanceType<typeof TextDecoder> | undefined;
+let decoder: InstanceType<typeof TextDecoder> | undefined;
+
+/** The runtime's encoder. It is only for speed: jsdom, for one, has neither an encoder nor a decoder. */
+export function runtimeEncoder(): InstanceType<typeof TextEncoder> | undefined {
+  if (typeof TextEncoder === 'function') encoder ??= new TextEncoder();
+  return encoder;
+}
+
+/** `replace` lists all its matches before it starts, so it gets a long string in pieces. None ends inside a character. */
+const PIECE = /.{1,4096}[\x80-\xbf]{0,3}/gsu;
+
+function replaceInPieces(text: string, pattern: RegExp, replacer: (match: string) => string): string {
+  return text.replace(PIECE, (piece) => piece.replace(pattern, replacer));
+}
+
+const REPLACEMENT = 0xfffd;
+
+function encodeCharacter(character: string): string {
+  const codePoint = character.codePointAt(0) as number;
+  return encodeCodePoint(codePoint >= 0xd800 && codePoint <= 0xdfff ? REPLACEMENT : codePoint);
+}
+
+/** A character that is not ASCII, or as much of one as is well formed, or else one byte. */
+const SEQUENCE =
+  /(?:[\xc2-\xdf]|\xe0[\xa0-\xbf]|\xed[\x80-\x9f]|[\xe1-\xec\xee\xef][\x80-\xbf])[\x80-\xbf]?|(?:\xf0[\x90-\xbf]|\xf4[\x80-\x8f]|[\xf1-\xf3][\x80-\xbf])[\x80-\xbf]{0,2}|[\x80-\xff]/g;
+
+/** The bytes of a character that starts with this one, or 0 if only ASCII or no character does. */
+export function sequenceLength(firstByte: number): number {
+  return firstByte < 0xc2 || firstByte > 0xf4 ? 0 : Math.clz32(~firstByte << 24);
+}
+
+function decodeSequence(bytes: string): string {
+  const { length } = bytes;
+  if (length !== sequenceLength(bytes.charCodeAt(0))) return String.fromCharCode(REPLACEMENT);
+  let codePoint = bytes.charCodeAt(0) & (0x7f >> length);
+  for (let index = 1; index < length; index++)
+    codePoint = (codePoint << 6) | (bytes.charCodeAt(index) & 0x3f);
+  return String.fromCodePoint(codePoint);
+}
 
 /** Text as a UTF-8 byte string. A lone surrogate becomes U+FFFD. */
 export function encodeUtf8(text: string): string {
   if (isAscii(text)) return text;
-  encoder ??= new TextEncoder();
-  return arrayToByteString(encoder.encode(text));
+  const array = runtimeEncoder()?.encode(text);
+  return array ? arrayToByteString(array) : replaceInPieces(text, /[^\0-\x7f]/gu, encodeCharacter);
 }
 
-/** A byte string as text, with U+FFFD for what is not valid UTF-8. */
+/** As `encodeUtf8`, but gives an array. */
+export function encodeUtf8Array(text: string): Uint8Array {
+  return runtimeEncoder()?.encode(text) ?? byteStringToArray(encodeUtf8(text));
+}
+
+/** Bytes as text, with U+FFFD for what is not valid UTF-8. A byte order mark stays. */
+export function decodeUtf8Array(array: Uint8Array): string {
+  if (typeof TextDecoder === 'function') decoder ??= new TextDecoder('utf-8', { ignoreBOM: true });
+  return decoder?.decode(array) ?? replaceInPieces(arrayToByteString(array), SEQUENCE, decodeSequence);
+}
+
+/** As `decodeUtf8Array`, for a byte string. */
 export function decodeUtf8Lossy(bytes: string): string {
-  if (isAscii(bytes)) return bytes;
-  lossyDecoder ??= new TextDecoder('utf-8', { ignoreBOM: true });
-  return lossyDecoder.decode(byteStringToArray(bytes));
+  return isAscii(bytes) ? bytes : decodeUtf8Array(byteStringToArray(bytes));
 }
 
 /** A byte string as text, or undefined when it is not valid UTF-8. */

@@ -4,6 +4,7 @@
 
 import { type HostMarker, machine, SIZES, type Userdata } from '@perilune/vm/internal';
 import { isBytes, isMap } from '../support/check';
+import { type Weak, weakly } from '../support/weak';
 import { HANDLE_SIZE } from '../values/costs';
 import { referenceOf } from '../values/reference';
 import { isSet } from './access';
@@ -21,7 +22,7 @@ function* contentsOf(container: object): Generator<unknown> {
 
 export class Ledger {
   private readonly places = new WeakMap<object, Places>();
-  private written: WeakRef<object>[] = [];
+  private written: Weak<object>[] = [];
   /** The views of copies. A script that holds one holds the copy, even if no object of the host does. */
   private readonly views = new Map<Userdata, object>();
 
@@ -38,7 +39,7 @@ export class Ledger {
     if (places === undefined) {
       places = new Map();
       this.places.set(target, places);
-      this.written.push(new WeakRef(target));
+      this.written.push(weakly(target));
     }
     places.set(key, bytes);
   }

@@ -1,3 +1,4 @@
+import { decodeUtf8Lossy } from '@perilune/lexer/internal';
 import type { LuaFunction } from '../calls/handles';
 import type { CallOptions } from '../calls/settings';
 import type { Lua } from '../states/lua';
@@ -5,7 +6,7 @@ import { checkFunction, checkKeys, checkOptional, isPromise, mismatch } from '..
 import { LuaError, LuaLimitError } from '../support/errors';
 import { chunkOf, Engine, SCRIPT_NAME } from './engine';
 import type { Job } from './library';
-import { hostString, luaString, messageText, oneLine, type Reply, ReplyError } from './replies';
+import { hostString, luaString, oneLine, type Reply, ReplyError } from './replies';
 import { sha1 } from './sha1';
 
 /** Options of {@link evalScript}. */
@@ -63,7 +64,7 @@ function newJob(options: ScriptOptions): Job {
       const [name = '', ...words] = job.command;
       try {
         if (call === undefined) throw new Error('ERR the script was given no call function');
-        const reply = call(messageText(name), ...words.map((word) => hostString(word, binary)));
+        const reply = call(decodeUtf8Lossy(name), ...words.map((word) => hostString(word, binary)));
         return isPromise(reply) ? Promise.resolve(reply).then(answer, fail) : answer(reply);
       } catch (thrown) {
         return fail(thrown);
@@ -109,7 +110,7 @@ class Evaluation {
     const { value, frames } = thrown;
     const { err } = Object(value);
     const text = isString(err)
-      ? messageText(luaString(err))
+      ? decodeUtf8Lossy(luaString(err))
       : `ERR ${value === undefined ? 'nil' : thrown.message}`;
     const line = frames.find((frame) => frame.source === SCRIPT_NAME)?.line;
     const place =

@@ -1,5 +1,6 @@
 // The `redis` table, and what else the prelude needs from JavaScript.
 
+import { decodeUtf8Lossy } from '@perilune/lexer/internal';
 import {
   argumentError,
   call,
@@ -19,7 +20,7 @@ import {
   type Value,
   valueError,
 } from '@perilune/stdlib/library';
-import { errorTable, givesStatus, messageText, type Reply, toLua, toReply } from './replies';
+import { errorTable, givesStatus, type Reply, toLua, toReply } from './replies';
 import { sha1 } from './sha1';
 
 type Values = readonly Value[];
@@ -128,7 +129,7 @@ export function coreLibrary(currentJob: () => Job): Library {
       if (!(level >= CONSTANTS.LOG_DEBUG && level <= CONSTANTS.LOG_WARNING))
         throw refusal('Invalid debug level.');
       const message = newString(parts.flatMap((part) => toText(part) ?? []).join(' '));
-      currentJob().log?.(Math.trunc(level), messageText(message));
+      currentJob().log?.(Math.trunc(level), decodeUtf8Lossy(message));
       return [];
     },
     setresp([version]) {

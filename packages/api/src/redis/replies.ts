@@ -1,6 +1,6 @@
 // Replies, between the shapes that ioredis gives them and Lua's values.
 
-import { decodeUtf8, encodeUtf8 } from '@perilune/lexer/internal';
+import { decodeUtf8, decodeUtf8Lossy, encodeUtf8 } from '@perilune/lexer/internal';
 import {
   charge,
   checkSize,
@@ -53,8 +53,6 @@ export function hostString(bytes: string, isBinary: boolean): string | Uint8Arra
   return (isBinary ? undefined : decodeUtf8(bytes)) ?? hostBytes(bytes);
 }
 
-export const messageText = (bytes: string) => decodeUtf8(bytes) ?? new TextDecoder().decode(toBytes(bytes));
-
 export const luaString = (given: string | Uint8Array) =>
   typeof given === 'string' ? encodeUtf8(given) : fromBytes(given);
 
@@ -102,7 +100,7 @@ export function toReply(result: Value, isBinary: boolean): Reply {
     if (!(value instanceof Table)) return value === true ? 1 : null;
     if (depth >= MAX_DEPTH) throw libraryError('reached lua stack limit');
     const error = value.get('err');
-    if (typeof error === 'string') return new ReplyError(messageText(oneLine(error)));
+    if (typeof error === 'string') return new ReplyError(decodeUtf8Lossy(oneLine(error)));
     const text = textOf(value);
     return text === undefined ? itemsOf(value).map((item) => convert(item, depth + 1)) : convert(text, depth);
   }

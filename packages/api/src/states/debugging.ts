@@ -1,3 +1,4 @@
+import { encodeUtf8Array } from '@perilune/lexer/internal';
 import { hostOf, setHost, textOutput } from '@perilune/stdlib/internal';
 import { describeLevel, levelOf, requestPoll, type Tracer, type Value } from '@perilune/vm/internal';
 import type { Call } from '../calls/call';
@@ -103,7 +104,7 @@ export function debugCall(realm: Realm, source: string, run: () => Value[]): Val
     const lines = rows
       .filter(([, value]) => value !== '')
       .map(([name, value]) => `${`${name}:`.padEnd(LABEL_WIDTH)}${value.replaceAll('\n', indent)}\n`);
-    host.stdout?.write?.(new TextEncoder().encode(`--- dbg ---\n${lines.join('')}`));
+    host.stdout?.write?.(encodeUtf8Array(`--- dbg ---\n${lines.join('')}`));
   }
 
   let results: Value[];

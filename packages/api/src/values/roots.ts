@@ -2,10 +2,12 @@
 // keeps its target until the job ends. So a new handle is held strongly, as "recent", and gets its WeakRef at the
 // next turn of the event loop. While the state has no weak table and no finalizer, no script can tell whether a
 // value is a root, and recent handles are let go before they pile up. Using a handle makes it a root again.
+// Where there is no WeakRef, handles stay recent.
 
 import type { HostMarker } from '@perilune/vm/internal';
 import type { Realm } from '../states/realm';
 import { nextTurn } from '../support/event-loop';
+import { HAS_WEAK_REFERENCES } from '../support/weak';
 import { HANDLE_SIZE } from './costs';
 import { type Reference, type Referent, referenceOf } from './reference';
 
@@ -35,7 +37,7 @@ export class Roots {
 
   find(value: Referent): object | undefined {
     const known = this.handles?.get(value);
-    return known instanceof WeakRef ? known.deref() : known;
+    return HAS_WEAK_REFERENCES && known instanceof WeakRef ? known.deref() : known;
   }
 
   assign(value: Referent, handle: object): void {
@@ -57,16 +59,12 @@ export class Roots {
   }
 
   private awaitTurn(): void {
-    if (waiting.has(this)) return;
+    if (!HAS_WEAK_REFERENCES || waiting.has(this)) return;
     if (waiting.size === MAX_WAITING) waiting.delete(waiting.values().next().value as Roots);
     waiting.add(this);
     if (isTurnAwaited) return;
     isTurnAwaited = true;
-    // Some edge runtimes have no turns outside a request.
-    nextTurn().then(settleAll, () => {
-      isTurnAwaited = false;
-      waiting.clear();
-    });
+    nextTurn().then(settleAll);
   }
 
   settle(): void {

@@ -118,10 +118,21 @@ function label(name: string | undefined): string {
   return name ? printable(name) : '-';
 }
 
+/** Bytes above 127 as text. This entry holds nothing of the lexer, and a runtime may have no `TextDecoder`. */
+function decoded(bytes: string): string {
+  try {
+    return decodeURIComponent(bytes.replace(/./g, (byte) => `%${byte.charCodeAt(0).toString(16)}`));
+  } catch {
+    return '\ufffd';
+  }
+}
+
 function sourceLabel(source: string): string {
   if (!/^[@=]/.test(source)) return '(string)';
-  const text = new TextDecoder().decode(Uint8Array.from(source.slice(1), (byte) => byte.charCodeAt(0)));
-  return text.replace(/\p{Cc}/gu, printable);
+  return source
+    .slice(1)
+    .replace(/[\x80-\xff]+/g, decoded)
+    .replace(/\p{Cc}/gu, printable);
 }
 
 function plural(count: number, noun: string): string {

@@ -1,3 +1,4 @@
+import { decodeUtf8Array, encodeUtf8Array } from '@perilune/lexer/internal';
 import { systemError } from './errors';
 import { seekTarget } from './position';
 import type { FileStatus, Host, HostFile, OpenMode } from './types';
@@ -51,7 +52,7 @@ interface Contents extends Times {
 }
 
 function contentsOf(data: string | Uint8Array): Contents {
-  const bytes = typeof data === 'string' ? new TextEncoder().encode(data) : new Uint8Array(data);
+  const bytes = typeof data === 'string' ? encodeUtf8Array(data) : new Uint8Array(data);
   return { bytes, size: bytes.length, references: 1, ...timesOfNow() };
 }
 
@@ -262,7 +263,7 @@ export function memoryHost(
     readFile,
     readText(path) {
       const bytes = readFile(path);
-      return bytes && new TextDecoder().decode(bytes);
+      return bytes && decodeUtf8Array(bytes).replace(/^\ufeff/, '');
     },
     list: () => [...disk.files.keys()],
   };

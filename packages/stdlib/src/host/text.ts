@@ -1,6 +1,14 @@
 // Between Lua's byte strings and what a host takes: text for names, arrays for contents.
 
-import { arrayToByteString, byteStringToArray, decodeUtf8, encodeUtf8 } from '@perilune/lexer/internal';
+import {
+  arrayToByteString,
+  byteStringToArray,
+  decodeUtf8,
+  decodeUtf8Array,
+  encodeUtf8,
+  runtimeEncoder,
+  sequenceLength,
+} from '@perilune/lexer/internal';
 import { systemError } from './errors';
 import type { Host, HostFile } from './types';
 
@@ -39,14 +47,10 @@ export function beforeZero(bytes: string): string {
 /** From this size on, trying the platform's UTF-8 coder on what is likely ASCII beats a loop. */
 const WORTH_A_CODER = 256;
 
-let encoder: InstanceType<typeof TextEncoder> | undefined;
-let decoder: InstanceType<typeof TextDecoder> | undefined;
-
 export function toArray(bytes: string): Uint8Array {
   if (bytes.length < WORTH_A_CODER) return byteStringToArray(bytes);
   const array = new Uint8Array(bytes.length);
-  encoder ??= new TextEncoder();
-  if (encoder.encodeInto(bytes, array).read < bytes.length) {
+  if (runtimeEncoder()?.encodeInto(bytes, array).read !== bytes.length) {
     for (let index = 0; index < bytes.length; index++) array[index] = bytes.charCodeAt(index);
   }
   return array;
@@ -54,19 +58,30 @@ export function toArray(bytes: string): Uint8Array {
 
 export function fromArray(array: Uint8Array): string {
   if (array.length < WORTH_A_CODER) return arrayToByteString(array);
-  decoder ??= new TextDecoder('utf-8', { ignoreBOM: true });
-  const text = decoder.decode(array);
+  const text = decodeUtf8Array(array);
   return text.length === array.length && !text.includes('\ufffd') ? text : arrayToByteString(array);
+}
+
+/** Where a last character starts that more bytes could finish. Without one, the length. */
+function finishedLength(bytes: Uint8Array): number {
+  const { length } = bytes;
+  for (let start = length - 1; start >= Math.max(length - 3, 0); start--) {
+    // A start that is well formed so far is read as one U+FFFD.
+    if (start + sequenceLength(bytes[start]) > length && decodeUtf8Array(bytes.subarray(start)).length === 1)
+      return start;
+  }
+  return length;
 }
 
 /** An output stream that hands over text. A character that is split between two writes arrives whole. */
 export function textOutput(write: (text: string) => void): HostFile {
-  let streamDecoder: InstanceType<typeof TextDecoder> | undefined;
+  let unfinished = '';
   return {
-    write(bytes) {
-      streamDecoder ??= new TextDecoder('utf-8', { ignoreBOM: true });
-      const text = streamDecoder.decode(bytes, { stream: true });
-      if (text !== '') write(text);
+    write(written) {
+      const bytes = unfinished === '' ? written : toArray(unfinished + fromArray(written));
+      const end = finishedLength(bytes);
+      unfinished = end === bytes.length ? '' : fromArray(bytes.subarray(end));
+      if (end > 0) write(decodeUtf8Array(unfinished === '' ? bytes : bytes.subarray(0, end)));
     },
   };
 }

@@ -1,20 +1,27 @@
 import { encodeUtf8 } from '@perilune/lexer/internal';
 import { Failure, request } from '../host/failure';
-import { toArray } from '../host/text';
 import { openOnHost } from '../io/handle';
 import { STANDARD_FILES } from '../io/standard-files';
 import { Stream } from '../io/stream';
 
 const UTF_8_MARK = '\xef\xbb\xbf';
-const UTF_16_MARKS: Readonly<Record<string, string>> = { '\xff\xfe': 'utf-16le', '\xfe\xff': 'utf-16be' };
+
+/** Which byte of each pair is the high one, after each mark of UTF-16. */
+const HIGH_BYTES: Readonly<Record<string, number>> = { '\xff\xfe': 1, '\xfe\xff': 0 };
 
 /** The first byte of any precompiled chunk. */
 export const ESCAPE = '\x1b';
 
 function withoutEncodingMark(bytes: string): string {
   if (bytes.startsWith(UTF_8_MARK)) return bytes.slice(UTF_8_MARK.length);
-  const encoding = UTF_16_MARKS[bytes.slice(0, 2)];
-  return encoding === undefined ? bytes : encodeUtf8(new TextDecoder(encoding).decode(toArray(bytes)));
+  const high = HIGH_BYTES[bytes.slice(0, 2)];
+  if (high === undefined) return bytes;
+  const unitOf = (pair: string) =>
+    pair.length < 2
+      ? '\ufffd'
+      : String.fromCharCode((pair.charCodeAt(high) << 8) | pair.charCodeAt(1 - high));
+  // In pieces, because `replace` lists all its matches before it starts.
+  return encodeUtf8(bytes.slice(2).replace(/.{1,4096}/gs, (piece) => piece.replace(/..?/gs, unitOf)));
 }
 
 /**
