@@ -362,6 +362,28 @@ test('a call keeps the environment that it was given', async () => {
   }
 });
 
+test('a method of a host object parks, and so does a file that dofile runs', async () => {
+  class Desk {}
+  const classes = [[Desk, { methods: { ask: (_self, value) => park(value) } }]];
+  const host = memoryHost({ 'step.lua': 'return desk:ask(3) + 1' });
+  const options = { allow: ['dofile'], host, globals: { desk: new Desk() } };
+  const vm = new Lua({ ...options, globals: {} }).defineUserdata(...classes[0]);
+  vm.set('desk', options.globals.desk);
+  const { waiting, snapshot } = await vm.start('return dofile "step.lua"');
+  expect((await Lua.resume(snapshot, doubling(waiting), { ...options, classes })).values).toEqual([7]);
+});
+
+test('a resume with a lower call depth or many values goes on, in a call of another state too', async () => {
+  const snapshot = await parked(
+    'local function f(n) if n == 0 then return #{ ask() } end; return 0 + f(n - 1) end; return f(500)',
+  );
+  const options = { ...OPTIONS, limits: { callDepth: 100 } };
+  const inner = async () => (await Lua.resume(snapshot, { values: Array(3000).fill(1) }, options)).values[0];
+  expect((await finish('return inner() + ask(1)', { globals: { ...globals, inner } })).values).toEqual([
+    3002,
+  ]);
+});
+
 test('prepare replaces globals and modules, and leaves the parked stack alone', async () => {
   const snapshot = await parked(
     `rate = 1; weak = setmetatable({}, { __mode = "v" })

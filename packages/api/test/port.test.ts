@@ -1,4 +1,13 @@
-import { compile, float, formatError, LuaError, LuaLimitError, LuaSyntaxError, multi } from '@perilune/api';
+import {
+  compile,
+  float,
+  formatError,
+  LuaError,
+  LuaLimitError,
+  LuaSyntaxError,
+  multi,
+  park,
+} from '@perilune/api';
 import { PortError, spawn, whereis } from '@perilune/api/port';
 import { describe, expect, test, vi } from 'vitest';
 import { folder, open } from './port-support';
@@ -70,6 +79,7 @@ describe.each(['off', 'always'])('jit %s', (jit) => {
     const callbacks = {
       pair: async (value) => multi(await sleep(2, value), float(2)),
       nothing() {},
+      wait: () => park(),
       hear: (...values) => heard.push(values),
       refuse: () => Promise.reject(thrown),
       deny() {
@@ -84,6 +94,7 @@ describe.each(['off', 'always'])('jit %s', (jit) => {
       'float',
     ]);
     expect(await port.load('return select("#", port.call.nothing())')).toEqual([0]);
+    await expect(port.load('port.call.wait()')).rejects.toThrow('cannot park the state: it is in a port');
     expect(await port.load('return coroutine.wrap(function() return (port.call.pair(5)) end)()')).toEqual([
       5,
     ]);

@@ -16,6 +16,7 @@ import {
   lua,
   memoryHost,
   multi,
+  park,
   undecoded,
   withState,
 } from '@perilune/api';
@@ -118,3 +119,14 @@ defineUserdata(Point, { methods: ['x'] });
 defineUserdata(Point, { fields: ['y'] });
 // @ts-expect-error no such metamethod
 defineUserdata(Point, { meta: { __plus: () => 1 } });
+
+export async function approval(): Promise<string> {
+  const options = { globals: { approve: async (amount: number) => park({ amount }) } };
+  let outcome = await new Lua(options).start<[string], { amount: number }>('return approve(250)');
+  while (!outcome.done) {
+    outcome = await Lua.resume(outcome.snapshot, { values: [outcome.waiting.amount < 500] }, options);
+  }
+  // @ts-expect-error values or an error
+  await Lua.resume(new Uint8Array(), { values: [], error: 'refused' });
+  return outcome.values[0];
+}
