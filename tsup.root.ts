@@ -1,10 +1,14 @@
 import type { Options } from 'tsup';
 import api from './packages/api/tsup.config.ts';
+import { PUBLIC_ENTRIES } from './scripts/entries.js';
 
-// The root package is the api with the packages under it bundled in, from the sources that tsconfig.json leads to.
+// The root package has the public entries of all packages in one build, from the sources that tsconfig.json leads to.
 export default {
   ...api,
-  entry: Object.fromEntries(Object.entries(api.entry).map(([name, path]) => [name, `packages/api/${path}`])),
+  entry: Object.fromEntries([
+    ...PUBLIC_ENTRIES.map(({ rootName, source }) => [rootName.slice('perilune/'.length) || 'index', source]),
+    ['port/worker', `packages/api/${api.entry['port/worker']}`],
+  ]),
   plugins: [
     {
       name: 'let a port find its worker in this package',

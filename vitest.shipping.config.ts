@@ -1,7 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
 /** The tests of what users install. They need the npm registry, git and Chromium, so `pnpm test` leaves them out. */
-export const SHIPPING_TESTS = ['test/{packages,install,browser}/*.test.ts'];
+export const SHIPPING_TESTS = ['test/{packages,install,browser,runtimes}/*.test.ts'];
 
 export default defineConfig({
   test: {

@@ -13,6 +13,7 @@ import { format } from 'node:util';
 import { Lua } from '@perilune/api';
 import ts from 'typescript';
 import { expect, test, vi } from 'vitest';
+import { PUBLIC_ENTRIES } from '../scripts/entries.js';
 
 const AsyncFunction = (async () => {}).constructor;
 
@@ -110,7 +111,8 @@ async function checkPage(path, examples) {
   let checks = 0;
   let [current] = examples;
   const docs = {
-    load: (specifier) => import(specifier === 'perilune' ? '@perilune/api' : specifier),
+    load: (specifier) =>
+      import(PUBLIC_ENTRIES.find(({ rootName }) => rootName === specifier)?.name ?? specifier),
     equal(actual, shown) {
       checks++;
       expect(actual).toEqual(shown);

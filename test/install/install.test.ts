@@ -1,7 +1,8 @@
-import { readdirSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, inject, test } from 'vitest';
+import { PUBLIC_ENTRIES } from '../../scripts/entries.js';
 import { install, run } from '../packages/pack.js';
 
 /** The ways to load a package: Node's flags, and the function. */
@@ -114,7 +115,9 @@ test('the parser needs only the lexer', () => {
 
 describe('the last commit, installed from git', () => {
   const project = join(inject('scratch'), 'git');
-  beforeAll(() => void install(project, `git+${pathToFileURL('.')}`));
+  const readme = readFileSync('README.md', 'utf8');
+  const [, address] = /^npm install (\S+)$/m.exec(readme);
+  beforeAll(() => void install(project, address.replace('file:///path/to/clone', pathToFileURL('.').href)));
 
   test('is one package', () => {
     expect(readdirSync(join(project, 'node_modules')).filter((name) => name[0] !== '.')).toEqual([
@@ -123,4 +126,65 @@ describe('the last commit, installed from git', () => {
   });
 
   testApiAndCommands('perilune', () => project);
+
+  test("runs the README's first command", () => {
+    const [, command, shown] = /^(npx perilune .*?) +# (.*)$/m.exec(readme);
+    expect(run(project, 'sh', '-c', `npm_config_offline=true ${command}`)).toBe(`${shown}\n`);
+  });
+
+  test("runs the README's examples, with the results that they show", () => {
+    const examples = Array.from(readme.matchAll(/^```js\n(.*?)^```/gms), ([, code]) => code);
+    expect(examples.length).toBeGreaterThan(0);
+    for (const example of examples) {
+      const checked = example
+        .replace(/^(.*); \/\/ => (.*)$/gm, 'assert.deepEqual($1, $2);')
+        .replace(/^(.*); \/\/ throws (.*)$/gm, 'assert.throws(() => $1, (error) => String(error) === `$2`);');
+      expect(checked).not.toBe(example);
+      writeFileSync(join(project, 'example.mjs'), `import assert from 'node:assert/strict';\n${checked}`);
+      run(project, process.execPath, 'example.mjs');
+    }
+  });
+
+  test.each(Object.keys(LOADERS))('has every public entry of the tarballs, by %s', (loader) => {
+    const exportsIn = (folder, key) =>
+      evaluate(
+        folder,
+        loader,
+        `const names = ${JSON.stringify(PUBLIC_ENTRIES.map((entry) => entry[key]))};
+         return Promise.all(names.map(async (name) => Object.keys(await load(name)).sort()));`,
+      );
+    expect(exportsIn(project, 'rootName')).toEqual(exportsIn(inject('project'), 'name'));
+  });
+
+  test.each(Object.keys(LOADERS))('its entries share their classes, by %s', (loader) => {
+    const body = `const [lexer, parser, compiler, vm, library] =
+        await Promise.all(['lexer', 'parser', 'compiler', 'vm', 'library'].map((name) => load('perilune/' + name)));
+      return [
+        await thrownBy(() => parser.parse('x =')) instanceof lexer.ParseError,
+        await thrownBy(() => compiler.compile('x =')) instanceof parser.ParseError,
+        vm.Table === library.Table,
+      ];`;
+    expect(evaluate(project, loader, body)).toEqual([true, true, true]);
+  });
+
+  test.each([
+    ['node16', 'node16'],
+    ['commonjs', 'node10'],
+  ])('every entry has types with --module %s --moduleResolution %s', (module, resolution) => {
+    const lines = PUBLIC_ENTRIES.map(
+      ({ rootName }, index) => `export * as entry${index} from '${rootName}';`,
+    );
+    writeFileSync(join(project, 'entries.ts'), lines.join('\n'));
+    const flags = ['--noEmit', '--strict', '--target', 'es2022', '--module', module];
+    expect(
+      run(
+        project,
+        resolve('node_modules/.bin/tsc'),
+        ...flags,
+        '--moduleResolution',
+        resolution,
+        'entries.ts',
+      ),
+    ).toBe('');
+  });
 });
