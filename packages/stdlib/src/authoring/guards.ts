@@ -1,11 +1,14 @@
 // A library may be plain JavaScript, so what it hands to the vm is checked where that is cheap.
 
-import { machine, type State } from '@perilune/vm/internal';
+import { byteAt, machine, type State, sizeOf } from '@perilune/vm/internal';
 
 /** Names are stored in snapshots and used as Lua strings as they are. */
 const NAME = /^[ -~]+$/;
 
 const BEYOND_A_BYTE = /[^\0-\xff]/;
+
+/** Up to here a loop beats starting a search. */
+const SHORT_TEXT = 6;
 
 export function describe(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value.slice(0, 40));
@@ -34,8 +37,16 @@ export function requireAmount(what: string, amount: number): void {
   if (typeof amount !== 'number' || !(amount >= 0)) throw mistake(what, 'a number from 0 up', amount);
 }
 
+function isBytes(text: string): boolean {
+  const size = sizeOf(text);
+  if (size > SHORT_TEXT) return !BEYOND_A_BYTE.test(text);
+  let bits = 0;
+  for (let offset = 0; offset < size; offset++) bits |= byteAt(text, offset);
+  return bits <= 0xff;
+}
+
 export function requireBytes(what: string, text: unknown): void {
-  if (typeof text === 'string' && !BEYOND_A_BYTE.test(text)) return;
+  if (typeof text === 'string' && isBytes(text)) return;
   throw mistake(what, 'a string with one character per byte, such as fromHostText gives', text);
 }
 

@@ -24,10 +24,29 @@ interface Kept {
 }
 
 class Action implements Step {
+  /** `subject` is what is called, indexed or kept. `operand` is the list of arguments, the key, or the bytes. */
   constructor(
     readonly kind: Step['kind'],
-    readonly perform: (kept: Kept) => vm.Result,
+    private readonly subject: unknown,
+    private readonly operand: unknown,
+    private readonly value?: Value,
   ) {}
+
+  perform(kept: Kept): vm.Result {
+    const { subject, operand } = this;
+    switch (this.kind) {
+      case 'call':
+        return performCall(lend(subject), operand as Value[]);
+      case 'protectedCall':
+        return vm.protectedCall(lend(subject), admitAll(operand as Value[], lend));
+      case 'getIndex':
+        return vm.getIndex(lend(subject), lend(operand));
+      case 'setIndex':
+        return vm.setIndex(lend(subject), lend(operand), lend(this.value));
+      case 'keep':
+        return performKeep(kept, subject as Value[], operand as number);
+    }
+  }
 
   /** A metamethod may return more or fewer values than indexing gives. */
   resultsOf(result: vm.Result): Value[] {
@@ -36,24 +55,45 @@ class Action implements Step {
   }
 }
 
+/** The usual few arguments need no list of their own. */
+function performCall(callee: Value, values: readonly Value[]): vm.Result {
+  switch (Array.isArray(values) && values.length) {
+    case 1:
+      return vm.call(callee, lend(values[0]));
+    case 2:
+      return vm.call(callee, lend(values[0]), lend(values[1]));
+    case 3:
+      return vm.call(callee, lend(values[0]), lend(values[1]), lend(values[2]));
+    default:
+      return vm.callWith(callee, admitAll(values, lend));
+  }
+}
+
+function performKeep(kept: Kept, values: Value[], bytes: number): undefined {
+  vm.checkSize(bytes);
+  vm.allocate(Math.max(bytes - kept.bytes, 0));
+  kept.values = values;
+  kept.bytes = bytes;
+}
+
 /** `callee(...values)`, with all its results. An error ends the library function too. */
 export function call(callee: Value, values: readonly Value[] = []): Step {
-  return new Action('call', () => vm.callWith(lend(callee), admitAll(values, lend)));
+  return new Action('call', callee, values);
 }
 
 /** `pcall(callee, ...values)`: true and the results, or false and the error. */
 export function protectedCall(callee: Value, values: readonly Value[] = []): Step {
-  return new Action('protectedCall', () => vm.protectedCall(lend(callee), admitAll(values, lend)));
+  return new Action('protectedCall', callee, values);
 }
 
 /** `object[key]` with metamethods, as one result. */
 export function getIndex(object: Value, key: Value): Step {
-  return new Action('getIndex', () => vm.getIndex(lend(object), lend(key)));
+  return new Action('getIndex', object, key);
 }
 
 /** `object[key] = value` with metamethods. */
 export function setIndex(object: Value, key: Value, value: Value): Step {
-  return new Action('setIndex', () => vm.setIndex(lend(object), lend(key), lend(value)));
+  return new Action('setIndex', object, key, value);
 }
 
 /**
@@ -63,13 +103,7 @@ export function setIndex(object: Value, key: Value, value: Value): Step {
 export function keep(values: Value[], bytes = 0): Step {
   if (!Array.isArray(values)) throw mistake('the values of keep', 'an array', values);
   requireAmount('the bytes of keep', bytes);
-  return new Action('keep', (kept) => {
-    vm.checkSize(bytes);
-    vm.allocate(Math.max(bytes - kept.bytes, 0));
-    kept.values = values;
-    kept.bytes = bytes;
-    return undefined;
-  });
+  return new Action('keep', values, bytes);
 }
 
 function isSteps(returned: Results | Steps): returned is Steps {
@@ -94,10 +128,13 @@ function advance(steps: Steps, kept: Kept, firstInput: Value[]): vm.Result {
       throw mistake('what a library yields', 'a step such as call() gives', step);
     vm.charge(1);
     const result = step.perform(kept);
-    if (vm.stopped(result)) {
-      const goOn = (late: vm.Result) => advance(steps, kept, step.resultsOf(late));
-      return vm.unwind(new vm.TaskFrame(goOn, kept.values, kept.bytes));
-    }
+    if (vm.stopped(result)) return wait(steps, kept, step);
     input = step.resultsOf(result);
   }
+}
+
+/** Apart from `advance`, where its closure would cost an allocation in every round. */
+function wait(steps: Steps, kept: Kept, step: Action): null {
+  const goOn = (late: vm.Result) => advance(steps, kept, step.resultsOf(late));
+  return vm.unwind(new vm.TaskFrame(goOn, kept.values, kept.bytes));
 }

@@ -86,21 +86,34 @@ const BYTES_PER_INSTRUCTION = 4;
 /** The least that a value takes in a table. */
 const BYTES_PER_VALUE = 8;
 
+/** A key, and where the text first spells it, with its quotes. */
+interface KnownKey {
+  readonly key: string;
+  readonly start: number;
+  readonly size: number;
+}
+
+const KEY_SLOTS = 64;
+
 export class Decoder {
+  private readonly size: number;
   private offset = 0;
   private count = 0;
   private reported = 0;
   /** What an error in the next token says was expected. */
   private expected = 'value';
+  private readonly keys = new Array<KnownKey | undefined>(KEY_SLOTS);
   private readonly nullValue = lightUserdata('null');
 
   constructor(
     private readonly text: string,
     private readonly settings: Settings,
-  ) {}
+  ) {
+    this.size = text.length;
+  }
 
   decode(): Value {
-    if (this.text.length >= 2 && (this.at(0) === Byte.End || this.at(1) === Byte.End)) {
+    if (this.size >= 2 && (this.at(0) === Byte.End || this.at(1) === Byte.End)) {
       throw new Problem('JSON parser does not support UTF-16 or UTF-32');
     }
     const value = this.value(0);
@@ -116,7 +129,7 @@ export class Decoder {
   }
 
   private at(offset: number): number {
-    return offset < this.text.length ? charCodeAt.call(this.text, offset) : Byte.End;
+    return offset < this.size ? charCodeAt.call(this.text, offset) : Byte.End;
   }
 
   /** Moves to the next token, and gives its first byte. */
@@ -166,9 +179,7 @@ export class Decoder {
     if (this.skip(Byte.CloseBrace)) return table;
     do {
       if (this.peek() !== Byte.Quote) throw this.unexpected('object key string');
-      this.expected = 'object key string';
-      const key = this.string();
-      this.expected = 'value';
+      const key = this.key();
       if (!this.skip(Byte.Colon)) throw this.unexpected('colon');
       table.set(key, this.value(depth));
     } while (this.skip(Byte.Comma));
@@ -245,6 +256,27 @@ export class Decoder {
         ? Number.POSITIVE_INFINITY
         : (toDouble(/p/i.test(hexadecimal) ? hexadecimal : `${hexadecimal}p0`) as number);
     return numeral[0] === '-' ? -size : size;
+  }
+
+  /** Objects repeat their keys, so one that was read before is shared, and not cut out of the text again. */
+  private key(): string {
+    const { text, keys, offset } = this;
+    const slot = (this.at(offset + 1) * 7 + this.at(offset + 2) * 3 + this.at(offset + 3)) % KEY_SLOTS;
+    const known = keys[slot];
+    if (known !== undefined) {
+      const { start, size } = known;
+      let index = 1;
+      while (index < size && this.at(offset + index) === charCodeAt.call(text, start + index)) index++;
+      if (index === size) {
+        this.offset += size;
+        return known.key;
+      }
+    }
+    this.expected = 'object key string';
+    const key = this.string();
+    this.expected = 'value';
+    keys[slot] = { key, start: offset, size: this.offset - offset };
+    return key;
   }
 
   private string(): string {

@@ -1,4 +1,7 @@
 // Turns the entries of a match into values. A capture is evaluated only if something asks for its values.
+//
+// Captures nest without bound and may call Lua, so those under evaluation form a chain of tasks, which one generator
+// works off. A generator for each would take several times as long.
 
 import {
   call,
@@ -8,7 +11,6 @@ import {
   keep,
   libraryError,
   newString,
-  type Results,
   type Step,
   type Steps,
   substring,
@@ -30,24 +32,35 @@ const MAX_FORMAT_CAPTURES = 10;
 
 const BYTES_PER_VALUE = 8;
 
-/** Yields steps, and other work that must be done before it goes on. */
-interface Work<Returned> extends Generator<Step | Work<void>, Returned, Value[]> {}
+/** A capture whose nested ones are being evaluated. */
+class Task {
+  /** The nested capture that was begun last, if the task has yet to deal with its values. */
+  current = NO_ENTRY;
+  /** The height of the stack below those values. */
+  mark = 0;
+  /** The items of a table so far, or where the rest of a substitution's match starts. */
+  count = 0;
+  text = '';
+  /** The captures that a format can name. */
+  numbered: number[] | undefined = undefined;
 
-/** With `yield*` alone, each call of Lua would pass through a generator for every capture around it. */
-export function* perform(root: Work<Results>): Steps {
-  const waiting: Work<unknown>[] = [];
-  let input: Value[] = [];
-  for (let current: Work<unknown> | undefined = root; ; ) {
-    const next: IteratorResult<Step | Work<void>, unknown> = current.next(input);
-    if (next.done) {
-      current = waiting.pop();
-      if (current === undefined) return next.value as Results;
-    } else if ('kind' in next.value) input = yield next.value;
-    else {
-      waiting.push(current);
-      current = next.value;
-    }
-  }
+  /**
+   * `kind` says what becomes of the nested values: `Group` leaves them, or else the match, and `True` only leaves them.
+   * `next` and `end` bound the entries that remain, or for a format the rest of its template.
+   */
+  constructor(
+    readonly parent: Task | undefined,
+    readonly kind: Kind,
+    readonly entry: number,
+    readonly base: number,
+    public next: number,
+    readonly end: number,
+  ) {}
+}
+
+function append(task: Task, piece: string): void {
+  task.text += piece;
+  checkSize(task.text.length);
 }
 
 export class Evaluator {
@@ -55,32 +68,39 @@ export class Evaluator {
   private readonly computed = new Table();
   /** The values so far, above a first item that is there for the collector. */
   private readonly stack: Value[] = [this.computed];
-  private readonly entries: number[];
+  private task: Task | undefined = undefined;
+  /** The kind of capture that gave the latest step. */
+  private caller = Kind.Function;
 
   constructor(
     private readonly machine: Machine,
     private readonly given: readonly Value[],
-  ) {
-    this.entries = machine.entries;
-  }
+  ) {}
 
   /** Takes a match from its first stop to its results. */
-  *finish(firstStop: Stop): Work<Results> {
+  *finish(firstStop: Stop): Steps {
     const { machine, stack } = this;
     yield keep(stack, machine.bytes);
-    let stop = firstStop;
-    while (stop === Stop.MatchTime) stop = machine.run(!(yield* this.matchTime(machine.open)));
-    if (stop === Stop.Failed) return undefined;
-    yield* this.pushRest(0, machine.top);
-    return stack.length === 1 ? machine.position + 1 : stack.slice(1);
+    for (let stop = firstStop; stop !== Stop.Failed; ) {
+      const { open, subject, position } = machine;
+      if (stop === Stop.MatchTime) this.open(Kind.Group, open);
+      else this.task = new Task(undefined, Kind.True, NO_ENTRY, stack.length, 0, machine.top);
+      for (let step = this.advance(); step !== undefined; step = this.advance()) this.receive(yield step);
+      if (stop === Stop.Matched) {
+        machine.release();
+        return stack.length === 1 ? position + 1 : stack.slice(1);
+      }
+      const results = yield call(this.nodeAt(open).value, [subject, position + 1, ...this.take(1)]);
+      stop = machine.run(!this.settle(open, results));
+    }
+    machine.release();
+    return undefined;
   }
 
-  private *matchTime(entry: number): Work<boolean> {
-    const { machine, stack } = this;
+  /** Acts on what the function of a match-time capture gave, and says whether the match goes on. */
+  private settle(entry: number, results: Value[]): boolean {
+    const { machine } = this;
     const { subject, position } = machine;
-    const work = this.pushNested(entry);
-    if (work) yield work;
-    const results = yield call(this.nodeAt(entry).value, [subject, position + 1, ...stack.splice(1)]);
     const [verdict] = results;
     if (verdict === undefined || verdict === false) return false;
     const next = verdict === true ? position : Math.trunc(toDouble(verdict) ?? 0) - 1;
@@ -93,7 +113,7 @@ export class Evaluator {
   }
 
   private read(entry: number, field: Entry): number {
-    return this.entries[entry + field] as number;
+    return this.machine.entries[entry + field] as number;
   }
 
   private nodeAt(entry: number): Node {
@@ -112,166 +132,184 @@ export class Evaluator {
     return substring(this.machine.subject, this.read(entry, Entry.Start), this.read(entry, Entry.End));
   }
 
-  /** Pushes the value of a capture that has nothing to evaluate, which spares most captures a generator. */
-  private pushPlain(entry: number): boolean {
-    const { stack, given } = this;
-    charge(1);
-    switch (this.kindAt(entry)) {
-      case undefined:
-        stack.push(this.computed.get(entry / Entry.Size));
-        return true;
-      case Kind.Position:
-        stack.push(this.read(entry, Entry.Start) + 1);
-        return true;
-      case Kind.Constant:
-        stack.push(this.nodeAt(entry).value);
-        return true;
-      case Kind.Argument: {
-        const { count } = this.nodeAt(entry);
-        if (count + FIXED_ARGUMENTS > given.length)
-          throw libraryError(`reference to absent extra argument #${count}`);
-        stack.push(given[count + FIXED_ARGUMENTS - 1]);
-        return true;
-      }
-      case Kind.Simple:
-        if (this.read(entry, Entry.After) !== entry + Entry.Size) return false;
-        stack.push(this.matched(entry));
-        return true;
-      default:
-        return false;
-    }
-  }
-
-  /** Pushes the values of the plain captures from `first` on, and gives the entry at which they end. */
-  private pushPlainRun(first: number, end: number): number {
-    let entry = first;
-    while (entry < end && this.pushPlain(entry)) entry = this.read(entry, Entry.After);
-    checkSize(this.stack.length * BYTES_PER_VALUE);
-    return entry;
-  }
-
-  /** The values of the nested captures, or else the whole match. It gives the work that remains, if any does. */
-  private pushNested(entry: number): Work<void> | undefined {
-    const base = this.stack.length;
-    const end = this.read(entry, Entry.After);
-    const next = this.pushPlainRun(entry + Entry.Size, end);
-    if (next < end) return this.pushRest(next, end, entry, base);
-    if (this.stack.length === base) this.stack.push(this.matched(entry));
-    return undefined;
-  }
-
-  /** With a `parent`, its match stands in if nothing is above `base` by the end. */
-  private *pushRest(first: number, end: number, parent = NO_ENTRY, base = 0): Work<void> {
-    for (let entry = first; entry < end; entry = this.pushPlainRun(this.read(entry, Entry.After), end)) {
-      const work = this.push(entry);
-      if (work) yield work;
-    }
-    if (this.stack.length === base) this.stack.push(this.matched(parent));
+  /** Takes the values from `base` up. */
+  private take(base: number): Value[] {
+    const { stack } = this;
+    const values = new Array<Value>(stack.length - base);
+    for (let index = values.length - 1; index >= 0; index--) values[index] = stack.pop();
+    return values;
   }
 
   /** Takes the values from `base` up, and gives the first. */
   private takeFirst(base: number): Value {
-    const value = this.stack[base];
-    while (this.stack.length > base) this.stack.pop();
+    let value: Value;
+    while (this.stack.length > base) value = this.stack.pop();
     return value;
   }
 
-  /** Starts on any capture, and gives the work that remains. */
-  private push(entry: number): Work<void> | undefined {
-    if (this.pushPlain(entry)) return undefined;
-    const { kind, value, count } = this.nodeAt(entry);
-    switch (kind) {
-      case Kind.Table:
-        return this.pushTable(entry);
-      case Kind.Fold:
-        return this.pushFold(entry, value);
-      case Kind.Back:
-        return this.pushNested(this.findGroup(entry, value));
-      case Kind.Group:
-        return value === undefined ? this.pushNested(entry) : undefined;
-      case Kind.MatchTime:
-        return this.pushNested(entry);
-      case Kind.Simple:
-      case Kind.Substitution:
-      case Kind.Format:
-        return this.pushText(entry, kind);
-      default:
-        return kind === Kind.Numbered && count === 0 ? undefined : this.pushDerived(entry);
+  /** Works until Lua must be called, or no task is left. */
+  private advance(): Step | undefined {
+    for (let task = this.task; task !== undefined; task = this.task) {
+      let step: Step | undefined;
+      if (task.current !== NO_ENTRY) step = this.absorb(task);
+      else if (task.next < task.end) this.proceed(task);
+      else step = this.conclude(task);
+      if (step !== undefined) {
+        this.caller = task.kind;
+        return step;
+      }
     }
+    return undefined;
   }
 
-  private *pushText(entry: number, kind: Kind): Work<void> {
-    const { stack } = this;
-    if (kind !== Kind.Simple) {
-      stack.push(newString(yield* kind === Kind.Format ? this.format(entry) : this.substitute(entry)));
+  private receive(results: Value[]): void {
+    const { stack, caller } = this;
+    if (caller === Kind.Function)
+      for (let index = 0; index < results.length; index++) stack.push(results[index]);
+    else if (caller !== Kind.Query || results[0] !== undefined) stack.push(results[0]);
+  }
+
+  private open(
+    kind: Kind,
+    entry: number,
+    next = entry + Entry.Size,
+    end = this.read(entry, Entry.After),
+  ): Task {
+    this.task = new Task(this.task, kind, entry, this.stack.length, next, end);
+    return this.task;
+  }
+
+  /** Pushes the value of a capture that has nothing to evaluate, and opens a task for any other. */
+  private begin(entry: number): void {
+    const { stack, given } = this;
+    charge(1);
+    if (this.read(entry, Entry.Capture) === COMPUTED) {
+      stack.push(this.computed.get(entry / Entry.Size));
       return;
     }
-    const base = stack.length;
-    yield* this.pushRest(entry + Entry.Size, this.read(entry, Entry.After));
-    stack.splice(base, 0, this.matched(entry));
-  }
-
-  /** For the captures that make their values from those of the nested ones. */
-  private *pushDerived(entry: number): Work<void> {
-    const { stack } = this;
-    const { kind, value, count } = this.nodeAt(entry);
-    const base = stack.length;
-    if (kind === Kind.Accumulator && base === 1)
-      throw libraryError('no previous value for accumulator capture');
-    const work = this.pushNested(entry);
-    if (work) yield work;
-    if (kind === Kind.Function) {
-      for (const result of yield call(value, stack.splice(base))) stack.push(result);
-    } else if (kind === Kind.Accumulator) {
-      stack.push((yield call(value, stack.splice(base - 1)))[0]);
-    } else if (kind === Kind.Query) {
-      const [found] = yield getIndex(value, this.takeFirst(base));
-      if (found !== undefined) stack.push(found);
-    } else if (kind === Kind.Numbered) {
-      if (base + count > stack.length) throw libraryError(`no capture '${count}'`);
-      stack.push(stack.splice(base)[count - 1]);
+    const { kind, value, count, text } = this.nodeAt(entry);
+    switch (kind) {
+      case Kind.Position:
+        stack.push(this.read(entry, Entry.Start) + 1);
+        break;
+      case Kind.Constant:
+        stack.push(value);
+        break;
+      case Kind.Argument:
+        if (count + FIXED_ARGUMENTS > given.length)
+          throw libraryError(`reference to absent extra argument #${count}`);
+        stack.push(given[count + FIXED_ARGUMENTS - 1]);
+        break;
+      case Kind.Simple:
+        if (this.read(entry, Entry.After) === entry + Entry.Size) stack.push(this.matched(entry));
+        else this.open(kind, entry);
+        break;
+      case Kind.Table:
+        stack.push(new Table());
+        this.open(kind, entry);
+        break;
+      case Kind.Substitution:
+        this.open(kind, entry).count = this.read(entry, Entry.Start);
+        break;
+      case Kind.Format:
+        this.open(kind, entry, 0, text.length);
+        break;
+      case Kind.Back:
+        this.open(Kind.Group, this.findGroup(entry, value));
+        break;
+      case Kind.Group:
+        if (value === undefined) this.open(kind, entry);
+        break;
+      case Kind.MatchTime:
+        this.open(Kind.Group, entry);
+        break;
+      case Kind.Accumulator:
+        if (stack.length === 1) throw libraryError('no previous value for accumulator capture');
+        this.open(kind, entry);
+        break;
+      default:
+        if (kind !== Kind.Numbered || count > 0) this.open(kind, entry);
     }
   }
 
-  private *pushTable(entry: number): Work<void> {
+  /** Begins a task's next nested capture. */
+  private proceed(task: Task): void {
+    const { kind, next } = task;
+    task.mark = this.stack.length;
+    checkSize(task.mark * BYTES_PER_VALUE);
+    if (kind === Kind.Format) {
+      this.proceedInFormat(task);
+      return;
+    }
+    task.next = this.read(next, Entry.After);
+    if (kind === Kind.Table || kind === Kind.Fold) task.current = next;
+    if (kind === Kind.Substitution) this.beginText(task, next);
+    else if (kind === Kind.Table && this.nameAt(next) !== undefined) this.open(Kind.Group, next);
+    else this.begin(next);
+  }
+
+  /** Deals with the values of a nested capture, for the kinds that do not just gather them. */
+  private absorb(task: Task): Step | undefined {
     const { stack } = this;
-    const table = new Table();
-    const base = stack.push(table);
-    let length = 0;
-    for (
-      let item = entry + Entry.Size;
-      item < this.read(entry, Entry.After);
-      item = this.read(item, Entry.After)
-    ) {
-      const name = this.nameAt(item);
-      if (name !== undefined) {
-        const work = this.pushNested(item);
-        if (work) yield work;
-        table.set(name, stack[base]);
-      } else {
-        const work = this.push(item);
-        if (work) yield work;
-        for (let index = base; index < stack.length; index++) table.set(++length, stack[index]);
-      }
+    const { kind, current, base, mark } = task;
+    task.current = NO_ENTRY;
+    if (kind === Kind.Fold) {
+      if (stack.length === base) task.next = task.end;
+      else if (mark === base) stack.push(this.takeFirst(base));
+      else return call(this.nodeAt(task.entry).value, this.take(base));
+    } else if (kind === Kind.Table) {
+      const table = stack[base - 1] as Table;
+      const name = this.nameAt(current);
+      if (name !== undefined) table.set(name, stack[base]);
+      else for (let index = base; index < stack.length; index++) table.set(++task.count, stack[index]);
       this.takeFirst(base);
+    } else if (kind === Kind.Format) {
+      const piece = this.takeText(mark, 'capture');
+      if (piece === undefined)
+        throw libraryError(`no values in capture index ${task.numbered?.indexOf(current)}`);
+      append(task, piece);
+    } else {
+      const replacement = this.takeText(mark, 'replacement');
+      if (replacement === undefined) return undefined;
+      append(task, this.machine.subject.slice(task.count, this.read(current, Entry.Start)) + replacement);
+      task.count = this.read(current, Entry.End);
     }
+    return undefined;
   }
 
-  private *pushFold(entry: number, folder: Value): Work<void> {
+  /** Ends a task, with its values on the stack, or with the step that gives them. */
+  private conclude(task: Task): Step | undefined {
     const { stack } = this;
-    const base = stack.length;
-    for (
-      let item = entry + Entry.Size;
-      item < this.read(entry, Entry.After);
-      item = this.read(item, Entry.After)
-    ) {
-      const isFirst = stack.length === base;
-      const work = this.push(item);
-      if (work) yield work;
-      if (stack.length === base) break;
-      stack.push(isFirst ? this.takeFirst(base) : (yield call(folder, stack.splice(base)))[0]);
+    const { kind, entry, base } = task;
+    this.task = task.parent;
+    switch (kind) {
+      case Kind.True:
+      case Kind.Table:
+        return undefined;
+      case Kind.Fold:
+        if (stack.length === base) throw libraryError('no initial value for fold capture');
+        return undefined;
+      case Kind.Simple:
+        stack.splice(base, 0, this.matched(entry));
+        return undefined;
+      case Kind.Format:
+        stack.push(newString(task.text));
+        return undefined;
+      case Kind.Substitution:
+        stack.push(
+          newString(task.text + this.machine.subject.slice(task.count, this.read(entry, Entry.End))),
+        );
+        return undefined;
     }
-    if (stack.length === base) throw libraryError('no initial value for fold capture');
+    if (stack.length === base) stack.push(this.matched(entry));
+    if (kind === Kind.Group) return undefined;
+    const { value, count } = this.nodeAt(entry);
+    if (kind === Kind.Function) return call(value, this.take(base));
+    if (kind === Kind.Accumulator) return call(value, this.take(base - 1));
+    if (kind === Kind.Query) return getIndex(value, this.takeFirst(base));
+    if (base + count > stack.length) throw libraryError(`no capture '${count}'`);
+    stack.push(this.take(base)[count - 1]);
+    return undefined;
   }
 
   /** The latest group of a name that ended before an entry, and is inside no other capture that did. */
@@ -290,13 +328,16 @@ export class Evaluator {
     throw libraryError(`back reference '${nameText(name)}' not found`);
   }
 
-  /** The first value of a capture as text, if it has any. */
-  private *textOf(entry: number, role: string): Work<string | undefined> {
-    const base = this.stack.length;
+  /** Begins a capture whose first value a task wants as text. */
+  private beginText(task: Task, entry: number): void {
     if (this.kindAt(entry) === Kind.Accumulator)
       throw libraryError('invalid context for an accumulator capture');
-    const work = this.push(entry);
-    if (work) yield work;
+    task.current = entry;
+    this.begin(entry);
+  }
+
+  /** Takes the values from `base` up, and gives the first as text, if there is any. */
+  private takeText(base: number, role: string): string | undefined {
     if (this.stack.length === base) return undefined;
     const value = this.takeFirst(base);
     const text = toText(value);
@@ -304,56 +345,35 @@ export class Evaluator {
     return text;
   }
 
-  private *substitute(entry: number): Work<string> {
-    const { subject } = this.machine;
-    let position = this.read(entry, Entry.Start);
-    let text = '';
-    for (
-      let item = entry + Entry.Size;
-      item < this.read(entry, Entry.After);
-      item = this.read(item, Entry.After)
-    ) {
-      const replacement = yield* this.textOf(item, 'replacement');
-      if (replacement === undefined) continue;
-      text += subject.slice(position, this.read(item, Entry.Start)) + replacement;
-      checkSize(text.length);
-      position = this.read(item, Entry.End);
+  /** Copies a template up to its next `%`, and deals with that. */
+  private proceedInFormat(task: Task): void {
+    const { entry, next, end } = task;
+    const template = this.nodeAt(entry).text;
+    const sign = template.indexOf('%', next);
+    append(task, template.slice(next, sign < 0 ? end : sign));
+    task.next = sign < 0 ? end : sign + 2;
+    if (sign < 0) return;
+    charge(1);
+    const letter = template[sign + 1] ?? '\0';
+    if (letter < '0' || letter > '9') {
+      append(task, letter);
+      return;
     }
-    return text + subject.slice(position, this.read(entry, Entry.End));
+    task.numbered ??= this.numberedIn(entry);
+    const item = task.numbered[Number(letter)];
+    if (item === undefined) throw libraryError(`invalid capture index (${letter})`);
+    if (item === entry || this.kindAt(item) === Kind.Simple) append(task, this.matched(item));
+    else this.beginText(task, item);
   }
 
-  private *format(entry: number): Work<string> {
-    // The captures within a simple capture have numbers too.
+  /** The captures within a simple capture have numbers too. */
+  private numberedIn(entry: number): number[] {
     const numbered = [entry];
-    for (
-      let item = entry + Entry.Size;
-      item < this.read(entry, Entry.After) && numbered.length < MAX_FORMAT_CAPTURES;
-    ) {
+    const end = this.read(entry, Entry.After);
+    for (let item = entry + Entry.Size; item < end && numbered.length < MAX_FORMAT_CAPTURES; ) {
       numbered.push(item);
       item = this.kindAt(item) === Kind.Simple ? item + Entry.Size : this.read(item, Entry.After);
     }
-    const template = this.nodeAt(entry).text;
-    let text = '';
-    let offset = 0;
-    for (let mark = template.indexOf('%'); mark >= 0; mark = template.indexOf('%', offset)) {
-      charge(1);
-      const letter = template[mark + 1] ?? '\0';
-      text += template.slice(offset, mark);
-      offset = mark + 2;
-      if (letter < '0' || letter > '9') {
-        text += letter;
-        continue;
-      }
-      const item = numbered[Number(letter)];
-      if (item === undefined) throw libraryError(`invalid capture index (${letter})`);
-      const piece =
-        item === entry || this.kindAt(item) === Kind.Simple
-          ? this.matched(item)
-          : yield* this.textOf(item, 'capture');
-      if (piece === undefined) throw libraryError(`no values in capture index ${letter}`);
-      text += piece;
-      checkSize(text.length);
-    }
-    return text + template.slice(offset);
+    return numbered;
   }
 }

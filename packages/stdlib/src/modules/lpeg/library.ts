@@ -24,14 +24,12 @@ import {
   type Value,
 } from '../../authoring/index';
 import { lengthOf, startOf } from './analysis';
-import { Evaluator, perform } from './captures';
+import { Evaluator } from './captures';
 import { compile } from './compiler';
 import { nameText } from './grammar';
 import { Machine, Stop } from './machine';
 import { type Pattern, Patterns, STORAGE } from './pattern';
 import { ALL_BYTES, type ByteSet, byteRange, Kind, VARIABLE } from './tree';
-
-type Values = readonly Value[];
 
 /** Calls and choices that a match may have pending, until `setmaxstack` allows more. */
 const DEFAULT_MAX_FRAMES = 400;
@@ -55,7 +53,7 @@ const CLASSES = {
   xdigit: '09AFaf',
 };
 
-const checkCount = (values: Values, position: number, fallback?: number) =>
+const checkCount = (values: readonly Value[], position: number, fallback?: number) =>
   Number(checkInteger(values, position, fallback));
 
 const newSet = (bytes: ByteSet) => patterns.create(Kind.Set, [], { bytes });
@@ -94,7 +92,7 @@ function grammarOf(table: Table): Value {
 }
 
 /** An argument as a pattern, as `lpeg.P` converts it. */
-function checkPattern(values: Values, position: number): Value {
+function checkPattern(values: readonly Value[], position: number): Value {
   const value = values[position - 1];
   if (PatternType.test(value)) return value;
   if (value instanceof Table) return grammarOf(value);
@@ -132,15 +130,15 @@ function difference(left: Value, right: Value): Value {
 }
 
 function binary(combine: (left: Value, right: Value) => Value) {
-  return (values: Values) => combine(checkPattern(values, 1), checkPattern(values, 2));
+  return (values: readonly Value[]) => combine(checkPattern(values, 1), checkPattern(values, 2));
 }
 
 /** A pattern around the first argument. */
-function around(kind: Kind, values: Values, value?: Value): Value {
+function around(kind: Kind, values: readonly Value[], value?: Value): Value {
   return patterns.create(kind, [checkPattern(values, 1)], {}, value);
 }
 
-function divide(values: Values): Value {
+function divide(values: readonly Value[]): Value {
   const [, value] = values;
   const type = typeName(value);
   if (type === 'function') return around(Kind.Function, values, value);
@@ -171,7 +169,7 @@ const PatternType = defineType<Pattern>({
 
 const patterns: Patterns = new Patterns(PatternType);
 
-function match(values: Values): Results | Steps {
+function match(values: readonly Value[]): Results | Steps {
   const userdata = checkPattern(values, 1);
   const pattern = patterns.payloadOf(userdata);
   if (pattern.program === undefined) {
@@ -185,10 +183,10 @@ function match(values: Values): Results | Steps {
   const maxFrames = Math.max(toDouble(stateTable('lpeg').get('maxstack')) ?? 0, DEFAULT_MAX_FRAMES);
   const machine = new Machine(pattern.program, subject, start, maxFrames);
   const stop = machine.run(false);
-  if (stop === Stop.Failed) return undefined;
-  return stop === Stop.Matched && machine.top === 0
-    ? machine.position + 1
-    : perform(new Evaluator(machine, values).finish(stop));
+  if (stop === Stop.MatchTime || (stop === Stop.Matched && machine.top > 0))
+    return new Evaluator(machine, values).finish(stop);
+  machine.release();
+  return stop === Stop.Matched ? machine.position + 1 : undefined;
 }
 
 /** `lpeg`: parsing expression grammars, as in LPeg 1.1. */

@@ -47,6 +47,12 @@ const STEPS_PER_REPORT = 4096;
 const STEPS_PER_INSTRUCTION = 2;
 const BYTES_PER_NUMBER = 8;
 
+const NO_ENTRIES = /* @__PURE__ */ new Int32Array(0);
+
+/** Growing a list of entries takes as long as filling it, so one of up to this many numbers serves the next match. */
+const LARGEST_SPARE = 2 ** 16;
+let spareEntries = NO_ENTRIES;
+
 /** The character at a position, or -1 if it is not in the shortest form of UTF-8. */
 function codePointAt(subject: string, position: number): number {
   const lead = subject.charCodeAt(position);
@@ -63,7 +69,7 @@ function codePointAt(subject: string, position: number): number {
 }
 
 export class Machine {
-  readonly entries: number[] = [];
+  entries = NO_ENTRIES;
   /** The end of the entries that count. */
   top = 0;
   /** The innermost capture that has not ended. At a match-time stop, the one that just has. */
@@ -79,27 +85,49 @@ export class Machine {
     private readonly maxFrames: number,
   ) {}
 
+  /** It leaves out the room for more entries, which depends on earlier matches. */
   get bytes(): number {
-    return (this.entries.length + this.stack.length) * BYTES_PER_NUMBER;
+    return (this.top + this.stack.length) * BYTES_PER_NUMBER;
   }
 
-  private report(steps: number): void {
+  private report(steps: number, top: number): void {
+    this.top = top;
     charge(Math.ceil(steps / STEPS_PER_INSTRUCTION));
     checkSize(this.bytes);
   }
 
+  /** Gives the list of entries, with room for so many numbers. */
+  private reserve(size: number): Int32Array {
+    if (this.entries === NO_ENTRIES) {
+      this.entries = spareEntries;
+      spareEntries = NO_ENTRIES;
+    }
+    if (size > this.entries.length) {
+      const grown = new Int32Array(size * 2);
+      grown.set(this.entries);
+      this.entries = grown;
+    }
+    return this.entries;
+  }
+
+  /** Ends the match, after which its entries are not to be read. */
+  release(): void {
+    const { length } = this.entries;
+    if (length > spareEntries.length && length <= LARGEST_SPARE) spareEntries = this.entries;
+  }
+
   /** With `hasFailed`, it starts by backtracking. */
   run(hasFailed: boolean): Stop {
-    const { subject, stack, entries } = this;
+    const { subject, stack } = this;
     const { code, sets } = this.program;
     const { length } = subject;
     // LPeg has a frame of its own at the bottom.
     const maxDepth = (this.maxFrames - 1) * Frame.Size;
-    let { position, top, open, depth, label } = this;
+    let { entries, position, top, open, depth, label } = this;
     let steps = 0;
     for (let op = hasFailed ? Op.Fail : (code[label] as Op); ; op = code[label] as Op) {
       if (++steps > STEPS_PER_REPORT) {
-        this.report(steps);
+        this.report(steps, top);
         steps = 0;
       }
       const operand = code[label + 1] as number;
@@ -177,6 +205,7 @@ export class Machine {
         case Op.Fail:
           break;
         case Op.Open:
+          if (top + Entry.Size > entries.length) entries = this.reserve(top + Entry.Size);
           entries[top + Entry.Capture] = operand;
           entries[top + Entry.Start] = position;
           entries[top + Entry.End] = position;
@@ -194,11 +223,10 @@ export class Machine {
           continue;
         default:
           this.position = position;
-          this.top = top;
           this.open = open;
           this.depth = depth;
           this.label = label + 1;
-          this.report(steps);
+          this.report(steps, top);
           if (op === Op.End) return Stop.Matched;
           entries[open + Entry.End] = position;
           entries[open + Entry.After] = top;
@@ -206,7 +234,7 @@ export class Machine {
       }
       do {
         if (depth === 0) {
-          this.report(steps);
+          this.report(steps, top);
           return Stop.Failed;
         }
         depth -= Frame.Size;
@@ -220,7 +248,8 @@ export class Machine {
 
   /** Ends a match-time capture at a position, with entries for so many values in place of its nested ones. */
   settle(position: number, valueCount: number): void {
-    const { entries, open } = this;
+    const { open } = this;
+    const entries = this.reserve(open + (1 + valueCount) * Entry.Size);
     this.position = position;
     this.open = entries[open + Entry.Parent] as number;
     this.top = valueCount === 0 ? open : open + (1 + valueCount) * Entry.Size;
