@@ -5,7 +5,9 @@ import {
   argumentError,
   call,
   charge,
+  checkAny,
   checkInteger,
+  checkTable,
   defineLibrary,
   type FunctionBody,
   formatFloat,
@@ -22,8 +24,6 @@ import {
 } from '@perilune/stdlib/library';
 import { errorTable, givesStatus, type Reply, toLua, toReply } from './replies';
 import { sha1 } from './sha1';
-
-type Values = readonly Value[];
 
 /** One run of a script. Strings have one character per byte. */
 export interface Job {
@@ -57,7 +57,7 @@ const BYTES_PER_INSTRUCTION = 16;
 
 const refusal = (message: string) => valueError(errorTable(`ERR ${message}`));
 
-function commandOf(values: Values): string[] | Table {
+function commandOf(values: readonly Value[]): string[] | Table {
   if (values.length === 0)
     return errorTable('ERR Please specify at least one argument for this redis lib call');
   const words = values.map((value) => (typeof value === 'number' ? formatFloat(value, 17) : value));
@@ -95,8 +95,38 @@ function randomFunctions(): Record<string, FunctionBody> {
   };
 }
 
+export const READ_ONLY = 'Attempt to modify a readonly table';
+
+/**
+ * The raw functions, which must take a stand-in for its real table and never hand that out. The upvalues are a table from
+ * stand-ins to real tables, and Lua's own `next`.
+ */
+function rawFunctions(upvalues: readonly Value[]): Table {
+  const [reals, rawNext] = upvalues as [Table, Value];
+  const behind = (table: Table) => (reals.get(table) as Table | undefined) ?? table;
+  const next = newFunction(function* (values) {
+    return yield call(rawNext, [behind(checkTable(values, 1)), values[1]]);
+  }, upvalues);
+  const bodies: Record<string, FunctionBody> = {
+    pairs(values) {
+      const table = checkTable(values, 1);
+      return [behind(table) === table ? rawNext : next, table, undefined];
+    },
+    rawget: (values) => behind(checkTable(values, 1)).get(checkAny(values, 2)),
+    rawset(values) {
+      const [table, key, value] = [checkTable(values, 1), checkAny(values, 2), checkAny(values, 3)];
+      if (behind(table) !== table) throw valueError(READ_ONLY);
+      table.set(key, value);
+      return table;
+    },
+  };
+  const functions = Table.fromFields({ next });
+  for (const [name, body] of Object.entries(bodies)) functions.set(name, newFunction(body, upvalues));
+  return functions;
+}
+
 export function coreLibrary(currentJob: () => Job): Library {
-  function* run(values: Values, exchange: Value): Steps<Value> {
+  function* run(values: readonly Value[], exchange: Value): Steps<Value> {
     const command = commandOf(values);
     if (command instanceof Table) return command;
     charge(command.reduce((bytes, word) => bytes + word.length, 0) / BYTES_PER_INSTRUCTION);
@@ -151,6 +181,7 @@ export function coreLibrary(currentJob: () => Job): Library {
         const bound = Object.entries(functions).map(([name, body]) => [name, newFunction(body, upvalues)]);
         return Table.fromFields({ ...Object.fromEntries(bound), ...CONSTANTS });
       },
+      raw: rawFunctions,
       begin() {
         const { keys, args } = currentJob();
         return [keys, args].map((list) => Table.fromList(list.map(newString)));

@@ -1,3 +1,5 @@
+import { READ_ONLY } from './library';
+
 /**
  * Gives a state the globals of a Redis script. Each protected table is an empty stand-in that reads through to the
  * real one. The argument is the function that runs a command, and the result is the function that runs a script.
@@ -5,21 +7,20 @@
 export const PRELUDE = `
 local exchange = ...
 local core = require "core"
-local error, next, pcall, rawset, setmetatable, tostring, type = error, next, pcall, rawset, setmetatable, tostring, type
-local READ_ONLY = "Attempt to modify a readonly table"
-local stand_ins = {}
+local error, next, pcall, setmetatable, tostring, type = error, next, pcall, setmetatable, tostring, type
+local reals = {}
 
-local function refuse() error(READ_ONLY, 2) end
+local function refuse() error("${READ_ONLY}", 2) end
 
 local function protect(real, stand_in, shown_metatable)
   stand_in = stand_in or {}
-  stand_ins[stand_in] = true
+  reals[stand_in] = real
   return setmetatable(stand_in, { __index = real, __newindex = refuse, __metatable = shown_metatable or false })
 end
 
-local globals = {}
-for name in ([[_G _VERSION assert collectgarbage error gcinfo getmetatable ipairs load loadstring next pairs rawequal
-  rawget select setmetatable tonumber tostring type unpack xpcall]]):gmatch "%S+" do
+local globals = core.raw(reals, next)
+for name in ([[_G _VERSION assert collectgarbage error gcinfo getmetatable ipairs load loadstring rawequal
+  select setmetatable tonumber tostring type unpack xpcall]]):gmatch "%S+" do
   globals[name] = _G[name]
 end
 
@@ -32,11 +33,6 @@ for name, library in next, {
   globals[name] = protect(library)
 end
 getmetatable("").__metatable = protect { __index = globals.string }
-
-function globals.rawset(target, key, value)
-  if stand_ins[target] then error(READ_ONLY, 0) end
-  return rawset(target, key, value)
-end
 
 local function unwrap(ok, ...)
   if not ok and type((...)) == "table" and type((...).err) == "string" then return false, (...).err end
@@ -55,7 +51,7 @@ protect(globals, _G, protect {})
 
 return function(script)
   -- table.insert writes past a metatable.
-  for stand_in in next, stand_ins do
+  for stand_in in next, reals do
     for key in next, stand_in do stand_in[key] = nil end
   end
   globals.KEYS, globals.ARGV = begin()

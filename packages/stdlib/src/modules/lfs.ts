@@ -28,8 +28,6 @@ import {
 } from '../authoring/index';
 import { having, refuse, secondsSince1970 } from './hosting';
 
-type Values = readonly Value[];
-
 /** Bytes in one path, as on Linux. */
 const MAX_PATH_LENGTH = 4096;
 
@@ -80,7 +78,7 @@ function attributesOf(status: FileStatus): Record<string, Value> {
   };
 }
 
-function describe(values: Values, followsLink: boolean): Results {
+function describe(values: readonly Value[], followsLink: boolean): Results {
   const path = checkString(values, 1);
   const answer = askHost((host) => attributesOf(having(host, 'status').status(hostPath(path), followsLink)));
   if (!answer.ok)
@@ -96,7 +94,7 @@ function describe(values: Values, followsLink: boolean): Results {
   return table;
 }
 
-function symlinkattributes(values: Values): Results {
+function symlinkattributes(values: readonly Value[]): Results {
   const path = checkString(values, 1);
   const readTarget = () => askHost((host) => fromHostText(having(host, 'readLink').readLink(hostPath(path))));
   if (values[1] === 'target') {
@@ -118,13 +116,13 @@ interface Listing {
   names: string[] | undefined;
 }
 
-function nextName(values: Values): Results {
+function nextName(values: readonly Value[]): Results {
   const listing = Folder.check(values, 1);
   if (listing.names === undefined) throw argumentError(1, 'closed directory');
   return listing.names.pop() ?? closeFolder(values);
 }
 
-function closeFolder(values: Values): Results {
+function closeFolder(values: readonly Value[]): Results {
   Folder.check(values, 1).names = undefined;
   Folder.remeasure(values[0]);
   return [];
@@ -140,10 +138,10 @@ const Folder = defineType<Listing>({
   restore: (saved) => ({ names: saved === '' ? undefined : saved.split('/').filter((name) => name !== '') }),
 });
 
-function freeLock(values: Values): Results {
-  const lock = Lock.check(values, 1);
-  const { path } = lock;
-  lock.path = undefined;
+function freeLock(values: readonly Value[]): Results {
+  const held = Lock.check(values, 1);
+  const { path } = held;
+  held.path = undefined;
   if (path !== undefined) askHost((host) => host.remove?.(path));
   return [];
 }
@@ -157,12 +155,22 @@ const Lock = defineType<{ path: string | undefined }>({
 });
 
 /** Hosts have no locks on parts of a file, as Node has none. To report success would be to promise one. */
-function lockFile(values: Values): Results {
+function lock(values: readonly Value[]): Results {
   checkFile(values, 1);
-  return [undefined, 'Operation not supported'];
+  const [mode] = checkString(values, 2);
+  const unlocked = unlockRange(values, 3);
+  if (mode !== 'r' && mode !== 'w' && mode !== 'u') throw libraryError('lock: invalid mode');
+  return mode === 'u' || unlocked !== true ? unlocked : [undefined, 'Operation not supported'];
 }
 
-function onPath(values: Values, action: (host: Host, path: string) => void): HostAnswer<void> {
+/** Takes a start and a length from `position` on. As in POSIX, it is no error that nothing there is locked. */
+function unlockRange(values: readonly Value[], position: number): Results {
+  const start = Number(checkInteger(values, position, 0));
+  const length = Number(checkInteger(values, position + 1, 0));
+  return start + Math.min(length, 0) >= 0 || [undefined, 'Invalid argument'];
+}
+
+function onPath(values: readonly Value[], action: (host: Host, path: string) => void): HostAnswer<void> {
   const path = checkString(values, 1);
   return askHost((host) => action(host, hostPath(path)));
 }
@@ -228,8 +236,11 @@ export const lfsLibrary: Library = defineLibrary({
       checkOption(values, 2, ['binary', 'text']);
       return [true, 'binary'];
     },
-    lock: lockFile,
-    unlock: (values) => lockFile(values),
+    lock,
+    unlock(values) {
+      checkFile(values, 1);
+      return unlockRange(values, 2);
+    },
     lock_dir(values) {
       const name = `${checkString(values, 1)}/lockfile.lfs`;
       const answer = askHost((host) => having(host, 'link').link('lock', hostPath(name), true));

@@ -13,34 +13,39 @@ const SCRIPTS = fileURLToPath(new URL('scripts', import.meta.url));
 const sourceOf = (name) => readFileSync(`${SCRIPTS}/${name}.lua`, 'utf8');
 const HOSTS = { memory: () => memoryHost(), root: () => nodeHost({ root: folderWith() }) };
 
-test.for([
-  ['cjson', 'cjson', '5.1', 'off', 'memory'],
-  ['cjson', 'cjson', '5.4', 'always', 'memory'],
-  ['lfs', 'lfs', '5.1', 'always', 'memory'],
-  ['lfs', 'lfs', '5.4', 'off', 'root'],
-  ['lpeg', 'lpeg', '5.1', 'always', 'memory'],
-  ['lpeg', 'lpeg', '5.4', 'off', 'memory'],
-  ['links', 'lfs', '5.3', 'off', 'root'],
-])('%s.lua with %s in Lua %s, jit %s, on a %s host', ([name, module, version, jit, host], { skip }) => {
-  const command = `lua${version}`;
-  skip(spawnSync(command, ['-l', module, '-e', '']).status !== 0, `${command} lacks ${module}`);
-  const input = sourceOf(name);
-  const env = { ...process.env, LUA_PATH: `${SCRIPTS}/../?.lua;;` };
-  const oracle = spawnSync(command, ['-'], { input, env, cwd: folderWith(), encoding: 'utf8' });
-  expect(oracle.stderr).toBe('');
-  let output = '';
-  const stdout = (text) => {
-    output += text;
-  };
-  const all = { ...modules, support: sourceOf('../support') };
-  if (module === 'lpeg') all.re = readFileSync(`/usr/share/lua/${version}/re.lua`, 'utf8');
-  newLua({ version, jit, stdout, sandbox: false, host: HOSTS[host](), modules: all }).eval(input, {
-    name: 'stdin',
-  });
-  const lines = output.split('\n');
-  const pairs = oracle.stdout
-    .split('\n')
-    .map((expected, index) => ({ expected, got: lines[index], before: lines[index - 1] }));
-  expect(pairs.filter(({ expected, got }) => got !== expected).slice(0, 5)).toEqual([]);
-  expect(lines).toHaveLength(pairs.length);
-});
+const CASES = [
+  ['cjson', 'cjson', '5.1', 'memory'],
+  ['cjson', 'cjson', '5.4', 'memory'],
+  ['lfs', 'lfs', '5.1', 'memory'],
+  ['lfs', 'lfs', '5.4', 'root'],
+  ['lpeg', 'lpeg', '5.1', 'memory'],
+  ['lpeg', 'lpeg', '5.4', 'memory'],
+  ['links', 'lfs', '5.3', 'root'],
+].flatMap((row) => ['off', 'always'].map((jit) => [...row, jit]));
+
+test.for(CASES)(
+  '%s.lua with %s in Lua %s, on a %s host, jit %s',
+  ([name, module, version, host, jit], { skip }) => {
+    const command = `lua${version}`;
+    skip(spawnSync(command, ['-l', module, '-e', '']).status !== 0, `${command} lacks ${module}`);
+    const input = sourceOf(name);
+    const env = { ...process.env, LUA_PATH: `${SCRIPTS}/../?.lua;;` };
+    const oracle = spawnSync(command, ['-'], { input, env, cwd: folderWith(), encoding: 'utf8' });
+    expect(oracle.stderr).toBe('');
+    let output = '';
+    const stdout = (text) => {
+      output += text;
+    };
+    const all = { ...modules, support: sourceOf('../support') };
+    if (module === 'lpeg') all.re = readFileSync(`/usr/share/lua/${version}/re.lua`, 'utf8');
+    newLua({ version, jit, stdout, sandbox: false, host: HOSTS[host](), modules: all }).eval(input, {
+      name: 'stdin',
+    });
+    const lines = output.split('\n');
+    const pairs = oracle.stdout
+      .split('\n')
+      .map((expected, index) => ({ expected, got: lines[index], before: lines[index - 1] }));
+    expect(pairs.filter(({ expected, got }) => got !== expected).slice(0, 5)).toEqual([]);
+    expect(lines).toHaveLength(pairs.length);
+  },
+);

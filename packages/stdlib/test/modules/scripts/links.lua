@@ -8,5 +8,7 @@ show(lfs.symlinkattributes("soft", "target"), lfs.symlinkattributes("soft").targ
 show(lfs.symlinkattributes("file", "target"))
 local lock = lfs.lock_dir "."
 show(lfs.lock_dir ".")
+show(lfs.lock_dir "none")
+lock:free()
 lock:free()
 show(lfs.symlinkattributes "lockfile.lfs")

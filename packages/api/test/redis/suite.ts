@@ -1,3 +1,5 @@
+// The entry has no option for the tier, so a test file for each one sets it and imports this.
+
 import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
@@ -10,7 +12,7 @@ import { Queue, Worker } from 'bullmq';
 import Redis from 'ioredis';
 import RedisMock from 'ioredis-mock';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { withScripting } from '../../../examples/ioredis-mock/scripting.js';
+import { withScripting } from '../../../../examples/ioredis-mock/scripting.js';
 
 test('replies have the shapes of ioredis', () => {
   const call = (command, ...args) => [command, args, null, 7];
@@ -71,6 +73,17 @@ const SCRIPTS = String.raw`return x
 x = 1
 redis.x = 1
 rawset(_G, "x", 1)
+local t = {} for k, v in pairs(_G) do if k:byte(2) ~= 95 then t[#t + 1] = k .. type(v) end end table.sort(t) return t
+local t = {} for _, l in ipairs { string, table, math, coroutine, bit, cjson, struct } do for k in next, l do t[#t + 1] = k end end table.sort(t) return t
+return { rawget(_G, "x") == nil, rawget(_G, "KEYS"), rawget(_G, "_G") == _G, rawget(math, "pi"), next {} == nil, next { 5 } }
+local _, state = pairs(string) state.rep = nil
+return { rawset({}, 1, 2), select("#", pairs {}), select("#", next {}) }
+pairs(1)
+next()
+next({}, 1)
+rawget {}
+rawset({}, 1)
+rawset({}, nil, 1)
 return loadstring("return KEYS[1]")()
 error("boom")
 error({ err = "MY boom" })
