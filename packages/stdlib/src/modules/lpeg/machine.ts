@@ -47,7 +47,7 @@ const STEPS_PER_REPORT = 4096;
 const STEPS_PER_INSTRUCTION = 2;
 const BYTES_PER_NUMBER = 8;
 
-const NO_ENTRIES = /* @__PURE__ */ new Int32Array(0);
+const NO_ENTRIES: Int32Array = /* @__PURE__ */ new Int32Array(0);
 
 /** Growing a list of entries takes as long as filling it, so one of up to this many numbers serves the next match. */
 const LARGEST_SPARE = 2 ** 16;
