@@ -1,4 +1,5 @@
 import type { Options } from 'tsup';
+import { inlineConstants } from './scripts/inline-constants.ts';
 
 /** The build that every package shares: ESM, CommonJS and types for each entry. */
 export function packageBuild(entry: string[]): Options {
@@ -14,5 +15,6 @@ export function packageBuild(entry: string[]): Options {
     // It also drops imports of chunks that bind no name, which `sideEffects: false` makes bundlers warn of.
     treeshake: { moduleSideEffects: false },
     removeNodeProtocol: false,
+    esbuildPlugins: [inlineConstants()],
   };
 }
