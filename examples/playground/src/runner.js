@@ -3,9 +3,9 @@ export function createRunner({ onText, onEnd }) {
   let worker;
   let start;
 
-  function end(outcome, milliseconds = performance.now() - start) {
+  function end(outcome, milliseconds = performance.now() - start, failure) {
     start = undefined;
-    onEnd(outcome, milliseconds);
+    onEnd(outcome, milliseconds, failure);
   }
 
   function stop(outcome = 'Stopped') {
@@ -21,7 +21,7 @@ export function createRunner({ onText, onEnd }) {
     start = performance.now();
     worker ??= new Worker(new URL('./worker.js', import.meta.url), { type: 'module' });
     worker.onmessage = ({ data }) =>
-      data.outcome ? end(data.outcome, data.milliseconds) : onText(data.text, data.style);
+      data.outcome ? end(data.outcome, data.milliseconds, data.failure) : onText(data.text, data.style);
     worker.onerror = ({ message }) => {
       onText(message ?? 'The worker did not load.', 'error');
       stop('Failed');
