@@ -52,6 +52,21 @@ describe('encode then decode returns what went in', () => {
     fc.assert(property, { numRuns: 300, seed: 1 });
   });
 
+  test('a getter may change the keys of the record that is being copied', () => {
+    const record = () => ({
+      get first() {
+        delete this.second;
+        this.fourth = 4;
+        return 1;
+      },
+      second: 2,
+      third: 3,
+    });
+    const vm = new Lua();
+    vm.set('records', [record(), record(), record()]);
+    expect(vm.get('records')).toEqual(new Array(3).fill({ first: 1, third: 3 }));
+  });
+
   test('graphs keep their cycles and shared parts', () => {
     const vm = new Lua();
     const graphs = fc.array(fc.array(fc.nat(), { maxLength: 4 }), { minLength: 1, maxLength: 8 });

@@ -9,8 +9,10 @@ import {
   libraryError,
   machine,
   many,
+  type NativeFrame,
   none,
   type Result,
+  runningThread,
   type Value,
   variadic,
 } from '@perilune/vm/internal';
@@ -109,14 +111,19 @@ function deliverResults(realm: Realm, returned: unknown): Result {
   return encode(realm, returned, 'result');
 }
 
+/** The frame on top holds the function and its arguments, so a call needs no closure. */
+function callFromFrame(): Result {
+  const { callee, values } = runningThread().top as NativeFrame;
+  return callHost(callee.payload as HostFunction, values, deliverResults);
+}
+
+const startHostCall = () => atRest(callFromFrame);
+
 /** Its payload is the JavaScript function. */
-export const hostFunction = variadic(
-  HOST_FUNCTION,
-  function (values) {
-    return atRest(() => callHost(this.payload as HostFunction, values, deliverResults));
-  },
-  { isYieldable: true },
-);
+export const hostFunction = variadic(HOST_FUNCTION, startHostCall, {
+  isYieldable: true,
+  fixedBody: startHostCall,
+});
 
 const DECODING = Symbol('decoding');
 

@@ -280,7 +280,9 @@ export function isOwnCopy(value: Value): boolean {
 
 /** Whether values need no decoding. */
 export function areOwnCopies(values: Value[], decoding: Decoding): boolean {
-  return typeof decoding === 'boolean' && values.every(isOwnCopy);
+  if (typeof decoding !== 'boolean') return false;
+  for (let index = 0; index < values.length; index++) if (!isOwnCopy(values[index])) return false;
+  return true;
 }
 
 /** The values, in the same array if none changes. `memory` bounds the size of the copy. */

@@ -51,8 +51,11 @@ function encodeSimple(value: unknown): Value | null {
 
 /** One conversion, in which an object that is met twice becomes one table. It does not recurse. */
 export class Encoder {
-  private first: Pending | undefined = undefined;
-  private tables: Map<object, Table> | undefined = undefined;
+  private first: object | undefined = undefined;
+  /** The objects so far, and their tables in the same order. `shared` takes over once an object comes again. */
+  private sources: Set<object> | undefined = undefined;
+  private readonly tables: Table[] = [];
+  private shared: Map<object, Table> | undefined = undefined;
   private readonly pending: Pending[] = [];
   private current: Pending | undefined = undefined;
 
@@ -88,8 +91,9 @@ export class Encoder {
       const { current } = this;
       return wrapFunction(realm, (current?.keys ? asMember(current.source, object) : object) as HostFunction);
     }
-    if (isPlainObject(object) || Object.getPrototypeOf(object) === Array.prototype) {
-      return this.tableFor(object, key);
+    const isList = Array.isArray(object);
+    if (isList ? Object.getPrototypeOf(object) === Array.prototype : isPlainObject(object)) {
+      return this.tableFor(object, key, !isList);
     }
     return this.encodeInstance(object, key);
   }
@@ -104,7 +108,7 @@ export class Encoder {
     if (object instanceof Multi) throw this.refusal('multi(), which only a host function can return,', key);
     if (classOf(realm, Object.getPrototypeOf(object)) !== undefined) return wrapObject(realm, object);
     if (isBytes(object)) return encodeText(arrayToByteString(object));
-    if (Array.isArray(object) || isMap(object)) return this.tableFor(object, key);
+    if (Array.isArray(object) || isMap(object)) return this.tableFor(object, key, false);
     if (isPromise(object)) throw this.refusal('a promise', key);
     return wrapObject(realm, object);
   }
@@ -116,16 +120,11 @@ export class Encoder {
     throw this.refusal(`${value}n, which no number of Lua 5.1 holds exactly,`, key);
   }
 
-  private tableFor(source: object, key: unknown): Table {
-    // Most values are one flat table, and need no map.
-    const { first } = this;
-    if (first !== undefined) {
-      this.tables ??= new Map([[first.source, first.table]]);
-      const known = this.tables.get(source);
-      if (known !== undefined) return known;
-    }
+  private tableFor(source: object, key: unknown, isRecord: boolean): Table {
+    const known = this.meet(source);
+    if (known !== undefined) return known;
     const isList = Array.isArray(source);
-    const keys = isList || !isPlainObject(source) ? undefined : Object.keys(source);
+    const keys = isRecord ? Object.keys(source) : undefined;
     const size = isList ? source.length : (keys?.length ?? (source as Map<unknown, unknown>).size);
     charge(TABLE_COST + size);
     if (isList && size > MAX_ARRAY_SIZE)
@@ -133,23 +132,45 @@ export class Encoder {
     checkSize(size * SIZES.slot);
     const shape = keys === undefined ? EMPTY_SHAPE : this.realm.shapes.find(keys);
     const table = Table.withRoom(shape, isList ? size : 0);
-    const pending = { source, table, keys, parent: this.current, key };
-    this.first ??= pending;
-    this.tables?.set(source, table);
-    this.pending.push(pending);
+    if (this.shared === undefined) this.tables.push(table);
+    else this.shared.set(source, table);
+    this.pending.push({ source, table, keys, parent: this.current, key });
     return table;
+  }
+
+  /** The table of an object that was met before. Most values are flat and need no set, or share no part and need no map. */
+  private meet(source: object): Table | undefined {
+    const { tables } = this;
+    if (tables.length === 0) {
+      this.first = source;
+      return undefined;
+    }
+    if (this.shared === undefined) {
+      this.sources ??= new Set([this.first as object]);
+      if (this.sources.add(source).size > tables.length) return undefined;
+      this.shared = new Map();
+      for (const met of this.sources) this.shared.set(met, tables[this.shared.size]);
+    }
+    return this.shared.get(source);
+  }
+
+  /** V8 reads a field far sooner by the key of a `for`-`in` than by any other. A getter may have changed the keys. */
+  private fillSlots(source: Record<string, unknown>, table: Table, keys: string[]): void {
+    let index = 0;
+    for (const key in source) {
+      if (key !== keys[index]) break;
+      table.setSlot(index++, this.visit(source[key], key));
+    }
+    for (; index < keys.length; index++) table.setSlot(index, this.visit(source[keys[index]], keys[index]));
   }
 
   private fill(pending: Pending): void {
     this.current = pending;
     const { source, table, keys } = pending;
     if (keys !== undefined) {
-      const hasShape = table.shape.keys.length > 0;
-      for (let index = 0; index < keys.length; index++) {
-        const value = this.visit((source as Record<string, unknown>)[keys[index]], keys[index]);
-        if (hasShape) table.setSlot(index, value);
-        else table.setString(encodeSimple(keys[index]) as string, value);
-      }
+      const record = source as Record<string, unknown>;
+      if (table.shape.keys.length > 0) this.fillSlots(record, table, keys);
+      else for (const key of keys) table.setString(encodeSimple(key) as string, this.visit(record[key], key));
     } else if (Array.isArray(source)) {
       table.tag = LIST_TAG;
       const { array } = table;

@@ -12,6 +12,12 @@ interface Sighting {
   shape: Shape | undefined;
 }
 
+function areSame(one: readonly string[], other: readonly string[]): boolean {
+  let index = 0;
+  while (index < one.length && one[index] === other[index]) index++;
+  return index === one.length && index === other.length;
+}
+
 /** Tells records from dictionaries: keys that come a second time in the same order are worth a shape. */
 export class ShapeFinder {
   private sightings: Map<string, Sighting> | undefined = undefined;
@@ -23,7 +29,7 @@ export class ShapeFinder {
     const last = keys[keys.length - 1];
     this.sightings ??= new Map();
     const known = this.sightings.get(last);
-    if (known?.keys.length === keys.length && known.keys.every((key, index) => key === keys[index])) {
+    if (known !== undefined && areSame(known.keys, keys)) {
       known.shape ??= shapeWithKeys(keys);
       return known.shape;
     }

@@ -33,15 +33,40 @@ function firstDifference(one: string, other: string): number {
 /** A comparison that takes this many milliseconds has read two copies, and not met one string twice. */
 const SLOW_COMPARISON = 0.002;
 
-/** Whether two long strings are equal. Copies become one, or each further reference to them would cost as much. */
-function unites(known: string, text: string): boolean {
-  const start = performance.now();
-  if (known !== text) return false;
-  if (performance.now() - start > SLOW_COMPARISON) {
-    intern(known);
-    intern(text);
+/** Reading the clock takes far longer than meeting one string twice, so comparisons are timed in batches of so many. */
+const BATCH = 8;
+
+/** Copies of a long string become one, or each further reference to them would cost a whole comparison. */
+class Uniter {
+  private readonly pairs: string[] = [];
+  private count = 0;
+  private start = 0;
+
+  /** Whether the two are equal. */
+  unites(known: string, text: string): boolean {
+    if (known !== text) return false;
+    this.pairs[this.count++] = known;
+    this.pairs[this.count++] = text;
+    if (this.count === BATCH * 2) this.endBatch();
+    return true;
   }
-  return true;
+
+  private endBatch(): void {
+    const { pairs } = this;
+    let now = performance.now();
+    const wasSlow = now - this.start > SLOW_COMPARISON;
+    for (let index = 0; wasSlow && index < this.count; index += 2) {
+      const before = now;
+      if (pairs[index] === pairs[index + 1]) now = performance.now();
+      if (now - before > SLOW_COMPARISON) {
+        intern(pairs[index]);
+        intern(pairs[index + 1]);
+        now = performance.now();
+      }
+    }
+    this.start = now;
+    this.count = 0;
+  }
 }
 
 function digestOf(text: string): number {
@@ -64,6 +89,7 @@ export class StringCensus {
   private readonly onlyOfLength = new Map<number, string | null>();
   /** By digest, offsets at which long strings were found to differ. */
   private readonly telltales = new Map<number, number[]>();
+  private readonly uniter = new Uniter();
   private counted = 0;
   private wasted = 0;
 
@@ -90,7 +116,7 @@ export class StringCensus {
       const key = keyFor(text.length);
       const only = this.onlyOfLength.get(key);
       if (only === undefined) this.onlyOfLength.set(key, text);
-      if (only === undefined || (only !== null && unites(only, text))) return only;
+      if (only === undefined || (only !== null && this.uniter.unites(only, text))) return only;
       if (only !== null) {
         this.onlyOfLength.set(key, null);
         this.findByDigest(only);
@@ -118,7 +144,7 @@ export class StringCensus {
     const offsets = this.telltales.get(digest) ?? [];
     if (offsets.some((offset) => candidate[offset] !== text[offset])) return false;
     if (this.wasted > LEAST_WASTE + WASTE_FACTOR * Math.min(this.counted, this.limit)) return false;
-    if (unites(candidate, text)) return true;
+    if (this.uniter.unites(candidate, text)) return true;
     this.wasted += text.length;
     if (offsets.unshift(firstDifference(candidate, text)) > MAX_CANDIDATES) offsets.pop();
     this.telltales.set(digest, offsets);

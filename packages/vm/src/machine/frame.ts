@@ -82,13 +82,17 @@ export function takeUnwound(): Frame | undefined {
   return top;
 }
 
-export function push(thread: Thread, frame: Frame): void {
-  const parent = thread.top;
+/** Puts a frame on top of another, and gives it. */
+export function stackOn(parent: Frame | undefined, frame: Frame): Frame {
   frame.parent = parent;
   frame.depth = (parent === undefined ? 0 : parent.depth) + (frame.callee === undefined ? 0 : 1);
   if (parent !== undefined) frame.within |= parent.within;
-  thread.top = frame;
   machine.debt += frame.size();
+  return frame;
+}
+
+export function push(thread: Thread, frame: Frame): void {
+  thread.top = stackOn(thread.top, frame);
 }
 
 /** Passes on what is known of how a call was made, to the frame that now stands for it. */
@@ -104,11 +108,14 @@ export function link(thread: Thread, origin: Frame | undefined): void {
   machine.unwound = undefined;
   machine.isDeep = false;
   if (frame !== undefined && origin !== undefined) inherit(frame, origin);
+  // One store into the thread, which is old: each makes V8 note a pointer to a young object.
+  let { top } = thread;
   while (frame !== undefined) {
     const child: Frame | undefined = frame.parent;
-    push(thread, frame);
+    top = stackOn(top, frame);
     frame = child;
   }
+  thread.top = top;
 }
 
 /** The frame of the function at a level, where 0 is the one that is running. */

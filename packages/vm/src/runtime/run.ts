@@ -5,7 +5,7 @@ import { runFinalizers } from '../gc/finalizers';
 import { mayKeepSomething } from '../gc/frugality';
 import { isStackOverflow } from '../machine/exhaustion';
 import { type Fault, raise, runtimeError, valueError } from '../machine/fault';
-import { type Frame, link, push, unwind, Within } from '../machine/frame';
+import { type Frame, link, push, stackOn, unwind, Within } from '../machine/frame';
 import { HANDLER_CALL_DEPTH, MAX_NESTING } from '../machine/limits';
 import { clearResults, collect, machine, none, stopped } from '../machine/machine';
 import { Abort, Meter, type RunLimits } from '../machine/meter';
@@ -117,11 +117,11 @@ export class Run {
     const previous = state.enter();
     try {
       this.root = isMain ? state.mainThread : new Thread(false);
-      push(this.root, new ContinuationFrame(ROOT, [options.handler, callee]));
-      push(this.root, new TaskFrame(this.nesting < MAX_NESTING ? startCall : refuseCall, values));
-    } catch (thrown) {
-      if (isMain) state.mainThread.top = undefined;
-      throw thrown;
+      const bottom = stackOn(undefined, new ContinuationFrame(ROOT, [options.handler, callee]));
+      this.root.top = stackOn(
+        bottom,
+        new TaskFrame(this.nesting < MAX_NESTING ? startCall : refuseCall, values),
+      );
     } finally {
       state.leave(previous);
     }
@@ -336,12 +336,16 @@ export class Run {
       return input;
     }
     const traced = isTraced(thread, frame);
+    const isHooked = traced || thread.announced === frame;
+    if (!isHooked && !frame.isEntering && frame instanceof NativeFrame) {
+      thread.top = frame.parent;
+      return input;
+    }
     this.prepareMachine(thread, traced);
     const fault =
       frame.isEntering && frame.depth > this.depthLimit ? this.overflow(thread, frame) : undefined;
     if (fault !== undefined) return this.settle(thread, undefined, raise(fault));
     thread.top = frame.parent;
-    const isHooked = traced || thread.announced === frame;
     const result = isHooked ? resumeWithEvents(thread, frame, input) : frame.resume(input);
     return stopped(result) ? this.settle(thread, frame, result) : result;
   }
