@@ -36,7 +36,7 @@ class Action implements Step {
     const { subject, operand } = this;
     switch (this.kind) {
       case 'call':
-        return performCall(lend(subject), operand as Value[]);
+        return performCall(subject instanceof vm.LuaFunction ? subject : lend(subject), operand as Value[]);
       case 'protectedCall':
         return vm.protectedCall(lend(subject), admitAll(operand as Value[], lend));
       case 'getIndex':

@@ -135,6 +135,8 @@ export class Evaluator {
   /** Takes the values from `base` up. */
   private take(base: number): Value[] {
     const { stack } = this;
+    // A literal is much quicker than an array of any length.
+    if (stack.length === base + 1) return [stack.pop()];
     const values = new Array<Value>(stack.length - base);
     for (let index = values.length - 1; index >= 0; index--) values[index] = stack.pop();
     return values;
@@ -152,12 +154,12 @@ export class Evaluator {
     for (let task = this.task; task !== undefined; task = this.task) {
       let step: Step | undefined;
       if (task.current !== NO_ENTRY) step = this.absorb(task);
-      else if (task.next < task.end) this.proceed(task);
-      else step = this.conclude(task);
-      if (step !== undefined) {
-        this.caller = task.kind;
-        return step;
+      else if (task.next < task.end) step = this.proceed(task);
+      else {
+        this.task = task.parent;
+        step = this.conclude(task);
       }
+      if (step !== undefined) return step;
     }
     return undefined;
   }
@@ -179,15 +181,28 @@ export class Evaluator {
     return this.task;
   }
 
-  /** Pushes the value of a capture that has nothing to evaluate, and opens a task for any other. */
-  private begin(entry: number): void {
-    const { stack, given } = this;
+  /** Starts on a capture. The commonest have no nested ones, and need no task. */
+  private begin(entry: number): Step | undefined {
+    const { stack } = this;
     charge(1);
     if (this.read(entry, Entry.Capture) === COMPUTED) {
       stack.push(this.computed.get(entry / Entry.Size));
-      return;
+      return undefined;
     }
-    const { kind, value, count, text } = this.nodeAt(entry);
+    const node = this.nodeAt(entry);
+    const isLeaf = this.read(entry, Entry.After) === entry + Entry.Size;
+    if (isLeaf && node.kind === Kind.Function) {
+      this.caller = Kind.Function;
+      return call(node.value, [this.matched(entry)]);
+    }
+    if (isLeaf && node.kind === Kind.Simple) stack.push(this.matched(entry));
+    else this.beginOther(entry, node);
+    return undefined;
+  }
+
+  /** Pushes the value of a capture that has nothing to evaluate, and opens a task for any other. */
+  private beginOther(entry: number, { kind, value, count, text }: Node): void {
+    const { stack, given } = this;
     switch (kind) {
       case Kind.Position:
         stack.push(this.read(entry, Entry.Start) + 1);
@@ -199,10 +214,6 @@ export class Evaluator {
         if (count + FIXED_ARGUMENTS > given.length)
           throw libraryError(`reference to absent extra argument #${count}`);
         stack.push(given[count + FIXED_ARGUMENTS - 1]);
-        break;
-      case Kind.Simple:
-        if (this.read(entry, Entry.After) === entry + Entry.Size) stack.push(this.matched(entry));
-        else this.open(kind, entry);
         break;
       case Kind.Table:
         stack.push(new Table());
@@ -233,19 +244,17 @@ export class Evaluator {
   }
 
   /** Begins a task's next nested capture. */
-  private proceed(task: Task): void {
+  private proceed(task: Task): Step | undefined {
     const { kind, next } = task;
     task.mark = this.stack.length;
     checkSize(task.mark * BYTES_PER_VALUE);
-    if (kind === Kind.Format) {
-      this.proceedInFormat(task);
-      return;
-    }
+    if (kind === Kind.Format) return this.proceedInFormat(task);
     task.next = this.read(next, Entry.After);
+    if (kind === Kind.Substitution) return this.beginText(task, next);
     if (kind === Kind.Table || kind === Kind.Fold) task.current = next;
-    if (kind === Kind.Substitution) this.beginText(task, next);
-    else if (kind === Kind.Table && this.nameAt(next) !== undefined) this.open(Kind.Group, next);
-    else this.begin(next);
+    if (kind !== Kind.Table || this.nameAt(next) === undefined) return this.begin(next);
+    this.open(Kind.Group, next);
+    return undefined;
   }
 
   /** Deals with the values of a nested capture, for the kinds that do not just gather them. */
@@ -254,9 +263,10 @@ export class Evaluator {
     const { kind, current, base, mark } = task;
     task.current = NO_ENTRY;
     if (kind === Kind.Fold) {
+      this.caller = kind;
+      if (mark > base) return call(this.nodeAt(task.entry).value, this.take(base));
       if (stack.length === base) task.next = task.end;
-      else if (mark === base) stack.push(this.takeFirst(base));
-      else return call(this.nodeAt(task.entry).value, this.take(base));
+      else this.takeFirst(base + 1);
     } else if (kind === Kind.Table) {
       const table = stack[base - 1] as Table;
       const name = this.nameAt(current);
@@ -281,7 +291,6 @@ export class Evaluator {
   private conclude(task: Task): Step | undefined {
     const { stack } = this;
     const { kind, entry, base } = task;
-    this.task = task.parent;
     switch (kind) {
       case Kind.True:
       case Kind.Table:
@@ -304,6 +313,7 @@ export class Evaluator {
     if (stack.length === base) stack.push(this.matched(entry));
     if (kind === Kind.Group) return undefined;
     const { value, count } = this.nodeAt(entry);
+    this.caller = kind;
     if (kind === Kind.Function) return call(value, this.take(base));
     if (kind === Kind.Accumulator) return call(value, this.take(base - 1));
     if (kind === Kind.Query) return getIndex(value, this.takeFirst(base));
@@ -329,11 +339,11 @@ export class Evaluator {
   }
 
   /** Begins a capture whose first value a task wants as text. */
-  private beginText(task: Task, entry: number): void {
+  private beginText(task: Task, entry: number): Step | undefined {
     if (this.kindAt(entry) === Kind.Accumulator)
       throw libraryError('invalid context for an accumulator capture');
     task.current = entry;
-    this.begin(entry);
+    return this.begin(entry);
   }
 
   /** Takes the values from `base` up, and gives the first as text, if there is any. */
@@ -346,24 +356,25 @@ export class Evaluator {
   }
 
   /** Copies a template up to its next `%`, and deals with that. */
-  private proceedInFormat(task: Task): void {
+  private proceedInFormat(task: Task): Step | undefined {
     const { entry, next, end } = task;
     const template = this.nodeAt(entry).text;
     const sign = template.indexOf('%', next);
     append(task, template.slice(next, sign < 0 ? end : sign));
     task.next = sign < 0 ? end : sign + 2;
-    if (sign < 0) return;
+    if (sign < 0) return undefined;
     charge(1);
     const letter = template[sign + 1] ?? '\0';
     if (letter < '0' || letter > '9') {
       append(task, letter);
-      return;
+      return undefined;
     }
     task.numbered ??= this.numberedIn(entry);
     const item = task.numbered[Number(letter)];
     if (item === undefined) throw libraryError(`invalid capture index (${letter})`);
-    if (item === entry || this.kindAt(item) === Kind.Simple) append(task, this.matched(item));
-    else this.beginText(task, item);
+    if (item !== entry && this.kindAt(item) !== Kind.Simple) return this.beginText(task, item);
+    append(task, this.matched(item));
+    return undefined;
   }
 
   /** The captures within a simple capture have numbers too. */
