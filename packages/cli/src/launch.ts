@@ -4,7 +4,7 @@
 import { accessSync, constants, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Script } from 'node:vm';
-import { IS_TRAINING, TRAINING } from './training';
+import { IS_TRAINING, TRAINING } from './perilune/training';
 
 const bundleFile = join(__dirname, 'perilune.cjs');
 const cacheFile = join(__dirname, `perilune-${process.version}-${process.arch}.cache`);

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { perilune, runCommand } from '../../../test/support/processes.js';
 import { SCRIPT_FOLDER } from '../../../test/support/scripts.js';
-import { TRAINING } from '../src/training';
+import { TRAINING } from '../src/perilune/training';
 
 const SCRIPTS =
   'closures coercions coroutines expressions goto hot-numbers hot-tables indexing integers metamethods number-loops runtime-errors tables varargs yields';

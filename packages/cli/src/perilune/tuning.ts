@@ -2,7 +2,7 @@
 // leaves the other cores more, if that inlines less and takes on fewer functions. This process is ours to tune.
 
 import { readdirSync } from 'node:fs';
-import { IS_TRAINING } from '../training';
+import { IS_TRAINING } from './training';
 
 /** A script that ends sooner than this many milliseconds is spared the cost of loading `node:v8`. */
 export const TUNING_DELAY = 40;
