@@ -9,6 +9,8 @@ export default {
     ...PUBLIC_ENTRIES.map(({ rootName, source }) => [rootName.slice('perilune/'.length) || 'index', source]),
     ['port/worker', `packages/api/${api.entry['port/worker']}`],
   ]),
+  // The user waits for this build, and `pnpm typecheck` has checked the code.
+  dts: { compilerOptions: { noCheck: true } },
   plugins: [
     {
       name: 'let a port find its worker in this package',
