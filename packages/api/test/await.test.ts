@@ -130,6 +130,8 @@ onBothTiers((create) => {
     };
     const vm = create({ globals, limits: { instructions: 1000 } });
     const main = vm.evalAsync('n = 0 on(function() for i = 1, 100 do n = n + 1 end end) idle() return n');
+    // On a busy machine the first slice may end sooner.
+    while (kept.length < 2) await new Promise((resolve) => setTimeout(resolve));
     const [handler, finish] = kept;
     for (let tick = 0; tick < 50; tick++) handler();
     finish();
