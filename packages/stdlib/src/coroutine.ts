@@ -68,6 +68,18 @@ const RESUMED = defineContinuation({
   resume: (saved, result) => afterResume(saved[0] as Thread, result),
 });
 
+function resumeProtected(thread: Thread, input: Result): Result {
+  const refusal = resumeRefusal(thread);
+  if (refusal !== undefined) return pair(false, refusal);
+  const result = resume(thread, input);
+  return stopped(result) ? suspend(RESUMED, [thread]) : afterResume(thread, result);
+}
+
+/** Up to two values, as a call's results. */
+function few(count: number, a: Value, b: Value): Result {
+  return count === 2 ? pair(a, b) : count === 1 ? a : none();
+}
+
 function propagate(error: Value): null {
   return raise(typeof error === 'string' ? libraryError(error) : valueError(error));
 }
@@ -108,19 +120,19 @@ const wrapped = variadic(
     fixedBody(a, b, c, d, e) {
       const count = machine.argumentCount;
       if (count > 2) return gatherArguments.call(this, a, b, c, d, e);
-      return resumeWrapped(this.upvalues[0] as Thread, count === 2 ? pair(a, b) : count === 1 ? a : none());
+      return resumeWrapped(this.upvalues[0] as Thread, few(count, a, b));
     },
   },
 );
 
 const common = {
   create: native('coroutine.create', createThread),
-  resume: variadic('coroutine.resume', (values) => {
-    const thread = checkThread(values[0]);
-    const refusal = resumeRefusal(thread);
-    if (refusal !== undefined) return pair(false, refusal);
-    const result = resume(thread, many(values, 1));
-    return stopped(result) ? suspend(RESUMED, [thread]) : afterResume(thread, result);
+  resume: variadic('coroutine.resume', (values) => resumeProtected(checkThread(values[0]), many(values, 1)), {
+    fixedBody(thread, a, b, c, d) {
+      const count = machine.argumentCount - 1;
+      if (count > 2) return gatherArguments.call(this, thread, a, b, c, d);
+      return resumeProtected(checkThread(thread), few(count, a, b));
+    },
   }),
   running: native('coroutine.running', () => {
     const thread = apparentThread();

@@ -16,9 +16,9 @@ import { Run } from './runtime/run';
 import { RuntimeError } from './runtime-error';
 import { Closure } from './values/closure';
 import type { LuaFunction } from './values/function';
-import { HashPart } from './values/hash-part';
 import { settleLayouts } from './values/layouts';
 import { EMPTY_SHAPE } from './values/shape';
+import { ShapeFinder } from './values/shape-finder';
 import { Table } from './values/table';
 import { Thread } from './values/thread';
 import { type TypeName, typeName } from './values/types';
@@ -35,6 +35,9 @@ export interface StateOptions {
   /** Frames on one thread. The default is 200,000. */
   readonly callDepth?: number | undefined;
 }
+
+/** As many as the standard libraries define. */
+const USUAL_GLOBALS = 40;
 
 /** One Lua world: its globals, its heap and its threads. It starts with no library open. */
 export class State {
@@ -66,6 +69,8 @@ export class State {
   };
   /** @internal What libraries and the embedder keep with the state that is no Lua value, by their key. */
   readonly attachments = new Map<unknown, unknown>();
+  /** @internal For tables that are made from data. */
+  readonly shapes = new ShapeFinder();
   /** @internal The runs that have not ended, in no order. A `Set` would cost more than the rest of a call. */
   readonly runs: Run[] = [];
   /** @internal The innermost run that is on the JavaScript stack. */
@@ -97,7 +102,7 @@ export class State {
     try {
       // Globals come and go, so their table keeps one shape and has them all in its hash part.
       this.globals = Table.withRoom(EMPTY_SHAPE.opened(), 0);
-      this.globals.hash = new HashPart();
+      this.globals.expectEntries(USUAL_GLOBALS);
       this.mainThread = new Thread(false);
       this.mainThread.status = 'normal';
       this.registry = this.dialect.hasIntegers

@@ -87,12 +87,16 @@ test('a small function that calls nothing is inlined, and one that calls another
   expect(isInlined(HOT.replace('i % 7', '#tostring(i)'))).toBe(false);
 });
 
-test('a loop that keeps yielding gets no code, even if it yields through another function', () => {
+test('a function that keeps yielding gets one unit, which serves all its resume points', () => {
   const source = `
-    local function wait() coroutine.yield() end
-    local thread = coroutine.create(function() for _ = 1, 200000 do wait() end end)
+    local thread = coroutine.create(function() for _ = 1, 200000 do coroutine.yield() coroutine.yield(1) end end)
     while coroutine.resume(thread) do end`;
-  expect(generatedBy(() => run(source)).length).toBe(1);
+  const resumePoints = (text) => new Set(text.match(/at===\d+/g)).size;
+  expect(
+    generatedBy(() => run(source))
+      .map(resumePoints)
+      .sort(),
+  ).toEqual([0, 2]);
 });
 
 test('code whose guards keep failing settles', () => {

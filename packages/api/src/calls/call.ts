@@ -38,15 +38,6 @@ export class Action extends LuaFunction {
 
 let messageHandler: Action | undefined;
 
-function anyOf(signals: readonly AbortSignal[]): { readonly aborted: boolean } | undefined {
-  if (signals.length <= 1) return signals.length === 0 ? undefined : signals[0];
-  return {
-    get aborted() {
-      return signals.some((signal) => signal.aborted);
-    },
-  };
-}
-
 function confinementOf({ environments }: Realm, callee: Value): Value {
   if (environments === undefined || !(callee instanceof Closure)) return undefined;
   const environment = callee.upvalue(0).value;
@@ -86,15 +77,7 @@ export class Call extends Run {
     const outer = active ?? borrower?.call;
     realm.checkOpen();
     messageHandler ??= new Action(describeError);
-    super(realm.state, callee, values, {
-      instructions: settings.instructions,
-      time: settings.time === Number.POSITIVE_INFINITY ? undefined : settings.time,
-      callDepth: settings.callDepth,
-      signal: anyOf(settings.signals),
-      handler: messageHandler,
-      environment: confinementOf(realm, callee),
-      outer,
-    });
+    super(realm.state, callee, values, settings, messageHandler, outer, confinementOf(realm, callee));
     this.outer = outer;
     if (outer?.canWait) this.caller = active === undefined ? borrower : active.hostCall;
     this.signals =

@@ -33,6 +33,8 @@ export interface Settings {
   readonly time: number;
   readonly callDepth: number;
   readonly signals: readonly AbortSignal[];
+  /** Whether any of those has fired. */
+  readonly signal: { readonly aborted: boolean } | undefined;
   readonly decode: boolean | 'json' | 'bytes';
 }
 
@@ -44,11 +46,21 @@ export const DEFAULT_SETTINGS: Settings = {
   time: Number.POSITIVE_INFINITY,
   callDepth: DEFAULT_CALL_DEPTH,
   signals: [],
+  signal: undefined,
   decode: true,
 };
 
 export const CALL_OPTIONS = ['limits', 'signal', 'decode'];
 const LIMITS = ['instructions', 'memory', 'time', 'callDepth'] as const;
+
+function anyOf(signals: readonly AbortSignal[]): { readonly aborted: boolean } | undefined {
+  if (signals.length <= 1) return signals.length === 0 ? undefined : signals[0];
+  return {
+    get aborted() {
+      return signals.some((signal) => signal.aborted);
+    },
+  };
+}
 
 /** Settings with checked options laid over them. Signals add up. */
 export function refine(base: Settings, { limits, signal, decode }: CallOptions): Settings {
@@ -60,12 +72,14 @@ export function refine(base: Settings, { limits, signal, decode }: CallOptions):
   if (decode !== undefined && typeof decode !== 'boolean' && decode !== 'json' && decode !== 'bytes') {
     throw mismatch('decode', "a boolean, 'json' or 'bytes'", decode);
   }
+  const signals = signal === undefined ? base.signals : [...base.signals, signal];
   return {
     instructions: limits?.instructions ?? base.instructions,
     memory: limits?.memory ?? base.memory,
     time: limits?.time ?? base.time,
     callDepth: limits?.callDepth ?? base.callDepth,
-    signals: signal === undefined ? base.signals : [...base.signals, signal],
+    signals,
+    signal: anyOf(signals),
     decode: decode ?? base.decode,
   };
 }

@@ -20,7 +20,6 @@ import { checkKeys } from '../support/check';
 import { LuaError } from '../support/errors';
 import type { Referent } from '../values/reference';
 import { Roots } from '../values/roots';
-import { ShapeFinder } from '../values/shapes';
 import type { HostFunction } from '../values/types';
 import type { UserdataClass } from '../values/userdata';
 import type { Lua } from './lua';
@@ -57,7 +56,6 @@ export class Realm {
   /** How many asynchronous calls are under way. */
   callsInFlight = 0;
   readonly roots = new Roots(this);
-  readonly shapes = new ShapeFinder();
 
   constructor(
     readonly lua: Lua,

@@ -4,7 +4,7 @@ import { isAscii } from '@perilune/lexer/internal';
 import { Abort, charge, Float, type Shape, SIZES, Table, Userdata, type Value } from '@perilune/vm/internal';
 import type { HostCall } from '../calls/host-function';
 import type { Realm } from '../states/realm';
-import { BYTES_PER_INSTRUCTION, HANDLE_COST, HANDLE_SIZE, TABLE_COST } from './costs';
+import { BYTES_PER_INSTRUCTION, HANDLE_COST, HANDLE_SIZE, MAX_DESCENT, TABLE_COST } from './costs';
 import { decodeJson, mapToJson } from './decode-json';
 import { hostFunctionOf, originalOf } from './functions';
 import { freshHandle, handOver, knownHandle } from './lending';
@@ -43,7 +43,7 @@ function nextWalk(): number {
 
 type Container = LuaValue[] | Record<string, LuaValue> | Map<LuaValue, LuaValue>;
 
-/** One conversion, in which a table that is met twice becomes one object. It does not recurse. */
+/** One conversion, in which a table that is met twice becomes one object. */
 export class Decoder {
   /** Estimated bytes of the copies so far. */
   size = 0;
@@ -56,9 +56,10 @@ export class Decoder {
   private recordKeyBytes = 0;
   private readonly walk = nextWalk();
   private containers: Map<Table, Container> | undefined = undefined;
-  /** Pairs of a table and its container. Those from `filled` on are still empty. */
+  /** Pairs of a table and its container, and the places among them of those that are still empty. */
   private readonly met: (Table | Container)[] = [];
-  private filled = 0;
+  private readonly unfilled: number[] = [];
+  private descent = 0;
   /** As `room`, for the look at the keys that comes before a table is copied. */
   private roomForKeys: number;
   /** For each length of the keys that V8 does not hash, the latest and how many there were. */
@@ -94,9 +95,9 @@ export class Decoder {
   }
 
   private complete(decoded: LuaValue): LuaValue {
-    const { met } = this;
-    for (; this.filled < met.length; this.filled += 2)
-      this.fill(met[this.filled + 1] as Container, met[this.filled] as Table);
+    const { met, unfilled } = this;
+    for (let place = unfilled.pop(); place !== undefined; place = unfilled.pop())
+      this.fill(met[place + 1] as Container, met[place] as Table);
     return decoded;
   }
 
@@ -156,6 +157,13 @@ export class Decoder {
     this.copies?.add(container);
     this.containers?.set(table, container);
     met.push(table, container);
+    if (this.descent === MAX_DESCENT) {
+      this.unfilled.push(met.length - 2);
+      return container;
+    }
+    this.descent++;
+    this.fill(container, table);
+    this.descent--;
     return container;
   }
 
@@ -172,10 +180,13 @@ export class Decoder {
         return {};
       }
     }
-    let highest = 0;
+    // The items that have no gap before them need no look at their keys.
+    const { array } = table;
+    while (count + 1 < array.length && array[count + 1] !== undefined) count++;
+    let highest = count;
     let areIndexes = true;
-    let areText = true;
-    for (let cursor = table.advance(0); cursor !== 0; cursor = table.advance(cursor)) {
+    let areText = count === 0;
+    for (let cursor = table.advance(count); cursor !== 0; cursor = table.advance(cursor)) {
       const key = table.keyAt(cursor);
       count++;
       if (typeof key === 'number' && (key | 0) === key && key > 0) highest = Math.max(highest, key);

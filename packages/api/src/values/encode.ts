@@ -17,7 +17,7 @@ import {
 import type { Realm } from '../states/realm';
 import { isBytes, isMap, isPlainObject, isPromise } from '../support/check';
 import { LuaError } from '../support/errors';
-import { BYTES_PER_INSTRUCTION, TABLE_COST } from './costs';
+import { BYTES_PER_INSTRUCTION, MAX_DESCENT, TABLE_COST } from './costs';
 import { isOwnCopy } from './decode';
 import { asMember, wrapFunction } from './functions';
 import { placeText } from './preview';
@@ -49,7 +49,7 @@ function encodeSimple(value: unknown): Value | null {
   return value === undefined || value === null ? undefined : null;
 }
 
-/** One conversion, in which an object that is met twice becomes one table. It does not recurse. */
+/** One conversion, in which an object that is met twice becomes one table. */
 export class Encoder {
   private first: object | undefined = undefined;
   /** The objects so far, and their tables in the same order. `shared` takes over once an object comes again. */
@@ -58,6 +58,7 @@ export class Encoder {
   private shared: Map<object, Table> | undefined = undefined;
   private readonly pending: Pending[] = [];
   private current: Pending | undefined = undefined;
+  private descent = 0;
 
   /** `label` names the values in a message, together with their position if they have one. `nothing` stands for `null`. */
   constructor(
@@ -76,24 +77,27 @@ export class Encoder {
   private visit(value: unknown, key: unknown): Value {
     if (value === null) return this.nothing;
     const simple = encodeSimple(value);
-    if (simple !== null) return simple;
+    return simple !== null ? simple : this.visitOther(value, key);
+  }
+
+  private visitOther(value: unknown, key: unknown): Value {
     if (typeof value === 'bigint') return this.encodeBigint(value, key);
     if (typeof value === 'symbol') throw this.refusal('a symbol', key);
     const { realm } = this;
     const object = value as object;
+    if (realm.userdataByObject?.has(object)) return wrapObject(realm, object);
+    const isList = Array.isArray(object);
+    if (isList ? Object.getPrototypeOf(object) === Array.prototype : isPlainObject(object)) {
+      return this.tableFor(object, key, !isList);
+    }
     const reference = referenceOf(object);
     if (reference !== undefined) {
       if (reference.realm !== realm) throw this.refusal('a handle of another state', key);
       return realm.roots.renew(reference, object);
     }
-    if (realm.userdataByObject?.has(object)) return wrapObject(realm, object);
     if (typeof object === 'function') {
       const { current } = this;
       return wrapFunction(realm, (current?.keys ? asMember(current.source, object) : object) as HostFunction);
-    }
-    const isList = Array.isArray(object);
-    if (isList ? Object.getPrototypeOf(object) === Array.prototype : isPlainObject(object)) {
-      return this.tableFor(object, key, !isList);
     }
     return this.encodeInstance(object, key);
   }
@@ -130,11 +134,19 @@ export class Encoder {
     if (isList && size > MAX_ARRAY_SIZE)
       throw this.refusal(`an array of more than ${MAX_ARRAY_SIZE} items`, key);
     checkSize(size * SIZES.slot);
-    const shape = keys === undefined ? EMPTY_SHAPE : this.realm.shapes.find(keys);
+    const shape = keys === undefined ? EMPTY_SHAPE : this.realm.state.shapes.find(keys);
     const table = Table.withRoom(shape, isList ? size : 0);
     if (this.shared === undefined) this.tables.push(table);
     else this.shared.set(source, table);
-    this.pending.push({ source, table, keys, parent: this.current, key });
+    const pending = { source, table, keys, parent: this.current, key };
+    if (this.descent === MAX_DESCENT) {
+      this.pending.push(pending);
+      return table;
+    }
+    this.descent++;
+    this.fill(pending);
+    this.descent--;
+    this.current = pending.parent;
     return table;
   }
 

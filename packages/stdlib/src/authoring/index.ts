@@ -51,6 +51,7 @@ export {
   integer,
   isInteger,
   luaVersion,
+  newRecord,
   setMetatable,
   toDouble,
   toNumber,

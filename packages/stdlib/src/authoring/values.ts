@@ -72,6 +72,23 @@ export function forEachEntry(table: Table, visit: (key: Value, value: Value) => 
   }
 }
 
+/**
+ * A table with these string keys and values; of two equal keys the later wins. Records with the same keys share them,
+ * which makes such tables quicker to build and to read than those filled by `set`.
+ */
+export function newRecord(keys: readonly string[], values: readonly Value[]): Table {
+  if (!Array.isArray(keys)) throw mistake('the keys of newRecord', 'an array', keys);
+  if (!Array.isArray(values)) throw mistake('the values of newRecord', 'an array', values);
+  for (const key of keys) if (typeof key !== 'string') throw mistake('a key of newRecord', 'a string', key);
+  const shape = runningState('newRecord').shapes.find(keys);
+  const table = Table.withRoom(shape, 0);
+  for (let index = 0; index < keys.length; index++) {
+    if (shape === vm.EMPTY_SHAPE) table.setString(keys[index], values[index]);
+    else table.setSlot(index, values[index]);
+  }
+  return table;
+}
+
 /** The metatable of any value, whatever its `__metatable` says. */
 export function getMetatable(value: Value): Table | undefined {
   runningState('getMetatable');

@@ -29,7 +29,7 @@ function unflushedOf(state: State): Set<Stream> {
 /** Hands the host all that a state has written and still holds. Failures are dropped, as at C's `exit`. */
 export function flushAll(state: State): void {
   const streams = state.attachments.get(UNFLUSHED) as Set<Stream> | undefined;
-  if (streams !== undefined) for (const stream of streams) stream.flush();
+  if (streams?.size) for (const stream of streams) stream.flush();
 }
 
 export class Stream {

@@ -20,6 +20,7 @@ export class Loop {
   countdown = 0;
   /** As a routine's. */
   toil = 0;
+  /** A count, which wraps around, of its rounds in the dispatch loop that a yield, an error or a library function stopped. */
   stops = 0;
   tierData: unknown = undefined;
 
@@ -42,6 +43,8 @@ const LONG_FUNCTION = 1024;
 /** Capturing this many upvalues takes the time and the memory of an instruction. */
 const UPVALUES_PER_INSTRUCTION = 8;
 
+export const NO_RESUME_POINTS = NO_SLOTS as readonly boolean[];
+
 /** A prototype made ready to run, with the code that runs it. States share it. */
 export class Routine {
   /** The routine of the outermost function. */
@@ -59,14 +62,14 @@ export class Routine {
   /** How a new closure is entered: into the dispatch loop, unless it `hasTierCode`. */
   entry: Entry;
   hasTierCode = false;
-  /** Calls until the tier hears of it. */
+  /** By instruction: whether `entry` lets a frame that waits there go on, given that as `this` and the results. */
+  resumePoints: readonly boolean[] = NO_RESUME_POINTS;
+  /** Calls, and frames that go on inside a loop, until the tier hears of it. */
   countdown = 0;
   /** How many more instructions the tier wants to see. */
   attention = 0;
   /** A count, which wraps around, of the arithmetic outside its loops that the dispatch loop had no fast path for. */
   toil = 0;
-  /** A count, which wraps around, of its calls in the dispatch loop that a yield, an error or a library function stopped. */
-  stops = 0;
   tierData: unknown = undefined;
   /** The dispatch loop's instructions, by the index of a stored one, once it has needed them. */
   plainCode: Instruction[] | undefined = undefined;

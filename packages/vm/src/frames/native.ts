@@ -218,12 +218,15 @@ export function native(name: string, body: FixedBody, options: NativeOptions = {
   return register(unnamedNative(body, name, options));
 }
 
-/** As `native`, for a function that no snapshot can find. */
-export function unnamedNative(body: FixedBody, name = '', options: NativeOptions = {}): NativeFunction {
-  function enter(this: LuaFunction, a?: Value, b?: Value, c?: Value, d?: Value, e?: Value): Result {
+/** A closure for each body, so that V8 can inline that where a call always reaches the same function. */
+function entryOf(body: FixedBody, isVariadic: boolean): Entry {
+  return function enter(this: LuaFunction, a?: Value, b?: Value, c?: Value, d?: Value, e?: Value): Result {
     const callee = this as NativeFunction;
     // biome-ignore lint/complexity/noArguments: a rest parameter would allocate on every call
     const count = arguments.length;
+    // biome-ignore lint/complexity/noArguments: as above
+    if (count > FIXED_ARGUMENTS && isVariadic)
+      return enterVariadic.apply(this, arguments as unknown as Value[]);
     if (machine.budget < 0 && !poll()) return postpone(callee, firstOf(count, a, b, c, d, e));
     machine.argumentCount = count;
     let result: Result;
@@ -233,11 +236,15 @@ export function unnamedNative(body: FixedBody, name = '', options: NativeOptions
       return failNative(callee, thrown, count, a, b, c, d, e);
     }
     return result === null && machine.count === STOPPED ? stopNative(callee, count, a, b, c, d, e) : result;
-  }
+  };
+}
+
+/** As `native`, for a function that no snapshot can find. */
+export function unnamedNative(body: FixedBody, name = '', options: NativeOptions = {}): NativeFunction {
   function fromList(this: NativeFunction, values: Value[]): Result {
     return body.call(this, values[0], values[1], values[2], values[3], values[4]);
   }
-  return create(name, fromList, body, enter, options);
+  return create(name, fromList, body, entryOf(body, false), options);
 }
 
 function enterVariadic(this: LuaFunction, ...values: Value[]): Result {
@@ -257,5 +264,7 @@ export function gatherArguments(
 
 /** Defines a library function of any number of arguments, once for all states. */
 export function variadic(name: string, body: VariadicBody, options: NativeOptions = {}): NativeFunction {
-  return register(create(name, body, options.fixedBody ?? gatherArguments, enterVariadic, options));
+  const { fixedBody } = options;
+  const enter = fixedBody === undefined ? enterVariadic : entryOf(fixedBody, true);
+  return register(create(name, body, fixedBody ?? gatherArguments, enter, options));
 }

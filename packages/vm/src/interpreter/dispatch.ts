@@ -360,11 +360,8 @@ function stopFrame(
   }
   const opcode = routine.prototype.code[pc * INSTRUCTION_WIDTH];
   if (isReplacedByCallee(opcode)) return null;
-  if (!machine.isDeep) {
-    const loop = routine.sites[pc];
-    routine.stops = (routine.stops + 1) & NEVER;
-    if (loop instanceof Loop) loop.stops = (loop.stops + 1) & NEVER;
-  }
+  const loop = routine.sites[pc];
+  if (loop instanceof Loop && !machine.isDeep) loop.stops = (loop.stops + 1) & NEVER;
   const open = opcode === Opcode.Close ? openListAt(routine, registers, pc) : undefined;
   return unwind(new LuaFrame(closure, registers, varargs, pc, Phase.Waiting, open));
 }

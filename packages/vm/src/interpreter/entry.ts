@@ -1,7 +1,7 @@
 // The ways into the dispatch loop: a call, and a frame that goes on.
 
 import { INSTRUCTION_WIDTH, Opcode } from '@perilune/compiler/bytecode';
-import { FEW_ARGUMENTS, type Routine } from '../code/routine';
+import { FEW_ARGUMENTS, Loop, type Routine } from '../code/routine';
 import { LuaFrame, Phase } from '../frames/lua-frame';
 import { unwind } from '../machine/frame';
 import { first, machine } from '../machine/machine';
@@ -17,12 +17,18 @@ import { restartCountdown } from './countdown';
 import { execute } from './dispatch';
 import { Operation, putOpenList } from './instruction';
 import { instructionAt, jumpsWhenTrue, makePlainCode } from './lower';
+import type { Tier } from './tier';
+
+/** For a routine whose countdown has run out. */
+function tierToTell(routine: Routine): Tier | undefined {
+  if (routine.start === undefined) makePlainCode(routine);
+  return restartCountdown(routine, routine);
+}
 
 /** For a call that has used up its routine's countdown. True if the closure now enters the tier's code. */
 function isHandedOver(closure: Closure): boolean {
   const { routine } = closure;
-  if (routine.start === undefined) makePlainCode(routine);
-  restartCountdown(routine, routine)?.noteCalls(routine);
+  tierToTell(routine)?.noteCalls(routine);
   if (routine.hasTierCode) closure.enter = routine.entry;
   return routine.hasTierCode;
 }
@@ -97,9 +103,26 @@ export function executeFrom(
 }
 
 export function resumeFrame(frame: LuaFrame, result: Result): Result {
-  const { callee, registers, varargs, phase, open, pc } = frame;
+  const {
+    callee: { routine },
+    pc,
+  } = frame;
   // The rest of the call was charged long ago, and may reach no poll.
-  touch(callee.routine.span * STEP_BYTES);
+  touch(routine.span * STEP_BYTES);
+  if (frame.phase === Phase.Waiting && !machine.isTracing) {
+    const { resumePoints } = routine;
+    if (pc < resumePoints.length && resumePoints[pc] === true)
+      return (routine.entry as unknown as LuaFrame['resume']).call(frame, result);
+    // Going on inside a loop counts as a call, since a coroutine may be called only once.
+    if (routine.sites[pc] instanceof Loop && --routine.countdown < 0) tierToTell(routine)?.noteCalls(routine);
+    if (routine.attention > 0 || routine.hasTierCode) routine.engine.tier?.noteResume(routine, pc);
+  }
+  return goOnInLoop(frame, result);
+}
+
+/** As `resumeFrame`, but always in the dispatch loop. */
+export function goOnInLoop(frame: LuaFrame, result: Result): Result {
+  const { callee, registers, varargs, phase, open, pc } = frame;
   tracing.previousPc = phase === Phase.Ready ? -1 : pc;
   tracing.pc = pc;
   if (phase !== Phase.Waiting)

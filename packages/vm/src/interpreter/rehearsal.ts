@@ -7,7 +7,7 @@ import type { Engine } from '../code/engine';
 import { FEW_ARGUMENTS, Loop, Routine } from '../code/routine';
 import { FIXED_ARGUMENTS, unnamedNative } from '../frames/native';
 import { valueError } from '../machine/fault';
-import { machine, pair, stop } from '../machine/machine';
+import { LEAST_RESULTS, machine, pair, stop } from '../machine/machine';
 import { dropSpareRegisters, STACK_ROOM } from '../machine/spare-registers';
 import { Hook } from '../runtime/hooks';
 import { Closure, INLINE_UPVALUES } from '../values/closure';
@@ -213,7 +213,8 @@ function settleCodeLayouts(closure: Closure): void {
   for (let index = 0; index < INLINE_UPVALUES; index++) closure.setUpvalue(index, new Cell(undefined));
   widen(routine, ['entry'], [stop]);
   widen(routine, ['hasTierCode', 'hasClosables'], [true]);
-  widen(routine, ['attention', 'toil', 'stops', 'mark'], [1]);
+  widen(routine, ['attention', 'toil', 'mark'], [1]);
+  widen(routine, ['resumePoints'], [[]]);
   widen(routine, ['tierData', 'watchedCode'], [{}, []]);
   const loop = new Loop(0, 0);
   widen(loop, ['tierData'], [{}, []]);
@@ -286,7 +287,9 @@ export function rehearse(engine: Engine): void {
   const warming = closureOf(engine, [...counting(ONE, MANY, ONE), [Opcode.Return]], []);
   const { routine } = ending;
   settleCodeLayouts(ending);
-  const { budget, room, run, isTracing, countingHook } = machine;
+  const { budget, room, run, isTracing, countingHook, count } = machine;
+  // A frame that is about to go on has its results in the side buffer.
+  const results = machine.results.slice(0, LEAST_RESULTS);
   try {
     machine.run = machine.countingHook = undefined;
     machine.isTracing = false;
@@ -313,6 +316,8 @@ export function rehearse(engine: Engine): void {
     machine.budget = budget;
     machine.room = room;
     machine.run = run;
+    machine.count = count;
+    for (let index = 0; index < LEAST_RESULTS; index++) machine.results[index] = results[index];
   }
   dropSpareRegisters();
 }

@@ -18,6 +18,8 @@ export interface Handback {
 export interface Tier {
   /** It may give the routine an `entry` of its own, and then keeps the countdown at 0. */
   noteCalls(routine: Routine): void;
+  /** While it is watching or has code, it is told of a frame that goes on from none of the `resumePoints`. */
+  noteResume(routine: Routine, pc: number): void;
   /** It may run the rounds that follow. */
   noteRounds(closure: Closure, registers: Slot[], varargs: Value[], loop: Loop): Handback | undefined;
   /** It is shown as many instructions as `routine.attention` says, each before it runs and as it is stored. */

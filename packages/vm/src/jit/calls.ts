@@ -16,6 +16,7 @@ import { emitCalleeGuard, emitInlined, emitInlinedReturn, findInlined } from './
 import { emitIntrinsic } from './intrinsics';
 import { MAX_SPREAD_LIST } from './observers';
 import { Seen } from './profile';
+import { emitResumableCall, isResumePoint } from './resumption';
 
 /** Gives what to enter in order to call a register. */
 export function emitCallee(builder: Builder, register: number): string {
@@ -29,24 +30,17 @@ export function emitCallee(builder: Builder, register: number): string {
 /** Emits a call, and puts `count` of its results in the registers from `start` on. */
 export function emitCallResults(builder: Builder, call: string, start: number, count: number): void {
   builder.forgetShapes();
-  const waiting = builder.exitCode(ExitKind.Waiting);
+  builder.emitGuard(`(result=${call})===null&&${builder.machine}.count<0`, ExitKind.Waiting);
+  emitTakeResults(builder, start, count);
+}
+
+/** For a call that has finished, and left what it gave in the variable `result`. */
+export function emitTakeResults(builder: Builder, start: number, count: number): void {
   const { machine } = builder;
-  if (count === 0) {
-    builder.emit(`if(${call}===null&&${machine}.count<0)${waiting}`);
-    return;
-  }
-  const value = builder.scratch();
-  if (count === 1) {
-    builder.emit(`if((${value}=${call})===null&&(${value}=${builder.use(first)}(null))===null)${waiting}`);
-    builder.emitAssign(start, value);
-    return;
-  }
-  const available = builder.scratch();
-  builder.emit(
-    `if((${value}=${call})!==null)${available}=1;else{if((${available}=${machine}.count)<0)${waiting}`,
-  );
-  builder.emit(`${value}=${available}>0?${machine}.results[0]:undefined}`);
-  builder.emitAssign(start, value);
+  if (count === OPEN) builder.open = { place: 'result' };
+  if (count <= 0) return;
+  const available = count > 1 && builder.emitScratch(`result===null?${machine}.count:1`);
+  builder.emitAssign(start, `result===null?${builder.use(first)}(null):result`);
   for (let index = 1; index < count; index++) {
     builder.emitAssign(start + index, `${available}>${index}?${machine}.results[${index}]:undefined`);
   }
@@ -179,16 +173,16 @@ function emitFixedCall(builder: Builder, edges: Edges, demand: Demand): void {
 
 export function emitCall(builder: Builder, edges: Edges): void {
   const { a, c } = builder;
-  if (c !== OPEN) {
+  if (isResumePoint(builder, edges)) {
+    emitResumableCall(builder, edges, emitCallExpression(builder));
+    emitTakeResults(builder, a, c);
+  } else if (c !== OPEN) {
     emitFixedCall(builder, edges, { count: c, isExact: false });
   } else if (expectsOneResult(builder)) {
     emitFixedCall(builder, edges, { count: 1, isExact: true });
     builder.open = { place: 'register', register: a };
   } else {
-    const call = emitCallExpression(builder);
-    builder.forgetShapes();
-    builder.emitGuard(`(result=${call})===null&&${builder.machine}.count<0`, ExitKind.Waiting);
-    builder.open = { place: 'result' };
+    emitCallResults(builder, emitCallExpression(builder), a, OPEN);
   }
 }
 

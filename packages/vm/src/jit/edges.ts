@@ -9,6 +9,7 @@ import { ExitKind, type Unit } from './exits';
 import { Kind, only } from './kinds';
 import { conversionCode, emitAsDouble, emitAsFloat, emitAsHalves, emitAsInteger } from './numbers';
 import { isBinary } from './observers';
+import { resumePointsOf } from './resumption';
 import { Structure } from './structure';
 import { ANY, join, type Type } from './types';
 
@@ -31,11 +32,13 @@ export class Region {
     /** Undefined for a whole function. */
     readonly loop?: Loop,
   ) {
-    const { routine, inlining } = activation;
+    const { routine, inlining, profile } = activation;
     const { code } = routine.prototype;
+    const isResumable = profile !== undefined && loop === undefined && inlining === undefined;
     this.start = loop?.head ?? 0;
     this.end = loop === undefined ? routine.sites.length : loop.end + 1;
-    this.structure = new Structure(code, this.start, this.end, inlining === undefined ? '' : 'i');
+    const points = isResumable ? resumePointsOf(routine, profile) : [];
+    this.structure = new Structure(code, this.start, this.end, inlining === undefined ? '' : 'i', points);
     for (const inner of new Set(routine.sites.slice(this.start, this.end))) {
       if (inner instanceof Loop) this.computed.set(inner.head, numericOperands(code, inner));
     }
@@ -78,6 +81,7 @@ export class Edges {
       this.reached.add(pc);
     }
     builder.emit(region.structure.boundary(pc));
+    if (region.structure.resumePoints.includes(pc)) builder.types ??= [];
   }
 
   emitJump(target: number): void {

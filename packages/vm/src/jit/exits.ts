@@ -4,7 +4,7 @@
 import { INSTRUCTION_WIDTH } from '@perilune/compiler/bytecode';
 import type { Routine } from '../code/routine';
 import { isReplacedByCallee, LuaFrame, Phase } from '../frames/lua-frame';
-import { begin, executeFrom, finishInstruction, resumeFrame } from '../interpreter/entry';
+import { begin, executeFrom, finishInstruction, goOnInLoop } from '../interpreter/entry';
 import type { Handback } from '../interpreter/tier';
 import { unwind } from '../machine/frame';
 import { collect, machine, stopped } from '../machine/machine';
@@ -58,6 +58,11 @@ export class Exit {
 /** The generated code of a function or a loop. */
 export class Unit {
   exits: Exit[] = [];
+  /** The instructions at which a frame can go on in it. */
+  resumePoints: readonly number[] = [];
+  /** The frames that lately went on in the dispatch loop for want of such a point. */
+  slowResumes: { count: number; readonly since: number; readonly points: Set<number> } | undefined =
+    undefined;
   /** How often it left for want of a path. */
   misses = 0;
   /** For code without a profile: the calls and rounds until it asks for one. */
@@ -138,7 +143,7 @@ function afterCallee(
   if (stopped(result) && isReplacedByCallee(closure.routine.prototype.code[pc * INSTRUCTION_WIDTH]))
     return null;
   const frame = new LuaFrame(closure, registers, varargs, pc, Phase.Waiting, open);
-  return stopped(result) ? unwind(frame) : resumeFrame(frame, result);
+  return stopped(result) ? unwind(frame) : goOnInLoop(frame, result);
 }
 
 /** Does the rest of the call that an exit is in. */

@@ -1,7 +1,7 @@
 import type { Loop } from '../code/routine';
 import { firstCursor, prepareLoop, stepLoop } from '../semantics/loops';
 import type { Builder } from './builder';
-import { emitCallee, emitCallResults } from './calls';
+import { emitCallee, emitCallResults, emitTakeResults } from './calls';
 import type { Edges } from './edges';
 import { Kind, only } from './kinds';
 import {
@@ -13,6 +13,7 @@ import {
   possibleKinds,
 } from './numbers';
 import { Seen } from './profile';
+import { emitResumableCall, isResumePoint } from './resumption';
 import { emitAsTable } from './tables';
 import { integerType, MAX_SAFE, MAX_SIGNED, MIN_SIGNED, NIL, type Type } from './types';
 
@@ -127,7 +128,12 @@ function emitCallStep(builder: Builder, edges: Edges, found?: { index: string; i
     builder.emit('}else{');
     builder.types = types;
   }
-  emitCallResults(builder, call, b + 5, Math.max(c, 1));
+  if (isResumePoint(builder, edges)) {
+    emitResumableCall(builder, edges, call);
+    emitTakeResults(builder, b + 5, Math.max(c, 1));
+  } else {
+    emitCallResults(builder, call, b + 5, Math.max(c, 1));
+  }
   if (found !== undefined) builder.emit('}');
   edges.emitBranch(`r${b + 5}===undefined`, a);
 }

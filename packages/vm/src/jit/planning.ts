@@ -17,7 +17,7 @@ const SMALL_CALLEE = 60;
 const QUIET_SHARE = 0.25;
 const MAX_SAMPLES = 1000;
 
-/** Generated code takes this many instructions' time longer over a stop, such as a yield, since it must first write out its registers. */
+/** The code of a loop loses this many instructions' time over a stop, such as a yield. That of its function does not. */
 const STOP_COST = 30;
 
 /** What V8 optimises in a millisecond, in characters of generated code. */
@@ -93,7 +93,9 @@ export function furtherWait(subject: Subject): number {
       size += site === undefined ? 0 : 1;
       executed += site?.count ?? 0;
     }
-    const spared = executed / (sites[0]?.count ?? 1) - (STOP_COST * subject.counter.stops) / heat;
+    const resumes = subject.profile?.resumeCount ?? 0;
+    const spared =
+      executed / ((sites[0]?.count ?? 1) + resumes) - (STOP_COST * (subject.loop?.stops ?? 0)) / heat;
     // Nothing is profiled while a hook is set.
     if (size === 0 || spared <= 0) return heat;
     // Most of a large `if` does not run each time, which only the profile shows.

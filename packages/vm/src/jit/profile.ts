@@ -130,6 +130,9 @@ export class Profile {
 
   /** How many instructions have run. */
   seenCount = 0;
+  /** The instructions from which its frames have often gone on, and how many did while it was watched. */
+  readonly resumedAt = new Set<number>();
+  resumeCount = 0;
 
   constructor(routine: Routine) {
     this.sites = newSlots(routine.sites.length) as undefined[];

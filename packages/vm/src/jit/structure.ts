@@ -5,20 +5,27 @@ interface Span {
   start: number;
   end: number;
   readonly isLoop: boolean;
+  readonly label: string;
   depth: number;
 }
+
+/** A resume point is in the middle of its instruction: after the call, and before its results are taken. */
+const MIDDLE = 0.5;
 
 /** Deeper nesting could exhaust the stack of V8's parser. */
 const MAX_DEPTH = 100;
 
 /**
  * Turns jumps into JavaScript. A forward jump breaks out of a labelled block, and a backward one continues
- * a loop. Code that does not nest that way becomes a `switch` in a loop.
+ * a loop. Code that does not nest that way becomes a `switch` in a loop. The way to a resume point, whose number is in
+ * the variable `at`, is a forward jump to the head of each loop around it and one from the innermost.
  */
 export class Structure {
   /** The instructions that something jumps to. */
   readonly targets = new Set<number>();
   readonly isNested: boolean;
+  /** Code that does not nest has none. */
+  readonly resumePoints: readonly number[] = [];
   private readonly openings = new Map<number, string>();
   private readonly closings = new Map<number, string>();
 
@@ -28,6 +35,7 @@ export class Structure {
     start: number,
     end: number,
     private readonly suffix: string,
+    resumePoints: readonly number[],
   ) {
     const blocks = new Map<number, Span>();
     const loops = new Map<number, Span>();
@@ -35,11 +43,24 @@ export class Structure {
       const target = code[pc * INSTRUCTION_WIDTH + 1];
       if (!isJump(code[pc * INSTRUCTION_WIDTH]) || target < start || target >= end) continue;
       this.targets.add(target);
-      if (target <= pc) loops.set(target, { start: target, end: pc + 1, isLoop: true, depth: 0 });
-      else if (!blocks.has(target)) blocks.set(target, { start: pc, end: target, isLoop: false, depth: 0 });
+      if (target <= pc) loops.set(target, spanOf(target, pc + 1, `L${target}${suffix}`, true));
+      else if (!blocks.has(target)) blocks.set(target, spanOf(pc, target, `B${target}${suffix}`));
+    }
+    const hops = new Map<number, Span>();
+    const detours = new Map<number, string>();
+    for (const point of resumePoints) {
+      const heads = [...loops.values()]
+        .filter((loop) => loop.start > start && loop.start <= point && point < loop.end)
+        .map((loop) => loop.start);
+      let from = start;
+      for (const to of [...heads.sort((one, other) => one - other), point + MIDDLE]) {
+        hops.set(to, spanOf(from, to, `R${to * 2}`));
+        detours.set(from, `${detours.get(from) ?? ''}if(at===${point})break R${to * 2};`);
+        from = to;
+      }
     }
     // Of two spans that end together, the one that starts later is inside.
-    const spans = [...loops.values(), ...blocks.values()].sort(
+    const spans = [...loops.values(), ...blocks.values(), ...hops.values()].sort(
       (one, other) =>
         one.end - other.end || other.start - one.start || Number(other.isLoop) - Number(one.isLoop),
     );
@@ -50,8 +71,10 @@ export class Structure {
       this.closings.set(end, '}');
       return;
     }
+    this.resumePoints = resumePoints;
+    this.openings = detours;
     for (const span of spans) {
-      const opening = span.isLoop ? `L${span.start}${suffix}:for(;;){` : `B${span.end}${suffix}:{`;
+      const opening = `${span.label}:${span.isLoop ? 'for(;;)' : ''}{`;
       this.openings.set(span.start, opening + (this.openings.get(span.start) ?? ''));
       this.closings.set(span.end, (this.closings.get(span.end) ?? '') + (span.isLoop ? 'break}' : '}'));
     }
@@ -62,10 +85,19 @@ export class Structure {
     return (this.closings.get(pc) ?? '') + (this.openings.get(pc) ?? '');
   }
 
+  /** What stands after the call of a resume point. */
+  resumption(pc: number): string {
+    return `${this.boundary(pc + MIDDLE)}at=-1;`;
+  }
+
   jump(from: number, target: number): string {
     if (!this.isNested) return `pc=${target};continue dispatch;`;
     return target <= from ? `continue L${target}${this.suffix};` : `break B${target}${this.suffix};`;
   }
+}
+
+function spanOf(start: number, end: number, label: string, isLoop = false): Span {
+  return { start, end, isLoop, label, depth: 0 };
 }
 
 /** Widens blocks backward until all spans nest. False if a loop is entered other than at its head. */

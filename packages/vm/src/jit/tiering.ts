@@ -1,5 +1,6 @@
 // The JS tier as the dispatch loop sees it: it profiles, generates code, and throws that away when it keeps missing.
 
+import { NO_RESUME_POINTS } from '../code/routine';
 import { NEVER } from '../interpreter/countdown';
 import type { Tier } from '../interpreter/tier';
 import { type Exit, ExitKind, runLoop, type Unit } from './exits';
@@ -20,6 +21,13 @@ const TOLERANCE_GROWTH = 4;
 
 /** The calls and rounds that run in code without a profile. */
 const BASELINE_PATIENCE = 40;
+
+/**
+ * Any frame may go on from the heap now and then, as after a collection. Code gets resume points only if so many
+ * have while it was profiled, or if they later do at least once in so many milliseconds.
+ */
+const LEAST_RESUMES = 4;
+const RESUME_INTERVAL = 0.02;
 
 let dice = 1;
 
@@ -54,7 +62,11 @@ function generate(subject: Subject, profile: Profile | undefined): void {
     return;
   }
   unit.patience = BASELINE_PATIENCE;
-  if (loop === undefined) routine.hasTierCode = true;
+  if (loop === undefined) {
+    routine.hasTierCode = true;
+    if (unit.resumePoints.length > 0)
+      routine.resumePoints = Array.from(routine.sites, (_, pc) => unit.resumePoints.includes(pc));
+  }
   if (!subject.policy.isEager) addToBacklog(unit.size);
 }
 
@@ -90,12 +102,16 @@ function review(subject: Subject): Unit | undefined {
   return subject.unit;
 }
 
+function toleranceOf({ policy, generation }: Subject): number {
+  return policy.tolerance * TOLERANCE_GROWTH ** Math.max(generation - Number(policy.isEager), 0);
+}
+
 /** Notes that code left for want of a path. The dispatch loop goes on, and now and then profiles what was missing. */
 export function noteMiss(unit: Unit, exit: Exit): void {
   const { subject } = unit;
-  const { routine, policy, generation } = subject;
+  const { routine, policy } = subject;
   if (subject.unit !== unit) return;
-  const tolerance = policy.tolerance * TOLERANCE_GROWTH ** Math.max(generation - Number(policy.isEager), 0);
+  const tolerance = toleranceOf(subject);
   if (jitter() * tolerance < policy.samples * 2) {
     const { activation } = exit;
     attend(subject);
@@ -103,21 +119,48 @@ export function noteMiss(unit: Unit, exit: Exit): void {
     exit.wasObserved = true;
     if (exit.kind === ExitKind.Results) observeResults(profileOf(policy, activation.routine), exit.pc);
   }
-  if (++unit.misses < tolerance) return;
+  if (++unit.misses >= tolerance) discard(unit, exit.kind !== ExitKind.Hot);
+}
+
+function discard(unit: Unit, hasFailed: boolean): void {
+  const { subject } = unit;
+  const { routine, policy } = subject;
   const entry = routine.engine.entryFor(routine);
   subject.profileFor(policy.isEager ? policy.runs : policy.samples / 4);
-  if (exit.kind !== ExitKind.Hot) subject.generation++;
+  if (hasFailed) subject.generation++;
   subject.discarded = unit;
   subject.unit = undefined;
   if (subject.loop !== undefined) return;
   routine.hasTierCode = false;
+  routine.resumePoints = NO_RESUME_POINTS;
   routine.entry = entry;
+}
+
+function noteResume(subject: Subject, pc: number): void {
+  const { policy, routine, unit } = subject;
+  const profile = profileOf(policy, routine);
+  if (unit === undefined) {
+    if (++profile.resumeCount >= LEAST_RESUMES) profile.resumedAt.add(pc);
+    return;
+  }
+  if (profile.resumedAt.has(pc)) return;
+  unit.slowResumes ??= { count: 0, since: performance.now(), points: new Set() };
+  const slow = unit.slowResumes;
+  slow.points.add(pc);
+  if (++slow.count < toleranceOf(subject)) return;
+  unit.slowResumes = undefined;
+  if (!policy.isEager && performance.now() - slow.since > slow.count * RESUME_INTERVAL) return;
+  for (const point of slow.points) profile.resumedAt.add(point);
+  discard(unit, true);
 }
 
 export function javaScriptTier(policy: Policy): Tier {
   return {
     noteCalls: (routine) => void review(subjectOf(policy, routine, undefined)),
+    noteResume: (routine, pc) => noteResume(subjectOf(policy, routine, undefined), pc),
     noteRounds(closure, registers, varargs, loop) {
+      // A loop whose code has no profile would hide its instructions from that of its function.
+      if (policy.isEager && closure.routine.attention > 0) return undefined;
       const subject = subjectOf(policy, closure.routine, loop);
       const unit = subject.unit ?? review(subject);
       return unit === undefined ? undefined : runLoop(unit, closure, registers, varargs);

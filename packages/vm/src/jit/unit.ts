@@ -14,6 +14,7 @@ import { Edges, Region } from './edges';
 import { ExitKind, leaveFunction, spilled, Unit, vanishes } from './exits';
 import { emitRegion } from './instructions';
 import type { Profile } from './profile';
+import { resumptionCode } from './resumption';
 import type { Subject } from './subject';
 
 /** V8 would not optimise more than this, and generating it takes time that no limit interrupts. */
@@ -26,7 +27,9 @@ export function canTranslate(routine: Routine, loop: Loop | undefined): boolean 
 function emitBody(builder: Builder, region: Region): void {
   const edges = new Edges(builder, region);
   if (region.loop === undefined) {
-    builder.emitGuard(`${builder.chargeCode(builder.routine.cost)}||room<0`, ExitKind.Entry);
+    const mustStop = `${builder.chargeCode(builder.routine.cost)}||room<0`;
+    const isResumable = region.structure.resumePoints.length > 0;
+    builder.emitGuard(isResumable ? `at<0&&(${mustStop})` : mustStop, ExitKind.Entry);
     edges.emitPatience(0);
   }
   emitRegion(builder, edges);
@@ -57,8 +60,11 @@ function handedOver({ exits }: Unit): number[] {
   );
 }
 
-function callsOut({ exits }: Unit): boolean {
-  return exits.some(({ kind }) => kind === ExitKind.Waiting || kind === ExitKind.Results);
+function callsOut({ exits, resumePoints }: Unit): boolean {
+  return (
+    resumePoints.length > 0 ||
+    exits.some(({ kind }) => kind === ExitKind.Waiting || kind === ExitKind.Results)
+  );
 }
 
 function partsOf(unit: Unit): string[] {
@@ -73,7 +79,9 @@ function declarations(builder: Builder, registers: readonly string[]): string {
 }
 
 function functionSource(builder: Builder, unit: Unit): string {
-  const { parameterCount, isVararg } = builder.routine.prototype;
+  const { isVararg } = builder.routine.prototype;
+  const isResumable = unit.resumePoints.length > 0;
+  const parameterCount = Math.max(builder.routine.prototype.parameterCount, Number(isResumable && !isVararg));
   const names = Array.from({ length: builder.registerCount }, (_, register) => `r${register}`);
   const { machine } = builder;
   let head = declarations(builder, ['closure=this', `room=${machine}.room`, ...names.slice(parameterCount)]);
@@ -83,11 +91,15 @@ function functionSource(builder: Builder, unit: Unit): string {
     head += `${machine}.room=room-${unit.weight};`;
     epilogue = `${machine}.room=room;`;
   }
+  if (isResumable) {
+    if (!isVararg) head += `var varargs=${builder.use(NO_SLOTS)};`;
+    head += resumptionCode(builder, unit.resumePoints, parameterCount > 0 ? 'r0' : 'varargs[0]');
+  }
   const parameters = [...names.slice(0, parameterCount), ...(isVararg ? ['...varargs'] : [])];
   const varargs = isVararg ? 'varargs' : builder.use(NO_SLOTS);
   const variables = [...handedOver(unit).map((register) => names[register]), ...partsOf(unit)];
   const vanishing = builder.hasTailCall ? `${builder.use(vanishes)}(${builder.use(unit)},exit)?null:` : '';
-  const leave = `${vanishing}${builder.use(leaveFunction)}(${[builder.use(unit), 'this,exit', varargs, 'carried', ...variables].join(',')})`;
+  const leave = `${vanishing}${builder.use(leaveFunction)}(${[builder.use(unit), 'closure,exit', varargs, 'carried', ...variables].join(',')})`;
   return `(${parameters.join(',')}){${head}\n${withExits(builder, builder.bodyCode(epilogue))}${epilogue}return ${leave}}`;
 }
 
@@ -181,6 +193,7 @@ export function translate(subject: Subject, profile: Profile | undefined): Unit 
     emitBody(builder, region);
   } while (builder.isOutdated);
   unit.exits = builder.exits;
+  unit.resumePoints = region.structure.resumePoints;
   unit.takenApart = [
     ...new Set(unit.exits.flatMap(({ unboxed }) => unboxed.map(({ register }) => register))),
   ];

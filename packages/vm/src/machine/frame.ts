@@ -107,7 +107,7 @@ export function link(thread: Thread, origin: Frame | undefined): void {
   let frame = machine.unwound;
   machine.unwound = undefined;
   machine.isDeep = false;
-  if (frame !== undefined && origin !== undefined) inherit(frame, origin);
+  if (frame !== undefined && origin !== undefined && frame !== origin) inherit(frame, origin);
   // One store into the thread, which is old: each makes V8 note a pointer to a young object.
   let { top } = thread;
   while (frame !== undefined) {

@@ -64,7 +64,8 @@ export class Meter {
   ) {
     const never = Number.POSITIVE_INFINITY;
     this.reserve = Math.min(limits.instructions ?? never, outer?.reserve ?? never);
-    const deadline = limits.time === undefined ? never : performance.now() + limits.time;
+    const { time = never } = limits;
+    const deadline = time === never ? never : performance.now() + time;
     this.deadline = Math.min(deadline, outer?.deadline ?? never);
     this.signal = limits.signal;
     this.abort = outer?.abort;

@@ -5,6 +5,7 @@ import { NativeFrame } from '../frames/native';
 import { Fault } from '../machine/fault';
 import { levelOf, positionOf } from '../machine/frame';
 import { machine } from '../machine/machine';
+import { touchText } from '../machine/meter';
 import { LuaFunction } from '../values/function';
 import { exactInteger, toDouble, toNumber, toText } from '../values/numbers';
 import { Table } from '../values/table';
@@ -99,8 +100,12 @@ export function optionalIndex(value: Value, position: number, fallback: number):
   return value === undefined ? fallback : checkIndex(value, position);
 }
 
+/** Such as a mode or a name. Those are usually short, and so are searched without a charge. */
 export function optionalString(value: Value, position: number, fallback: string): string {
-  return value === undefined ? fallback : checkString(value, position);
+  if (value === undefined) return fallback;
+  const text = checkString(value, position);
+  touchText(text);
+  return text;
 }
 
 /** One of some words. */

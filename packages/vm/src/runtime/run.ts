@@ -38,15 +38,7 @@ export interface CapturedStack {
 }
 
 export interface RunOptions extends RunLimits {
-  /** A message handler for errors that nothing catches, as `xpcall` takes one. */
-  readonly handler?: Value;
-  /** In Lua 5.1, the globals of its thread, if not the state's. */
-  readonly environment?: Value;
   readonly callDepth?: number | undefined;
-  /** Whether its driver can deal with the outcome `waiting`. */
-  readonly canWait?: boolean;
-  /** The waiting run whose limits it shares, if no run of the state is on the JavaScript stack. */
-  readonly outer?: Run | undefined;
 }
 
 /** A call that was restored, and that no run has taken over yet. */
@@ -64,6 +56,10 @@ const ROOT = defineContinuation({
   recover: (_saved, error) => (machine.run as Run).fail(error),
   handler: (saved) => saved[0],
 });
+
+function newThread(): Thread {
+  return new Thread(false);
+}
 
 function startCall(this: TaskFrame): Result {
   return callWith((this.parent as ContinuationFrame).saved[1], this.kept);
@@ -84,7 +80,8 @@ export class Run {
   thread: Thread;
   readonly meter: Meter;
   readonly depthLimit: number;
-  canWait: boolean;
+  /** Whether its driver can deal with the outcome `waiting`. */
+  canWait = false;
   /** All its frames are on the heap, so the collector sees everything that it holds. */
   isAtRest = true;
   /** Its index in `state.runs`, or -1 once it has ended. */
@@ -98,34 +95,32 @@ export class Run {
   private outcome: Outcome | undefined = undefined;
   private errorStack = NO_STACK;
 
+  /**
+   * Nothing else may run in the state until it has been advanced or has taken over.
+   * @param handler A message handler for errors that nothing catches, as `xpcall` takes one.
+   * @param waiting The run whose limits it shares, if no run of the state is on the JavaScript stack.
+   * @param environment In Lua 5.1, the globals of its thread, if not the state's.
+   */
   constructor(
     readonly state: State,
-    callee: Value,
-    values: Value[],
+    private readonly callee: Value,
+    /** Undefined once it has begun. */
+    private values: Value[] | undefined,
     options: RunOptions = {},
+    private readonly handler?: Value,
+    waiting?: Run,
+    environment?: Value,
   ) {
-    const outer = state.activeRun ?? options.outer;
+    const outer = state.activeRun ?? waiting;
     this.hostThread = state.activeRun?.apparentThread();
     this.nesting = Math.max(machine.run?.nesting ?? -1, outer?.nesting ?? -1) + 1;
     if (outer !== undefined && outer === machine.run) outer.meter.withdraw();
     this.meter = new Meter(options, outer?.meter);
     const outerRoom = outer === undefined ? Number.POSITIVE_INFINITY : outer.depthLimit - outer.depth();
     this.depthLimit = Math.min(options.callDepth ?? state.callDepth, outerRoom, 2 ** 30) | 0;
-    this.canWait = options.canWait ?? false;
-    const isMain =
-      state.mainThread.top === undefined && outer === undefined && options.environment === undefined;
-    const previous = state.enter();
-    try {
-      this.root = isMain ? state.mainThread : new Thread(false);
-      const bottom = stackOn(undefined, new ContinuationFrame(ROOT, [options.handler, callee]));
-      this.root.top = stackOn(
-        bottom,
-        new TaskFrame(this.nesting < MAX_NESTING ? startCall : refuseCall, values),
-      );
-    } finally {
-      state.leave(previous);
-    }
-    if (!isMain) this.root.environment = options.environment ?? outer?.thread.environment;
+    const isMain = state.mainThread.top === undefined && outer === undefined && environment === undefined;
+    this.root = isMain ? state.mainThread : state.within(newThread);
+    if (!isMain) this.root.environment = environment ?? outer?.thread.environment;
     this.thread = this.root;
     this.root.status = 'running';
     this.position = state.runs.push(this) - 1;
@@ -195,8 +190,8 @@ export class Run {
   takeOver({ threads: [root, ...coroutines], rootTop }: ParkedCall): void {
     let bottom = rootTop;
     while (bottom.parent !== undefined) bottom = bottom.parent;
-    bottom.parent = this.root.top?.parent;
-    this.root.top = undefined;
+    bottom.parent = this.bottomFrame();
+    this.values = undefined;
     this.root.status = 'normal';
     this.root = this.thread = root;
     root.top = rootTop;
@@ -272,8 +267,39 @@ export class Run {
     return this.thread.top?.depth ?? 0;
   }
 
-  private loop(): Outcome {
+  private bottomFrame(): Frame {
+    return stackOn(undefined, new ContinuationFrame(ROOT, [this.handler, this.callee]));
+  }
+
+  /** Makes the call. Unless something needs attention first, that takes no frame until it stops. */
+  private begin(values: Value[]): Result {
+    const { root, meter } = this;
+    const { heap } = this.state;
+    const isTooDeep = this.nesting >= MAX_NESTING;
+    this.values = undefined;
+    if (isTooDeep || meter.isExceeded() || heap.isDue() || heap.isExhausted() || isTraced(root, undefined)) {
+      root.top = stackOn(this.bottomFrame(), new TaskFrame(isTooDeep ? refuseCall : startCall, values));
+      return undefined;
+    }
+    meter.refill();
+    this.prepareMachine(root, false);
     let result: Result;
+    try {
+      result = callWith(this.callee, values);
+    } catch (thrown) {
+      result = raiseThrown(thrown);
+    }
+    if (!stopped(result)) return result;
+    root.top = this.bottomFrame();
+    try {
+      return this.settle(root, undefined, result);
+    } catch (thrown) {
+      return this.settle(root, undefined, raiseThrown(thrown));
+    }
+  }
+
+  private loop(): Outcome {
+    let result = this.values === undefined ? undefined : this.begin(this.values);
     for (;;) {
       const { thread } = this;
       const frame = thread.top;

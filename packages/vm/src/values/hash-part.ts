@@ -17,6 +17,15 @@ const SMALLEST_CAPACITY = 4;
 const TAG_BITS = 6;
 const TAG_MASK = (1 << TAG_BITS) - 1;
 
+type Buckets = number[] | Int32Array;
+
+/** A typed array takes half the memory, but as long to allocate as to copy this many zeros. */
+const ZEROS = Array.from({ length: 256 }, () => 0);
+
+function newBuckets(count: number): Buckets {
+  return count <= ZEROS.length ? ZEROS.slice(0, count) : new Int32Array(count);
+}
+
 function positionIn(bucket: number): number {
   return ((bucket >> TAG_BITS) - 1) * 2;
 }
@@ -38,7 +47,7 @@ export class HashPart {
   /** The positions of keys that have no hash of ours. */
   private positions: Map<Value, number> | undefined = undefined;
   /** Open addressing for the others, which is several times quicker than a `Map`. 0 is an empty bucket. */
-  private buckets: Int32Array | undefined = undefined;
+  private buckets: Buckets | undefined = undefined;
   /** JavaScript's stack ran out while those two were changed. They are gone, until a search misses them. */
   private isIndexLost = false;
 
@@ -261,7 +270,7 @@ export class HashPart {
   }
 
   /** Makes the index, from empty buckets and a map that is still right if there are such. */
-  private indexAll(buckets?: Int32Array, positions?: Map<Value, number>): void {
+  private indexAll(buckets?: Buckets, positions?: Map<Value, number>): void {
     const { entries } = this;
     this.buckets = buckets;
     this.positions = positions;
@@ -283,7 +292,7 @@ export class HashPart {
       this.positions.set(key, position);
       return;
     }
-    this.buckets ??= new Int32Array(this.capacity * 2);
+    this.buckets ??= newBuckets(this.capacity * 2);
     const { buckets } = this;
     const mask = buckets.length - 1;
     if (typeof key === 'string' && sizeOf(key) >= LARGE) touch(sizeOf(key) * MAX_SCANNED);

@@ -4,6 +4,7 @@ import {
   float,
   fromHostText,
   lightUserdata,
+  newRecord,
   newString,
   substring,
   Table,
@@ -175,16 +176,17 @@ export class Decoder {
   }
 
   private object(depth: number): Table {
-    const table = new Table();
-    if (this.skip(Byte.CloseBrace)) return table;
+    if (this.skip(Byte.CloseBrace)) return new Table();
+    const keys: string[] = [];
+    const values: Value[] = [];
     do {
       if (this.peek() !== Byte.Quote) throw this.unexpected('object key string');
-      const key = this.key();
+      keys.push(this.key());
       if (!this.skip(Byte.Colon)) throw this.unexpected('colon');
-      table.set(key, this.value(depth));
+      values.push(this.value(depth));
     } while (this.skip(Byte.Comma));
     if (!this.skip(Byte.CloseBrace)) throw this.unexpected('comma or object end');
-    return table;
+    return newRecord(keys, values);
   }
 
   private array(depth: number): Table {

@@ -1,4 +1,5 @@
-import { EMPTY_SHAPE, type Shape, shapeWithKeys } from '@perilune/vm/internal';
+import { detach, intern } from '../text/strings';
+import { EMPTY_SHAPE, MAX_SHAPE_KEY_LENGTH, type Shape, shapeWithKeys } from './shape';
 
 /** An object with more keys is taken for a dictionary. */
 const MAX_RECORD_KEYS = 24;
@@ -27,14 +28,16 @@ export class ShapeFinder {
     if (keys.length === 0 || keys.length > MAX_RECORD_KEYS) return EMPTY_SHAPE;
     // Records more often start alike, with `id` or `type`, than end alike.
     const last = keys[keys.length - 1];
+    if (last.length > MAX_SHAPE_KEY_LENGTH) return EMPTY_SHAPE;
     this.sightings ??= new Map();
     const known = this.sightings.get(last);
     if (known !== undefined && areSame(known.keys, keys)) {
-      known.shape ??= shapeWithKeys(keys);
-      return known.shape;
+      known.shape ??= shapeWithKeys(known.keys.map(intern));
+      return known.shape.keys.length === keys.length ? known.shape : EMPTY_SHAPE;
     }
     if (this.sightings.size === MAX_REMEMBERED) this.sightings.clear();
-    if (keys.every((key) => FIELD_NAME.test(key))) this.sightings.set(last, { keys, shape: undefined });
+    if (keys.every((key) => FIELD_NAME.test(key)))
+      this.sightings.set(detach(last), { keys: keys.map(detach), shape: undefined });
     return EMPTY_SHAPE;
   }
 }
