@@ -211,3 +211,38 @@ test('many references to long strings that nearly agree count once each', () => 
     local t = {} for i = 1, 4e5, 2 do t[i], t[i + 1] = a, b end collectgarbage() return #t`;
   expect(vm.eval(code, { limits: { time: 10_000 } })).toEqual([4e5]);
 });
+
+test.each([
+  ['a list', 'collectgarbage()'],
+  ['the arguments of a library function', 'xpcall(function() collectgarbage() end, print, table.unpack(t))'],
+])('a collection does little for each of many references to one long string in %s', (_name, code) => {
+  const vm = new Lua({ limits: { memory: 32 * MEBIBYTE } });
+  vm.eval(
+    'other = ("a"):rep(2^20) t = { ("b"):rep(2^20) } for i = 2, 1e4 do t[i] = t[1] end collectgarbage()',
+  );
+  const spies = [vi.spyOn(Object, 'keys'), vi.spyOn(String.prototype, 'charCodeAt')];
+  // Without the batches, the clock is read for each.
+  let readings = 0;
+  vi.spyOn(performance, 'now').mockImplementation(() => readings++ / 1e6);
+  vm.eval(code);
+  const calls = spies.map(({ mock }) => mock.calls.length);
+  vi.restoreAllMocks();
+  expect(Math.max(...calls, readings)).toBeLessThan(9000);
+});
+
+test('a huge mode of load brings the next look at the clock forward', () => {
+  const vm = new Lua({ preload: 'mode = ("b"):rep(2^22)' });
+  let now = 0;
+  vi.spyOn(performance, 'now').mockImplementation(() => now++);
+  vm.tryEval('rounds = 0 while true do load("", "", mode) rounds = rounds + 1 end', { limits: { time: 10 } });
+  expect(vm.get('rounds')).toBeLessThan(200);
+});
+
+test('the clock is read while a huge name of a module is converted', () => {
+  const modules = vi.fn();
+  const vm = new Lua({ modules, preload: 'name = ("é"):rep(2^22)' });
+  let now = 0;
+  vi.spyOn(performance, 'now').mockImplementation(() => now++);
+  expect(vm.tryEval('package.searchers[2](name)', { limits: { time: 30 } }).error?.limit).toBe('time');
+  expect(modules).not.toHaveBeenCalled();
+});

@@ -278,6 +278,8 @@ describe('a mistake of the author is named', () => {
     [() => lib.checkString(undefined, 1), 'what a check takes first must be the list of arguments'],
     [() => lib.formatFloat(1, 0), 'a whole number from 1 to 99, not 0'],
     [() => lib.substring(undefined, 0, 1), 'the first argument of substring must be a string'],
+    [() => lib.newRecord([1], [2]), 'a key of newRecord must be a string, not 1'],
+    [() => lib.newRecord(['a']), 'the values of newRecord must be an array'],
     [() => lib.forEachEntry(new lib.Table()), 'the second argument of forEachEntry must be a function'],
     [
       () => [Blob, lib.defineType({ name: 'Blob' })].map((type) => type.create({ size: 1 })),
@@ -292,4 +294,17 @@ describe('a mistake of the author is named', () => {
   ])('in a call: %s', (mistaken, message) => {
     expect(stateWith(mistaken).eval('return pcall(f)')).toEqual([false, expect.stringContaining(message)]);
   });
+});
+
+test.each([
+  [['x', 'y'], 'x=1 y=2'],
+  [['x', 'y', 'x'], 'x=3 y=2'],
+  [['not a name', '\xff'], 'not a name=1 \xff=2'],
+  [[], ''],
+])('newRecord gives the same table for the keys %j each time', (keys, expected) => {
+  const vm = stateWith(() => lib.newRecord(keys, [1, 2, 3]));
+  const show =
+    'local t = {} for k, v in pairs(f()) do t[#t + 1] = k .. "=" .. v end return table.concat(t, " ")';
+  const texts = [1, 2, 3].map(() => Buffer.from(vm.eval(show, { decode: 'bytes' })[0]).toString('latin1'));
+  expect(texts).toEqual([expected, expected, expected]);
 });

@@ -20,3 +20,9 @@ export function isLineEnd(code: number): boolean {
 export function isSpace(code: number): boolean {
   return code === 32 || (code >= 9 && code <= 13);
 }
+
+/** The end of what a sticky pattern matches at an offset, or else that offset. */
+export function skip(pattern: RegExp, source: string, offset: number): number {
+  pattern.lastIndex = offset;
+  return pattern.test(source) ? pattern.lastIndex : offset;
+}

@@ -11,12 +11,6 @@ export interface Position {
 /** What a line takes of an index that doubles as it grows. */
 const LINE_BYTES = 12;
 
-/** The offset after the line end at `offset`: `\n`, `\r`, `\r\n` or `\n\r`. */
-export function skipLineEnd(source: string, offset: number): number {
-  const partner = source.charCodeAt(offset) === 10 ? 13 : 10;
-  return offset + (offset + 1 < source.length && source.charCodeAt(offset + 1) === partner ? 2 : 1);
-}
-
 /** Turns offsets into lines and columns, counting line ends as Lua does. */
 export class LineIndex {
   private starts = new Uint32Array(64);
@@ -28,20 +22,14 @@ export class LineIndex {
   constructor(source: Source) {
     const text = typeof source === 'string' ? source : arrayToByteString(source);
     let count = 1;
-    let feed = text.indexOf('\n');
-    let carriageReturn = text.indexOf('\r');
-    while (feed >= 0 || carriageReturn >= 0) {
-      const feedFirst = carriageReturn < 0 || (feed >= 0 && feed < carriageReturn);
-      const start = skipLineEnd(text, feedFirst ? feed : carriageReturn);
+    for (const lineEnd = /\r\n?|\n\r?/g; lineEnd.test(text); ) {
       if (count === this.starts.length) {
         const grown = new Uint32Array(count * 2);
         grown.set(this.starts);
         this.starts = grown;
       }
       noteEffort(LINE_BYTES);
-      this.starts[count++] = start;
-      if (feed >= 0 && feed < start) feed = text.indexOf('\n', start);
-      if (carriageReturn >= 0 && carriageReturn < start) carriageReturn = text.indexOf('\r', start);
+      this.starts[count++] = lineEnd.lastIndex;
     }
     this.lineCount = count;
   }

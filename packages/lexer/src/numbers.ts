@@ -1,4 +1,4 @@
-import { isDigit, isHexDigit, isLetter } from './characters';
+import { isDigit, isHexDigit, isLetter, skip } from './characters';
 import { parseFloatNumeral, parseIntegerNumeral } from './numeral';
 import type { Scanner } from './scanner';
 
@@ -31,7 +31,7 @@ export function readNumber(scanner: Scanner, start: number): number {
 }
 
 function readAnyNumber(scanner: Scanner, start: number): number {
-  const end = scanner.is51 ? findEnd51(scanner.source, start) : findEnd(scanner, start);
+  const end = findEnd(scanner, start);
   const text = scanner.source.slice(start, end);
   const integer = scanner.is51 ? undefined : parseIntegerNumeral(text);
   const value = integer ?? parseFloatNumeral(text);
@@ -44,14 +44,13 @@ function readAnyNumber(scanner: Scanner, start: number): number {
 
 // Lua takes whatever looks like part of a numeral, and only then asks whether it is one.
 
-function findEnd({ source, version }: Scanner, start: number): number {
-  let offset = source.charCodeAt(start) === DOT ? start + 1 : start;
-  const isHex = source[offset] === '0' && (source.charCodeAt(offset + 1) | 32) === 120;
-  const exponent = isHex ? 112 : 101;
-  offset += isHex ? 2 : 1;
+function findEnd({ source, version, is51 }: Scanner, start: number): number {
+  if (is51) return skip(/[\d.]+(e[-+]?)?\w*/iy, source, start);
+  let offset = skip(/\.?0x/iy, source, start);
+  const exponent = offset > start ? 112 : 101;
   for (; ; offset++) {
     if ((source.charCodeAt(offset) | 32) === exponent) {
-      offset = skipSign(source, offset + 1);
+      offset = skip(/[-+]/y, source, offset + 1);
       if (version >= '5.4') {
         offset--;
         continue;
@@ -60,16 +59,4 @@ function findEnd({ source, version }: Scanner, start: number): number {
     const code = source.charCodeAt(offset);
     if (!isHexDigit(code) && code !== DOT) return version >= '5.4' && isLetter(code) ? offset + 1 : offset;
   }
-}
-
-function findEnd51(source: string, start: number): number {
-  let offset = start;
-  while (isDigit(source.charCodeAt(offset)) || source.charCodeAt(offset) === DOT) offset++;
-  if ((source.charCodeAt(offset) | 32) === 101) offset = skipSign(source, offset + 1);
-  while (isDigit(source.charCodeAt(offset)) || isLetter(source.charCodeAt(offset))) offset++;
-  return offset;
-}
-
-function skipSign(source: string, offset: number): number {
-  return source[offset] === '+' || source[offset] === '-' ? offset + 1 : offset;
 }

@@ -8,6 +8,9 @@ const HEX_FLOAT = /^[-+]?0x(?=\.?[\da-f])([\da-f]*)(?:\.([\da-f]*))?(?:p([-+]?\d
 /** Hexadecimal digits that decide a double: 53 bits and the rounding bit, however the first digit starts. */
 const SIGNIFICANT_HEX_DIGITS = 15;
 
+/** Beyond this power of two, no digits give a finite double other than zero. */
+const FARTHEST_SCALE = 1200;
+
 /**
  * The value of an integer numeral with an optional sign: a number within ±(2^53−1), otherwise a bigint.
  * Hexadecimal wraps around at 64 bits. Undefined for any other text, and for a decimal numeral that does
@@ -48,18 +51,7 @@ function scaleHexDigits(allDigits: string, exponent: number): number {
     `0x${digits.slice(0, SIGNIFICANT_HEX_DIGITS).padEnd(SIGNIFICANT_HEX_DIGITS, '0')}${sticky}`,
   );
   const scale = exponent + 4 * (digits.length - SIGNIFICANT_HEX_DIGITS - 1);
-  const bits = mantissa.toString(2).length;
-  const dropped = Math.max(bits - 53, -1074 - scale);
-  if (dropped > bits) return 0;
-  const shift = BigInt(dropped);
-  const rounded = (mantissa + (1n << (shift - 1n)) - 1n + ((mantissa >> shift) & 1n)) >> shift;
-  return Number(rounded) * powerOfTwo(scale + dropped);
-}
-
-/** JavaScript does not promise that `2 ** exponent` is exact. */
-function powerOfTwo(exponent: number): number {
-  if (exponent > 1023) return Infinity;
-  if (exponent < -1023) return powerOfTwo(exponent + 64) * powerOfTwo(-64);
-  const power = Number(1n << BigInt(Math.abs(exponent)));
-  return exponent < 0 ? 1 / power : power;
+  if (Math.abs(scale) > FARTHEST_SCALE) return scale > 0 ? Infinity : 0;
+  // A power of two is an exact decimal fraction, which JavaScript rounds rightly.
+  return Number(scale < 0 ? `${mantissa * 5n ** BigInt(-scale)}e${scale}` : mantissa << BigInt(scale));
 }

@@ -1,10 +1,9 @@
-import { isDigit, isHexDigit, isLineEnd, isSpace } from './characters';
+import { isDigit, isHexDigit, isLineEnd, skip } from './characters';
 import { noteEffort } from './effort';
-import { skipLineEnd } from './lines';
 import type { Scanner } from './scanner';
 import { encodeCodePoint } from './utf8';
 
-const BACKSLASH = 92;
+const LINE_END = /\r\n?|\n\r?/y;
 /** The surrogates, which LuaJIT refuses, are this block of 2^11 code points. */
 const SURROGATE_BLOCK = 0xd800 >> 11;
 const ESCAPE_LETTERS = 'abfnrtv\\"\'';
@@ -16,20 +15,17 @@ const ESCAPE_BYTES = 48;
 /** Reads a quoted string that has escapes or other than ASCII. Leaves its bytes in `text`; returns its end. */
 export function readShortString(scanner: Scanner, start: number): number {
   const { source } = scanner;
-  const quote = source.charCodeAt(start);
+  const quote = source[start];
   let offset = start + 1;
   scanner.text = '';
   scanner.damaged = false;
   for (;;) {
     const from = offset;
-    let code = source.charCodeAt(offset);
-    while (offset < source.length && code !== quote && code !== BACKSLASH && !isLineEnd(code)) {
-      code = source.charCodeAt(++offset);
-    }
+    offset = skip(quote === '"' ? /[^"\\\n\r]*/y : /[^'\\\n\r]*/y, source, offset);
     if (offset > from) scanner.text += scanner.bytesOf(from, offset);
-    if (code === quote) return offset + 1;
-    if (code !== BACKSLASH) {
-      const near = offset < source.length ? scanner.quote(source[start] + scanner.text) : scanner.eof;
+    if (source[offset] === quote) return offset + 1;
+    if (source[offset] !== '\\') {
+      const near = offset < source.length ? scanner.quote(quote + scanner.text) : scanner.eof;
       scanner.reportInToken(`unfinished string near ${near}`, start, offset, offset);
       return offset;
     }
@@ -52,23 +48,19 @@ function readEscape(scanner: Scanner, stringStart: number, backslash: number): n
     offset++;
   } else if (isLineEnd(source.charCodeAt(offset))) {
     value = '\n';
-    offset = skipLineEnd(source, offset);
+    offset = skip(LINE_END, source, offset);
   } else if (isDigit(source.charCodeAt(offset))) {
-    let byte = 0;
-    while (offset <= backslash + 3 && isDigit(source.charCodeAt(offset))) {
-      byte = byte * 10 + source.charCodeAt(offset++) - 48;
-    }
+    offset = skip(/\d{1,3}/y, source, offset);
+    const byte = Number(source.slice(backslash + 1, offset));
     if (byte > 255) problem = is51 ? 'escape sequence too large' : 'decimal escape too large';
     value = String.fromCharCode(byte);
   } else if (dialect === '5.1') {
     // Any other character stands for itself.
     return offset;
   } else if (letter === 'z') {
-    offset++;
-    while (isSpace(source.charCodeAt(offset))) offset++;
+    offset = skip(/z[\t-\r ]*/y, source, offset);
   } else if (letter === 'x') {
-    offset++;
-    while (offset < backslash + 4 && isHexDigit(source.charCodeAt(offset))) offset++;
+    offset = skip(/x[\da-fA-F]{0,2}/y, source, offset);
     if (offset < backslash + 4) problem = 'hexadecimal digit expected';
     value = String.fromCharCode(Number.parseInt(source.slice(backslash + 2, offset), 16));
   } else if (letter !== 'u' || dialect === '5.2') {
@@ -133,9 +125,6 @@ export function findLongClose(scanner: Scanner, open: number, length: number, wh
 /** The bytes between long brackets: every line end is `\n`, and one at the very start is dropped. */
 export function longStringBytes(scanner: Scanner, start: number, end: number): string {
   const { source } = scanner;
-  const bytes = scanner.bytesOf(
-    isLineEnd(source.charCodeAt(start)) ? skipLineEnd(source, start) : start,
-    end,
-  );
+  const bytes = scanner.bytesOf(skip(LINE_END, source, start), end);
   return bytes.includes('\r') ? bytes.replace(/\r\n?|\n\r?/g, '\n') : bytes;
 }

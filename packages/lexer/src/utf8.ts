@@ -50,18 +50,7 @@ export function runtimeEncoder(): InstanceType<typeof TextEncoder> | undefined {
 }
 
 /** `replace` lists all its matches before it starts, so it gets a long string in pieces. None ends inside a character. */
-const PIECE = /.{1,4096}[\x80-\xbf]{0,3}/gsu;
-
-function replaceInPieces(text: string, pattern: RegExp, replacer: (match: string) => string): string {
-  return text.replace(PIECE, (piece) => piece.replace(pattern, replacer));
-}
-
-const REPLACEMENT = 0xfffd;
-
-function encodeCharacter(character: string): string {
-  const codePoint = character.codePointAt(0) as number;
-  return encodeCodePoint(codePoint >= 0xd800 && codePoint <= 0xdfff ? REPLACEMENT : codePoint);
-}
+const PIECE = /.{1,4096}[\x80-\xbf]{0,3}/gs;
 
 /** A character that is not ASCII, or as much of one as is well formed, or else one byte. */
 const SEQUENCE =
@@ -73,19 +62,14 @@ export function sequenceLength(firstByte: number): number {
 }
 
 function decodeSequence(bytes: string): string {
-  const { length } = bytes;
-  if (length !== sequenceLength(bytes.charCodeAt(0))) return String.fromCharCode(REPLACEMENT);
-  let codePoint = bytes.charCodeAt(0) & (0x7f >> length);
-  for (let index = 1; index < length; index++)
-    codePoint = (codePoint << 6) | (bytes.charCodeAt(index) & 0x3f);
-  return String.fromCodePoint(codePoint);
+  return bytes.length === sequenceLength(bytes.charCodeAt(0)) ? readableText(bytes) : '\ufffd';
 }
 
 /** Text as a UTF-8 byte string. A lone surrogate becomes U+FFFD. */
 export function encodeUtf8(text: string): string {
   if (isAscii(text)) return text;
   const array = runtimeEncoder()?.encode(text);
-  return array ? arrayToByteString(array) : replaceInPieces(text, /[^\0-\x7f]/gu, encodeCharacter);
+  return array ? arrayToByteString(array) : unescape(encodeURIComponent(text.replace(/\p{Cs}/gu, '\ufffd')));
 }
 
 /** As `encodeUtf8`, but gives an array. */
@@ -96,7 +80,10 @@ export function encodeUtf8Array(text: string): Uint8Array {
 /** Bytes as text, with U+FFFD for what is not valid UTF-8. A byte order mark stays. */
 export function decodeUtf8Array(array: Uint8Array): string {
   if (typeof TextDecoder === 'function') decoder ??= new TextDecoder('utf-8', { ignoreBOM: true });
-  return decoder?.decode(array) ?? replaceInPieces(arrayToByteString(array), SEQUENCE, decodeSequence);
+  return (
+    decoder?.decode(array) ??
+    arrayToByteString(array).replace(PIECE, (piece) => piece.replace(SEQUENCE, decodeSequence))
+  );
 }
 
 /** As `decodeUtf8Array`, for a byte string. */
@@ -108,10 +95,17 @@ export function decodeUtf8Lossy(bytes: string): string {
 export function decodeUtf8(bytes: string): string | undefined {
   const text = decodeUtf8Lossy(bytes);
   // A fatal decoder would throw, which is slow on binary strings.
-  return text.includes('\ufffd') && encodeUtf8(text) !== bytes ? undefined : text;
+  if (!text.includes('\ufffd')) return text;
+  return bytes.includes('\xef\xbf\xbd') && encodeUtf8(text) === bytes ? text : undefined;
 }
 
 /** A byte string as text with nothing lost: read as UTF-8 when it is valid, and otherwise as Latin-1. */
 export function readableText(bytes: string): string {
-  return decodeUtf8(bytes) ?? bytes;
+  if (isAscii(bytes)) return bytes;
+  // It is for names, messages and pieces of source. This way a bundle of the parser needs no decoder.
+  try {
+    return decodeURIComponent(escape(bytes));
+  } catch {
+    return bytes;
+  }
 }

@@ -1,7 +1,7 @@
 // The dialects that can be read but not compiled. The scanner knows them only through `Variant`, so a bundle that
 // only compiles leaves this file out.
 
-import { isDigit } from './characters';
+import { isDigit, skip } from './characters';
 import { keywordOf, type TokenKind } from './kinds';
 import { readNumber } from './numbers';
 import { parseFloatNumeral } from './numeral';
@@ -16,18 +16,13 @@ const NUMERAL_LIKE = /0x(?:p[-+]|[\w.\x80-\uffff])*|(?:e[-+]|[\w.\x80-\uffff])+/
 const INTEGER_64 = /^(\d+|0x[\da-f]+|0b[01]+)(ll|ull|llu)$/i;
 const BINARY = /^0b0*[01]{1,64}$/i;
 
-function matchAt(pattern: RegExp, source: string, start: number): string | undefined {
-  pattern.lastIndex = start;
-  return pattern.exec(source)?.[0];
-}
-
 /** Reads a word in which any character beyond ASCII is a letter. */
 export function readExtendedName(scanner: Scanner, start: number): TokenKind | undefined {
-  const word = matchAt(EXTENDED_NAME, scanner.source, start);
-  if (!word) return undefined;
-  scanner.end = start + word.length;
-  scanner.text = scanner.textOf(start, scanner.end);
-  return keywordOf(word, scanner.version) ?? '<name>';
+  const end = skip(EXTENDED_NAME, scanner.source, start);
+  if (end === start) return undefined;
+  scanner.end = end;
+  scanner.text = scanner.textOf(start, end);
+  return keywordOf(scanner.text, scanner.version) ?? '<name>';
 }
 
 function startsNumeral(source: string, start: number): boolean {
@@ -40,8 +35,8 @@ function setFloat(scanner: Scanner, value: number): void {
 }
 
 function readLuaJitNumeral(scanner: Scanner, start: number): TokenKind {
-  const text = matchAt(NUMERAL_LIKE, scanner.source, start) as string;
-  const end = start + text.length;
+  const end = skip(NUMERAL_LIKE, scanner.source, start);
+  const text = scanner.source.slice(start, end);
   scanner.end = end;
   const [, digits, suffix] = INTEGER_64.exec(text) ?? [];
   if (digits && BigInt(digits) < 1n << 64n) {

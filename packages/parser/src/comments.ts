@@ -1,6 +1,5 @@
 import type { Comment } from '@perilune/lexer';
 import type { Chunk, Node, Statement } from './ast';
-import { childrenOf } from './children';
 
 /** Gives each of a chunk's comments to one node. It visits only the nodes that have a comment inside. */
 export function attachComments(chunk: Chunk, source: string): void {
@@ -9,7 +8,7 @@ export function attachComments(chunk: Chunk, source: string): void {
   const pending: [Node, number, number][] = [[chunk, 0, comments.length]];
   for (let entry = pending.pop(); entry; entry = pending.pop()) {
     const [node, first, last] = entry;
-    const children = childrenOf(node);
+    const children = parsedChildrenOf(node);
     let index = first;
     for (let position = 0; index < last; position++) {
       const next: Node | undefined = children[position];
@@ -25,6 +24,16 @@ export function attachComments(chunk: Chunk, source: string): void {
       if (index > from) pending.push([next, from, index]);
     }
   }
+}
+
+/** As `childrenOf`, without its table: the parser writes a node's fields in source order, and comments come later. */
+function parsedChildrenOf(node: Node): Node[] {
+  const children: Node[] = [];
+  for (const field of Object.values(node)) {
+    for (const child of Array.isArray(field) ? field : [field])
+      if (child?.type && child.type !== 'Comment') children.push(child);
+  }
+  return children;
 }
 
 /** The first comment at or after an offset. A scan would be quadratic down a long chain of operators. */

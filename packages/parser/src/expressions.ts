@@ -308,15 +308,14 @@ export function parseFunction(
   parser.expectClosing('end', 'function', definedAt);
   rules.leave();
   parser.function = outer;
-  const node: FunctionExpression = {
+  return {
     type: 'FunctionExpression',
     start,
     end: parser.previousEnd,
     parametersStart,
     parameters: fitted(parameters),
     vararg: state.vararg,
+    ...(varargName && { varargName }),
     body,
   };
-  if (varargName) node.varargName = varargName;
-  return node;
 }

@@ -24,12 +24,9 @@ import { MAX_NESTING, type Parser } from './parser';
 const STATEMENT_KEYWORD = /^(if|while|do|for|repeat|function|local|return|break|goto|::|;)$/;
 
 /** The locals in which a `for` keeps its state. */
-const HIDDEN_LOCALS = {
-  '5.1': { numeric: 3, generic: 3 },
-  '5.3': { numeric: 3, generic: 3 },
-  '5.4': { numeric: 3, generic: 4 },
-  '5.5': { numeric: 2, generic: 3 },
-};
+function hiddenLocals({ version }: Parser, isNumeric: boolean): number {
+  return (version === '5.5' ? 2 : 3) + Number(!isNumeric && version >= '5.4');
+}
 
 function atBlockEnd({ kind }: Parser): boolean {
   return kind === 'end' || kind === '<eof>' || kind === 'else' || kind === 'elseif' || kind === 'until';
@@ -283,7 +280,7 @@ function parseFor(parser: Parser): Statement {
   const variables = [variable];
   const isNumeric = parser.at('=');
   if (!isNumeric && !parser.at(',') && !parser.at('in')) parser.fail("'=' or 'in' expected");
-  const hidden = HIDDEN_LOCALS[parser.version][isNumeric ? 'numeric' : 'generic'];
+  const hidden = hiddenLocals(parser, isNumeric);
   for (let count = 1; count <= hidden + 1; count++) parser.checkLocals(count);
   if (parser.accept('=')) {
     const initial = parseExpression(parser, 0);

@@ -1,7 +1,7 @@
 // What the api and the command share with the libraries. It may change in any release.
 
-export { DefinedLibrary } from './authoring/definition';
-export { bodyOf, sharedFunction } from './authoring/functions';
+export { DefinedLibrary } from './authoring/defined-library';
+export { bodyOf } from './authoring/functions';
 export { isMarkedList, LIST_TAG, markList } from './authoring/lists';
 export { lightUserdata } from './authoring/per-state';
 export { TypedPayload } from './authoring/userdata';

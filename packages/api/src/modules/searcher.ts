@@ -1,6 +1,5 @@
 // How `require` finds what the `modules` option holds.
 
-import { decodeUtf8 } from '@perilune/lexer/internal';
 import { DefinedLibrary, searcherMessage } from '@perilune/stdlib/internal';
 import {
   andThen,
@@ -25,6 +24,7 @@ import type { Realm } from '../states/realm';
 import { LuaSyntaxError } from '../support/errors';
 import { decodeAll } from '../values/decode';
 import { encode } from '../values/encode';
+import { textIn } from '../values/text';
 import { noteHostPaths } from './host-paths';
 import { installModule, Module } from './module';
 
@@ -59,7 +59,7 @@ function resolve(modules: LuaOptions['modules'], name: string): unknown {
 /** How `require` asks the `modules` option of the running state. */
 export const moduleSearcher = native('host searcher', (argument) => {
   const bytes = checkString(argument, 1);
-  const name = decodeUtf8(bytes);
+  const name = textIn(bytes);
   const deliver = (realm: Realm, found: unknown): Result => {
     if (found === undefined || found === null) return searcherMessage(`no host module '${bytes}'`);
     try {

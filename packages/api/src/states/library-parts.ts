@@ -2,7 +2,7 @@
 // names each by the module's key and its name in the library, so bytes reach only libraries that the options hold.
 
 import { encodeUtf8 } from '@perilune/lexer/internal';
-import { bodyOf, DefinedLibrary, sharedFunction, type TypedPayload } from '@perilune/stdlib/internal';
+import { bodyOf, DefinedLibrary, type TypedPayload } from '@perilune/stdlib/internal';
 import {
   Abort,
   demand,
@@ -67,9 +67,10 @@ export class PartFinder {
 
   function(storedName: string): NativeFunction {
     const [, name, key] = STORED_NAME.exec(storedName) as RegExpExecArray;
-    const body = this.library(key).bodies.get(name);
+    const library = this.library(key);
+    const body = library.bodies.get(name);
     if (body === undefined) throw lacking('function', name, key);
-    return sharedFunction(body);
+    return library.functionOf(body);
   }
 
   userdata([, key, name, saved]: Label): Userdata {

@@ -1,6 +1,8 @@
 import { type State, Table } from '@perilune/vm';
+import type { NativeFunction } from '@perilune/vm/internal';
 import type { Library } from '../core/library';
-import { type FunctionBody, setFunctions } from './functions';
+import { DefinedLibrary } from './defined-library';
+import { type FunctionBody, setFunctions, sharedFunction } from './functions';
 import { mistake, namedFunctions, requireDefinition, requireName } from './guards';
 import { DefinedType, type UserdataType } from './userdata';
 
@@ -18,15 +20,13 @@ export interface LibraryDefinition {
   readonly open?: ((table: Table) => void) | undefined;
 }
 
-export class DefinedLibrary implements Library {
+class CheckedLibrary extends DefinedLibrary implements Library {
   readonly name: string;
-  /** Every function that it can hand out, and every type, by the name that a snapshot stores. */
-  readonly bodies = new Map<string, FunctionBody>();
-  readonly types = new Map<string, DefinedType>();
   private readonly functions: [string, FunctionBody][];
   private readonly open: LibraryDefinition['open'];
 
   constructor({ name, functions, helpers, types = [], open }: LibraryDefinition) {
+    super();
     this.name = name;
     this.open = open;
     this.functions = namedFunctions('functions', functions);
@@ -51,9 +51,12 @@ export class DefinedLibrary implements Library {
     this.fill(table);
   }
 
-  /** What `require` gives. The state must be on the machine. */
   newTable(): Table {
     return this.fill(new Table());
+  }
+
+  functionOf(body: FunctionBody): NativeFunction {
+    return sharedFunction(body);
   }
 
   private fill(table: Table): Table {
@@ -72,5 +75,5 @@ export class DefinedLibrary implements Library {
 export function defineLibrary(definition: LibraryDefinition): Library {
   requireDefinition('a library', definition, ['name', 'functions', 'helpers', 'types'], ['open']);
   requireName('the name of a library', definition.name);
-  return new DefinedLibrary(definition);
+  return new CheckedLibrary(definition);
 }

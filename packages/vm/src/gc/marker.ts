@@ -5,7 +5,7 @@ import { NativeFunction } from '../frames/native';
 import type { Frame } from '../machine/frame';
 import { SIZES } from '../machine/sizes';
 import type { State } from '../state';
-import { flatten, intern } from '../text/strings';
+import { flatten } from '../text/strings';
 import { Closure } from '../values/closure';
 import type { LuaFunction } from '../values/function';
 import type { HashPart } from '../values/hash-part';
@@ -159,6 +159,8 @@ export class Marker {
     return value;
   }
 
+  private readonly copies: Record<string, boolean> = Object.create(null);
+
   private readonly visitSlots = (slots: Slot[], count: number): void => {
     for (let index = 0; index < count; index++) {
       const slot = slots[index];
@@ -169,14 +171,14 @@ export class Marker {
 
   /**
    * For values that a library function may have in its own variables too, where no string can be swapped for an
-   * equal one. Interning a copy makes V8 free its characters, wherever it is held.
+   * equal one. Using a copy as a property's name makes V8 free its characters, wherever it is held.
    */
   private readonly visitBorrowed = (slots: Slot[], count: number): void => {
     for (let index = 0; index < count; index++) {
       const slot = slots[index];
       const { bytes } = this;
       this.visit(slot);
-      if (typeof slot === 'string' && slot.length > 1 && this.bytes === bytes) intern(slot);
+      if (typeof slot === 'string' && slot.length > 1 && this.bytes === bytes) this.copies[slot] = true;
     }
   };
 

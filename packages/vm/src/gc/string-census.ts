@@ -14,6 +14,12 @@ const MAX_CANDIDATES = 4;
 const WASTE_FACTOR = 8;
 const LEAST_WASTE = 2 ** 26;
 
+/** A list may hold one long string many times. After so many, the next is compared with it before any search. */
+const LONG_RUN = 64;
+
+/** Under which those comparisons keep their offsets. No string has it. */
+const RUN_DIGEST = 2 ** 30;
+
 /** A script chooses lengths and digests, and a `Map` hashes numbers in a way that it can predict. */
 function keyFor(number: number): number {
   return hashOfInteger(number) >> 1;
@@ -57,6 +63,7 @@ class Uniter {
     const wasSlow = now - this.start > SLOW_COMPARISON;
     for (let index = 0; wasSlow && index < this.count; index += 2) {
       const before = now;
+      // They are known to be equal: this only times the comparison.
       if (pairs[index] === pairs[index + 1]) now = performance.now();
       if (now - before > SLOW_COMPARISON) {
         intern(pairs[index]);
@@ -90,6 +97,9 @@ export class StringCensus {
   /** By digest, offsets at which long strings were found to differ. */
   private readonly telltales = new Map<number, number[]>();
   private readonly uniter = new Uniter();
+  /** The long string that was found last, and how many of its length were found in a row. */
+  private repeated = '';
+  private repeats = 0;
   private counted = 0;
   private wasted = 0;
 
@@ -112,7 +122,17 @@ export class StringCensus {
       flatten(text);
       return undefined;
     }
-    if (text.length >= SHORTEST_UNREAD && !this.flattensAll) {
+    if (text.length < SHORTEST_UNREAD) return this.findByDigest(text);
+    const { repeated } = this;
+    if (this.repeats >= LONG_RUN && this.areEqual(repeated, text, RUN_DIGEST)) return repeated;
+    const known = this.findLong(text);
+    this.repeats = known?.length === repeated.length && this.repeats < LONG_RUN ? this.repeats + 1 : 0;
+    this.repeated = known ?? '';
+    return known;
+  }
+
+  private findLong(text: string): string | undefined {
+    if (!this.flattensAll) {
       const key = keyFor(text.length);
       const only = this.onlyOfLength.get(key);
       if (only === undefined) this.onlyOfLength.set(key, text);
@@ -142,7 +162,7 @@ export class StringCensus {
   private areEqual(candidate: string, text: string, digest: number): boolean {
     if (candidate.length !== text.length) return false;
     const offsets = this.telltales.get(digest) ?? [];
-    if (offsets.some((offset) => candidate[offset] !== text[offset])) return false;
+    for (const offset of offsets) if (candidate[offset] !== text[offset]) return false;
     if (this.wasted > LEAST_WASTE + WASTE_FACTOR * Math.min(this.counted, this.limit)) return false;
     if (this.uniter.unites(candidate, text)) return true;
     this.wasted += text.length;
