@@ -26,14 +26,14 @@ export function attachComments(chunk: Chunk, source: string): void {
   }
 }
 
-/** As `childrenOf`, without its table: the parser writes a node's fields in source order, and comments come later. */
+/** As `childrenOf`, for a node with true offsets. It spares a bundle of the parser the table of children. */
 function parsedChildrenOf(node: Node): Node[] {
   const children: Node[] = [];
   for (const field of Object.values(node)) {
     for (const child of Array.isArray(field) ? field : [field])
       if (child?.type && child.type !== 'Comment') children.push(child);
   }
-  return children;
+  return children.sort((one, other) => one.start - other.start);
 }
 
 /** The first comment at or after an offset. A scan would be quadratic down a long chain of operators. */

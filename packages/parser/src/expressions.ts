@@ -308,14 +308,15 @@ export function parseFunction(
   parser.expectClosing('end', 'function', definedAt);
   rules.leave();
   parser.function = outer;
-  return {
+  const node: FunctionExpression = {
     type: 'FunctionExpression',
     start,
     end: parser.previousEnd,
     parametersStart,
     parameters: fitted(parameters),
     vararg: state.vararg,
-    ...(varargName && { varargName }),
     body,
   };
+  if (varargName) node.varargName = varargName;
+  return node;
 }

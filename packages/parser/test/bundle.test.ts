@@ -22,9 +22,9 @@ test('lexing, parsing, walking and printing take under 18.5 KB minified and gzip
   expect(gzipSync(code, { level: 9 }).length).toBeLessThan(18_500);
 });
 
-test('parsing alone takes under 15 KB', () => {
+test('parsing alone takes under 14 KB', () => {
   const code = bundle(`export { parse } from './packages/parser/src/index.ts';`);
-  expect(gzipSync(code, { level: 9 }).length).toBeLessThan(15_000);
+  expect(gzipSync(code, { level: 9 }).length).toBeLessThan(14_000);
 });
 
 test('compiling brings neither the printer nor the dialects that it refuses', () => {
