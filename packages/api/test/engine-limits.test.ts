@@ -238,11 +238,11 @@ test('a huge mode of load brings the next look at the clock forward', () => {
   expect(vm.get('rounds')).toBeLessThan(200);
 });
 
-test('the clock is read while a huge name of a module is converted', () => {
-  const modules = vi.fn();
-  const vm = new Lua({ modules, preload: 'name = ("é"):rep(2^22)' });
+test('a huge name of a module is converted in pieces, between which the clock is read', () => {
+  const vm = new Lua({ modules: {}, preload: 'name = ("é"):rep(2^22)' });
+  const decode = vi.spyOn(TextDecoder.prototype, 'decode');
   let now = 0;
   vi.spyOn(performance, 'now').mockImplementation(() => now++);
   expect(vm.tryEval('package.searchers[2](name)', { limits: { time: 30 } }).error?.limit).toBe('time');
-  expect(modules).not.toHaveBeenCalled();
+  expect(decode.mock.calls.reduce((sum, [bytes]) => sum + bytes.length, 0)).toBeLessThan(2 ** 22);
 });

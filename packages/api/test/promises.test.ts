@@ -95,6 +95,16 @@ onBothTiers((create) => {
     expect(took(`${long} while true do end`, compiling * 2)).toBeLessThan(compiling * 2.5);
   });
 
+  // The sum is folded, so its tree is far larger than its code.
+  test.each([
+    ['twice the memory limit', 2 * MEBIBYTE, 30_000],
+    ['at least 1 MiB', MEBIBYTE / 8, 6000],
+  ])('compiling may take %s', (_name, memory, terms) => {
+    const vm = create({ limits: { memory } });
+    const sum = (count) => vm.tryEval(`return 0${'+1'.repeat(count)}`, { name: 'sum' });
+    expect([sum(terms).values, sum(terms * 3).error?.limit]).toEqual([[terms], 'memory']);
+  });
+
   test.each([
     'while true do end',
     'string.find(("a"):rep(60), ("a*"):rep(30) .. "b")',
@@ -115,9 +125,10 @@ onBothTiers((create) => {
     expect(vm.eval('for i = 1, 1e5 do local t = {i, {}} end return "done"')).toEqual(['done']);
   });
 
-  test('live data passes the limit by no more than an eighth', () => {
+  test.each([0, 0.3, 0.9])('live data passes the limit by no more than an eighth, from %d of it', (share) => {
     const memory = 4 * MEBIBYTE;
-    const vm = create({ limits: { memory } });
+    const vm = create({ limits: { memory }, preload: `held = ("x"):rep(${Math.round(share * memory)})` });
+    vm.gc();
     expect(vm.tryEval('while true do kept = {kept} end').error?.limit).toBe('memory');
     vm.gc();
     expect(vm.memoryUsed).toBeLessThan(memory * (9 / 8));
@@ -143,6 +154,10 @@ onBothTiers((create) => {
       expect(vm.tryEval(exit).error?.limit).toBe('memory');
     },
   );
+
+  test.each(['constructor', 'toString', '__proto__'])('%s of the modules option is no module', (name) => {
+    expect(create({ modules: {} }).eval('return (pcall(require, ...))', { args: [name] })).toEqual([false]);
+  });
 
   test('of an exception a script sees only the message', () => {
     const fail = () => {

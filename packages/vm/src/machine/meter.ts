@@ -102,7 +102,7 @@ export class Meter {
         : UNWATCHED_SLICE;
     const slice = Math.min(
       longest,
-      Math.max(Math.floor(heap.headroom() / BYTES_PER_INSTRUCTION), SHORTEST_SLICE),
+      Math.max(Math.floor((heap.headroom() - machine.debt) / BYTES_PER_INSTRUCTION), SHORTEST_SLICE),
     );
     machine.budget = Math.min(slice, Math.floor(this.reserve)) | 0;
     this.reserve -= machine.budget;
