@@ -103,7 +103,7 @@ export class Run {
    */
   constructor(
     readonly state: State,
-    private readonly callee: Value,
+    private callee: Value,
     /** Undefined once it has begun. */
     private values: Value[] | undefined,
     options: RunOptions = {},
@@ -268,7 +268,10 @@ export class Run {
   }
 
   private bottomFrame(): Frame {
-    return stackOn(undefined, new ContinuationFrame(ROOT, [this.handler, this.callee]));
+    const frame = new ContinuationFrame(ROOT, [this.handler, this.callee]);
+    // A handle may keep the run long after its end, and no collection would count this.
+    this.callee = undefined;
+    return stackOn(undefined, frame);
   }
 
   /** Makes the call. Unless something needs attention first, that takes no frame until it stops. */
