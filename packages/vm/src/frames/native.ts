@@ -224,9 +224,10 @@ function entryOf(body: FixedBody, isVariadic: boolean): Entry {
     const callee = this as NativeFunction;
     // biome-ignore lint/complexity/noArguments: a rest parameter would allocate on every call
     const count = arguments.length;
-    // biome-ignore lint/complexity/noArguments: as above
-    if (count > FIXED_ARGUMENTS && isVariadic)
+    if (count > FIXED_ARGUMENTS && isVariadic) {
+      // biome-ignore lint/complexity/noArguments: as above
       return enterVariadic.apply(this, arguments as unknown as Value[]);
+    }
     if (machine.budget < 0 && !poll()) return postpone(callee, firstOf(count, a, b, c, d, e));
     machine.argumentCount = count;
     let result: Result;
