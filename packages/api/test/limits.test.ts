@@ -89,7 +89,8 @@ onBothTiers((create) => {
     vm.eval('for i = 1, 500 do local t = {("x"):rep(100000) .. i} end');
     expect(() => vm.eval('kept = {} while true do kept = {kept} end')).toThrow('memory limit exceeded');
     vm.gc();
-    expect(vm.memoryUsed).toBeGreaterThan(2 ** 20);
+    // The loop's generated code counted too, and has died with its chunk.
+    expect(vm.memoryUsed).toBeGreaterThan(0.9 * 2 ** 20);
     expect(vm.eval('kept = nil return #("x"):rep(500000)')).toEqual([500_000]);
   });
 
