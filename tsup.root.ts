@@ -10,7 +10,7 @@ export default {
     ['port/worker', `packages/api/${api.entry['port/worker']}`],
   ]),
   // The user waits for this build, and `pnpm typecheck` has checked the code.
-  dts: { compilerOptions: { noCheck: true, stripInternal: true } },
+  dts: { compilerOptions: { noCheck: true } },
   plugins: [
     {
       name: 'let a port find its worker in this package',
