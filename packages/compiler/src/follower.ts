@@ -35,6 +35,7 @@ class Follower extends Parser {
       if (more === undefined) throw STARVED;
       this.source = pending + more;
       this.end = this.previousEnd = 0;
+      this.nextFeed = this.nextReturn = -1;
     }
     if (this.faultAt !== NO_FAULT) throw BROKEN;
   }

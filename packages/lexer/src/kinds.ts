@@ -16,9 +16,13 @@ export type TokenKind =
   | ('(' | ')' | '{' | '}' | '[' | ']' | '::' | ';' | ':' | ',' | '.' | '...')
   | ('<name>' | '<number>' | '<string>' | '<invalid>' | '<eof>');
 
+let keywords: Map<string, Keyword> | undefined;
+
 /** The keyword that a word is, if any. `goto` is a name in Lua 5.1. */
 export function keywordOf(word: string, version: string): Keyword | undefined {
-  // The list's own string, which is compared by address from here on.
-  const keyword = KEYWORDS[KEYWORDS.indexOf(word as Keyword)];
+  // Most names are spared the hashing.
+  if (word.length < 2 || word.length > 8) return undefined;
+  keywords ??= new Map(KEYWORDS.map((keyword) => [keyword, keyword]));
+  const keyword = keywords.get(word);
   return keyword === 'goto' && version === '5.1' ? undefined : keyword;
 }

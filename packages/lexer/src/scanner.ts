@@ -1,4 +1,4 @@
-import { isDigit, isLetter, isLineEnd, isSpace, skip } from './characters';
+import { isDigit, isLetter, isLineEnd, isSpace } from './characters';
 import { noteEffort } from './effort';
 import { keywordOf, type TokenKind } from './kinds';
 import { readNumber } from './numbers';
@@ -12,8 +12,6 @@ const MAX_WORD_SLOTS = 4096;
 
 /** A token's share of a syntax tree. */
 const TOKEN_BYTES = 48;
-
-const REST_OF_LINE = /[^\n\r]*/y;
 
 /** Reads one token at a time into its own fields, so that a token costs no allocation. */
 export class Scanner extends Reader {
@@ -41,6 +39,8 @@ export class Scanner extends Reader {
   readonly shebangEnd: number = 0;
   /** Pairs of a word and its kind. */
   private readonly words: string[];
+  protected nextFeed = -1;
+  protected nextReturn = -1;
 
   constructor(input: Source, options: SourceOptions, variant?: Variant) {
     super(input, options, variant);
@@ -120,8 +120,19 @@ export class Scanner extends Reader {
   private readOther(start: number, code: number): TokenKind {
     // biome-ignore format: a table
     switch (code) {
-      case 40: case 41: case 44: case 123: case 125: case 93: case 59: case 43: case 45: case 42: case 37: case 94: case 35:
-        return this.source[start] as TokenKind;
+      case 40: return '(';
+      case 41: return ')';
+      case 44: return ',';
+      case 123: return '{';
+      case 125: return '}';
+      case 93: return ']';
+      case 59: return ';';
+      case 43: return '+';
+      case 45: return '-';
+      case 42: return '*';
+      case 37: return '%';
+      case 94: return '^';
+      case 35: return '#';
       case 61: return this.take(61) ? '==' : '=';
       case 60: return this.take(61) ? '<=' : !this.is51 && this.take(60) ? '<<' : '<';
       case 62: return this.take(61) ? '>=' : !this.is51 && this.take(62) ? '>>' : '>';
@@ -138,7 +149,7 @@ export class Scanner extends Reader {
       if (!isDigit(this.source.charCodeAt(start + 1))) return '.';
     } else if (!isDigit(code)) {
       // The rest of a character beyond ASCII belongs to the same token.
-      this.end = skip(/[^\0-\x7f]+|./sy, this.source, start);
+      while (code > 127 && this.source.charCodeAt(this.end) > 127) this.end++;
       return '<invalid>';
     }
     this.end = readNumber(this, start);
@@ -172,9 +183,9 @@ export class Scanner extends Reader {
     const { source } = this;
     const length = longBracketLength(source, start);
     if (length === 0) {
-      if (source[this.end] !== '=') return '[';
-      const end = skip(/=*/y, source, this.end);
-      this.end = end;
+      while (source.charCodeAt(this.end) === 61) this.end++;
+      if (this.end === start + 1) return '[';
+      const { end } = this;
       this.report(`invalid long string delimiter near '${source.slice(start, end)}'`, start, end, end);
       return '<invalid>';
     }
@@ -192,7 +203,7 @@ export class Scanner extends Reader {
     const bracket = longBracketLength(source, start + 2);
     let close = start + 2;
     if (bracket > 0) close = findLongClose(this, close, bracket, 'comment');
-    else close = skip(REST_OF_LINE, source, close);
+    else close = this.findLineEnd(close);
     const end = Math.min(close + bracket, source.length);
     if (this.comments) {
       let before = start;
@@ -203,6 +214,14 @@ export class Scanner extends Reader {
       this.comments.push({ type: 'Comment', start, end, value, raw, ownLine });
     }
     return end;
+  }
+
+  /** `indexOf` is far quicker than a loop. Its results are kept, or a file without one line end would be quadratic. */
+  private findLineEnd(from: number): number {
+    const { source } = this;
+    if (this.nextFeed < from) this.nextFeed = indexOrEnd(source, '\n', from);
+    if (this.nextReturn < from) this.nextReturn = indexOrEnd(source, '\r', from);
+    return Math.min(this.nextFeed, this.nextReturn);
   }
 
   /** The current string as text. */
@@ -237,4 +256,9 @@ export class Scanner extends Reader {
     if (code >= 32 && (this.is51 ? code !== 127 : code < 127)) return `'${byte}'`;
     return this.is51 ? `'char(${code})'` : `'<\\${code}>'`;
   }
+}
+
+function indexOrEnd(source: string, character: string, from: number): number {
+  const index = source.indexOf(character, from);
+  return index < 0 ? source.length : index;
 }
