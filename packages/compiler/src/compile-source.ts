@@ -1,12 +1,6 @@
 import { encodeUtf8 } from '@perilune/lexer/internal';
-import {
-  type Chunk,
-  ParseError,
-  type ScopeAnalysis,
-  type Source,
-  type SourceOptions,
-} from '@perilune/parser';
-import { analyze, Parser, parseChunk } from '@perilune/parser/internal';
+import { type Chunk, ParseError, type Source, type SourceOptions } from '@perilune/parser';
+import { BindingParser, type Bindings, parseChunk } from '@perilune/parser/internal';
 import type { Prototype } from './bytecode/prototype';
 import type { CompileOptions } from './compile';
 import { DIALECTS } from './generator/dialect';
@@ -19,13 +13,14 @@ export function compileSource(source: Source, options: CompileOptions): Prototyp
   const positions = new Positions(source, { version, encoding: options.encoding });
   const encoding = positions.isBytes ? 'bytes' : 'text';
   const parsing: SourceOptions = { version, encoding, strict: options.strict };
+  const parser = new BindingParser(positions.text, parsing);
   let chunk: Chunk;
   try {
-    chunk = parseChunk(new Parser(positions.text, parsing));
+    chunk = parseChunk(parser);
   } catch (error) {
     throw (error instanceof ParseError && excessBefore(error, positions, parsing)) || error;
   }
-  return generate(chunk, analyze(chunk, true), positions, options);
+  return generate(chunk, parser.rules, positions, options);
 }
 
 /** No shorter source has too many registers or upvalues. */
@@ -38,12 +33,12 @@ function excessBefore(
   parsing: SourceOptions,
 ): ParseError | undefined {
   if (start < SHORTEST_EXCESS) return undefined;
-  const parser = new Parser(positions.text.slice(0, start), parsing);
+  const parser = new BindingParser(positions.text.slice(0, start), parsing);
   // With a list for its errors, the parser supplies the ends that are missing.
   parser.errors = [];
   const chunk = parseChunk(parser);
   try {
-    generateWith(analyze(chunk, true), chunk, positions, '');
+    generate(chunk, parser.rules, positions, { name: '' });
   } catch (error) {
     if (!(error instanceof ParseError)) throw error;
   }
@@ -52,31 +47,12 @@ function excessBefore(
 
 export function generate(
   chunk: Chunk,
-  scopes: ScopeAnalysis,
+  bindings: Bindings,
   positions: Positions,
   options: CompileOptions,
 ): Prototype {
-  const [problem] = scopes.problems;
-  if (problem !== undefined) throw positions.errorAt(problem.node, problem.message);
-  return generateWith(scopes, chunk, positions, chunkNameOf(options, positions));
-}
-
-function generateWith(
-  scopes: ScopeAnalysis,
-  chunk: Chunk,
-  positions: Positions,
-  chunkName: string,
-): Prototype {
-  return mainFunction(
-    {
-      dialect: DIALECTS[positions.version],
-      chunkName,
-      scopes,
-      positions,
-      varargTables: new Set(),
-    },
-    chunk,
-  );
+  const chunkName = chunkNameOf(options, positions);
+  return mainFunction({ dialect: DIALECTS[positions.version], chunkName, bindings, positions }, chunk);
 }
 
 function chunkNameOf({ name, encoding }: CompileOptions, positions: Positions): string {

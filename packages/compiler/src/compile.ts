@@ -1,5 +1,6 @@
 import { baseOf, encodeUtf8 } from '@perilune/lexer/internal';
 import { analyzeScopes, type Chunk, type Source, type SourceOptions } from '@perilune/parser';
+import { bindingsOf } from '@perilune/parser/internal';
 import type { Prototype } from './bytecode/prototype';
 import { checkTree } from './check-tree';
 import { compileSource, generate } from './compile-source';
@@ -29,7 +30,10 @@ export function compile(input: Source | Chunk, options: CompileOptions = {}): Pr
     baseOf(input.version) === input.version ? (options.version ?? input.version) : input.version;
   const positions = new Positions(options.source, { version, encoding: options.encoding });
   const chunk = checked({ ...input, version: version ?? '5.4' }, positions);
-  return generate(chunk, analyzeScopes(chunk), positions, options);
+  const scopes = analyzeScopes(chunk);
+  const [problem] = scopes.problems;
+  if (problem !== undefined) throw positions.errorAt(problem.node, problem.message);
+  return generate(chunk, bindingsOf(scopes), positions, options);
 }
 
 function checked(chunk: Chunk, positions: Positions): Chunk {

@@ -124,7 +124,7 @@ describe.each([
   ['the folder LUA_SUITE', process.env.LUA_SUITE],
 ])('%s', (_, folder) => {
   const files = luaFilesIn(folder);
-  test.skipIf(files.length === 0)('compiles to the same instructions when printed', () => {
+  test.skipIf(files.length === 0)('compiles to the same instructions when printed, and from its tree', () => {
     for (const file of files) {
       const bytes = readFileSync(file);
       let dialects = 0;
@@ -140,6 +140,8 @@ describe.each([
           Buffer.from(dump(essence(compileVerified(each, { version })))),
         );
         expect(printed.equals(original), `${file} as Lua ${version}`).toBe(true);
+        const fromTree = Buffer.from(dump(compile(tree, { source: bytes })));
+        expect(fromTree.equals(dump(compile(bytes, { version }))), `the tree of ${file}`).toBe(true);
         dialects++;
       }
       expect(dialects, file).toBeGreaterThan(0);

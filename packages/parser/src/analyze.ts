@@ -44,16 +44,6 @@ class NodeMap<Value> {
   }
 }
 
-/** Keeps a name's value in its node, which is several times quicker, for a tree that no one else will see. */
-const IN_NAMES = {
-  get: (name: Identifier & { meaning?: unknown }) => name.meaning,
-  set(name: Identifier & { meaning?: unknown }, value: unknown): void {
-    name.meaning = value;
-  },
-};
-
-type NameMap<Value> = { get(name: Identifier): Value | undefined; set(name: Identifier, value: Value): void };
-
 /** A node to visit, or something to do between two nodes. */
 type Step = Node | (() => void);
 
@@ -64,8 +54,8 @@ class Analyzer implements RulesListener {
   readonly globals: Reference[] = [];
   readonly labels: Label[] = [];
   readonly problems: ScopeProblem[] = [];
-  readonly references: NameMap<Reference>;
-  readonly declarations: NameMap<Variable>;
+  readonly references = new NodeMap<Reference>();
+  readonly declarations = new NodeMap<Variable>();
   readonly scopes = new NodeMap<FunctionScope>();
   readonly targets = new NodeMap<Label>();
   readonly environment: Variable | null = null;
@@ -81,9 +71,7 @@ class Analyzer implements RulesListener {
   private readonly active: Pick<Variable, 'name' | 'shadows'>[] = [];
   private current: FunctionScope;
 
-  constructor(chunk: Chunk, isPrivate: boolean) {
-    this.references = isPrivate ? (IN_NAMES as NameMap<Reference>) : new NodeMap();
-    this.declarations = isPrivate ? (IN_NAMES as NameMap<Variable>) : new NodeMap();
+  constructor(chunk: Chunk) {
     this.rules = new Rules(baseOf(chunk.version), this);
     this.is51 = baseOf(chunk.version) === '5.1';
     this.hasArg = chunk.version === '5.1';
@@ -299,7 +287,7 @@ class Analyzer implements RulesListener {
     this.enterBlock('loop', body);
     for (const [position, variable] of variables.entries()) {
       this.addVariable(variable, 'loop', null);
-      this.rules.declareInLoop(variable.name, position);
+      this.rules.declareInLoop(variable, position);
     }
   }
 
@@ -427,12 +415,7 @@ class Analyzer implements RulesListener {
 /** Resolves every name of a parsed or built chunk to its variable, and every goto to its label. */
 export function analyzeScopes(chunk: Chunk): ScopeAnalysis {
   if (chunk?.type !== 'Chunk') throw new Error('analyzeScopes needs a Chunk node');
-  return analyze(chunk, false);
-}
-
-/** As `analyzeScopes`. It changes a tree that `isPrivate`, and may then be asked only what a name is known to be. */
-export function analyze(chunk: Chunk, isPrivate: boolean): ScopeAnalysis {
-  const analyzer = new Analyzer(chunk, isPrivate);
+  const analyzer = new Analyzer(chunk);
   const { functions, variables, environment, globals, labels, problems } = analyzer;
   const { references, declarations, scopes, targets } = analyzer;
   return {

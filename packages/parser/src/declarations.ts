@@ -18,7 +18,7 @@ export function parseLocal(parser: Parser, start: number): Statement {
   const foldable = is55 && values.length === names.length ? names.at(-1) : undefined;
   for (const each of names) {
     const mayFold = each === foldable && each.attribute === 'const';
-    parser.rules.declare(each.name.name, mayFold ? 'folded' : each.attribute ? 'constant' : 'variable');
+    parser.rules.declare(each.name, mayFold ? 'folded' : each.attribute ? 'constant' : 'variable');
   }
   parser.checkDeclared();
   const node: LocalStatement = { type: 'LocalStatement', start, end: parser.previousEnd, names, values };
@@ -55,7 +55,7 @@ function parseAttribute(parser: Parser, closeRefusal?: string): Attribute | null
 export function parseLocalFunction(parser: Parser, start: number): Statement {
   const name = parser.identifier();
   parser.checkLocals(1);
-  parser.rules.declare(name.name);
+  parser.rules.declare(name);
   parser.checkDeclared();
   const body = parseFunction(parser, parser.start, parser.end, false);
   return { type: 'LocalFunctionStatement', start, end: body.end, name, function: body };

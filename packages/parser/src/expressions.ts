@@ -94,6 +94,7 @@ function parseOperand(parser: Parser): Expression {
     }
     case '...':
       if (!parser.function.vararg) parser.reportNear(VARARG_MISUSE);
+      parser.function.usesVararg = true;
       parser.next();
       return { type: 'VarargExpression', start, end };
     default:
@@ -289,7 +290,7 @@ export function parseFunction(
         const parameter = parser.identifier();
         parameters.push(parameter);
         parser.checkLocals(1);
-        rules.declare(parameter.name);
+        rules.declare(parameter);
       } else if (parser.accept('...')) {
         state.vararg = true;
         if (parser.dialect === '5.1') {
@@ -297,7 +298,7 @@ export function parseFunction(
           rules.declare('arg');
         } else if (parser.version === '5.5') {
           if (parser.at('<name>')) varargName = parser.identifier();
-          rules.declare(varargName?.name ?? '(vararg table)', 'constant');
+          rules.declare(varargName ?? '(vararg table)', 'constant');
         }
       } else parser.fail("<name> or '...' expected");
     } while (!state.vararg && parser.accept(','));
@@ -306,8 +307,6 @@ export function parseFunction(
   parser.expect(')');
   const body = parseStatements(parser);
   parser.expectClosing('end', 'function', definedAt);
-  rules.leave();
-  parser.function = outer;
   const node: FunctionExpression = {
     type: 'FunctionExpression',
     start,
@@ -318,5 +317,7 @@ export function parseFunction(
     body,
   };
   if (varargName) node.varargName = varargName;
+  rules.leave(node);
+  parser.function = outer;
   return node;
 }

@@ -1,5 +1,4 @@
-import type { Source, SourceOptions } from '@perilune/lexer';
-import { Scanner, type TokenKind, type Variant } from '@perilune/lexer/internal';
+import { Scanner, type TokenKind } from '@perilune/lexer/internal';
 import type { Identifier, Node, Statement } from './ast';
 import { Rules, type RulesListener } from './rules';
 
@@ -14,6 +13,7 @@ export interface FunctionState {
   /** The offset that gives the function its line; -1 for the chunk. */
   definedAt: number;
   vararg: boolean;
+  usesVararg?: boolean;
   /** How many locals of enclosing functions are in scope. */
   localBase: number;
   /** Whether it has been found to have too many locals. */
@@ -25,18 +25,13 @@ export interface FunctionState {
  * grammar goes on as if the missing piece were there.
  */
 export class Parser extends Scanner implements RulesListener {
-  readonly rules: Rules;
+  rules: Rules = new Rules(this.version, this);
   function: FunctionState = { definedAt: -1, vararg: true, localBase: 0 };
   depth = 0;
   /** Hears of each statement, when the layout of the source is wanted. */
   onStatement: ((node: Statement, source: string, start: number) => void) | null = null;
   /** The token of the last error, until a statement starts afresh; -1 otherwise. Errors in between are echoes. */
   confusedAt = -1;
-
-  constructor(source: Source, options: SourceOptions, variant?: Variant) {
-    super(source, options, variant);
-    this.rules = new Rules(this.version, this);
-  }
 
   /** A method, because TypeScript would take `kind` to be unchanged after `next()`. */
   at(kind: TokenKind): boolean {

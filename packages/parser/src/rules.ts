@@ -1,6 +1,7 @@
 import { type BaseVersion, noteEffort } from '@perilune/lexer/internal';
 import type {
   BreakStatement,
+  FunctionExpression,
   GlobalFunctionStatement,
   GlobalStatement,
   GotoStatement,
@@ -93,16 +94,10 @@ export class Rules {
     this.block = newBlock(this.block, this.locals.length, kind === 'function', inLoop);
   }
 
-  leave(): void {
-    const { block, locals, guards } = this;
-    while (locals.length > block.localCount) {
-      const name = locals.pop() as string;
-      noteEffort(0, name.length);
-      const guard = guards?.get(name);
-      if (guard?.index !== locals.length) continue;
-      guards?.set(name, guard.hides);
-      this.tally(name, guard, -1);
-    }
+  /** A function's block ends with its node. */
+  leave(_function?: FunctionExpression): void {
+    const { block, locals } = this;
+    while (locals.length > block.localCount) this.forget(locals.pop() as string);
     if (block.intrusions)
       for (const [message, node] of block.intrusions) this.listener.violate(message, node);
     this.block = block.parent as Block;
@@ -114,7 +109,18 @@ export class Rules {
     }
   }
 
-  declare(name: string, access: Access = 'variable', global?: GlobalDeclaration): void {
+  /** Ends the scope of the name that was the last of `locals`. */
+  protected forget(name: string): void {
+    noteEffort(0, name.length);
+    const guard = this.guards?.get(name);
+    if (guard?.index !== this.locals.length) return;
+    this.guards?.set(name, guard.hides);
+    this.tally(name, guard, -1);
+  }
+
+  /** A string is a name that the source does not declare as a local, such as `self`. */
+  declare(named: Identifier | string, access: Access = 'variable', global?: GlobalDeclaration): void {
+    const name = typeof named === 'string' ? named : named.name;
     const hides = this.guards?.get(name);
     if (access !== 'variable' || hides || this.version === '5.5') {
       const guard = { index: this.locals.length, access, global, hides };
@@ -126,7 +132,7 @@ export class Rules {
   }
 
   /** Declares the variable at `position` in the head of a `for`. */
-  declareInLoop(name: string, position: number): void {
+  declareInLoop(name: Identifier, position: number): void {
     this.declare(name, position === 0 && this.version === '5.5' ? 'control' : 'variable');
   }
 

@@ -305,7 +305,8 @@ function parseForBlock(parser: Parser, hidden: number, variables: Identifier[]):
   const { rules } = parser;
   rules.enter('loop');
   for (let count = 0; count < hidden; count++) rules.declare('(for state)');
-  for (const [position, { name }] of variables.entries()) rules.declareInLoop(name, position);
+  for (let position = 0; position < variables.length; position++)
+    rules.declareInLoop(variables[position], position);
   parser.checkDeclared();
   const body = parseStatements(parser);
   rules.leave();

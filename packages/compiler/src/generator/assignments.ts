@@ -7,11 +7,10 @@ import type {
   Identifier,
   LocalFunctionStatement,
   LocalStatement,
-  Variable,
 } from '@perilune/parser';
 import { Opcode } from '../bytecode/opcodes';
-import { evaluate, keyOf, pushExactly, readField, referenceOf } from './expressions';
-import type { FunctionBuilder } from './function-builder';
+import { evaluate, keyOf, pushExactly, readField, variableOf } from './expressions';
+import type { FunctionBuilder, Variable } from './function-builder';
 import { closure } from './functions';
 import {
   ANYWHERE,
@@ -39,26 +38,28 @@ interface Place {
 export function localStatement(builder: FunctionBuilder, node: LocalStatement): void {
   const { names, values } = node;
   const { countsConstants } = builder.dialect;
-  if (countsConstants) builder.checkLocals(names.map(({ name }) => name));
+  if (countsConstants && !builder.fitsLocals(names.length))
+    builder.checkLocals(names.map(({ name }) => name));
   const line = builder.positions.endLine(node);
-  const variables = names.map(({ name }) => builder.declared(name));
+  const last = builder.declared(names[names.length - 1].name);
+  let count = names.length;
   const base = builder.top;
   const start = builder.pc;
   let constant: Operand | undefined;
   let madeCell: Variable | undefined;
   if (values.length === names.length || (values.length === 0 && names.length === 1)) {
     // The last value is on its own, so it can be folded away or go straight into its cell.
-    const last = variables[variables.length - 1];
+    const { attribute } = names[count - 1];
     for (let index = 0; index < values.length - 1; index++) {
       const commaLine = builder.positions.lineAfter(values[index].end);
       loadAt(builder, base + index, evaluate(builder, values[index], commaLine), commaLine);
     }
     const register = builder.top;
     const value = values.length > 0 ? evaluate(builder, values[values.length - 1], line) : NIL;
-    if (last.attribute === 'const' && values.length > 0 && typeof value !== 'number') {
+    if (attribute === 'const' && values.length > 0 && typeof value !== 'number') {
       constant = value;
-      variables.pop();
-    } else if (last.captured && last.attribute !== 'close' && value !== register) {
+      count--;
+    } else if (last.captured && attribute !== 'close' && value !== register) {
       const content = asValue(builder, value, line);
       builder.top = register;
       builder.emit(Opcode.NewCell, builder.reserve(1), content, 0, line);
@@ -69,14 +70,16 @@ export function localStatement(builder: FunctionBuilder, node: LocalStatement): 
   } else {
     pushExactly(builder, values, names.length, line);
   }
-  if (!countsConstants) builder.checkLocals(variables.map(() => node));
-  variables.forEach((variable, index) => {
-    if (variable.attribute === 'close') builder.markClosable(base + index, variable.name, line);
-    if (variable === madeCell) return;
-    wrapIfCaptured(builder, variable, base + index, builder.pc > start ? builder.lastLine : line);
-  });
-  for (const [index, variable] of variables.entries()) builder.beginVariable(variable, base + index);
-  if (constant !== undefined) builder.beginConstant(builder.declared(names[names.length - 1].name), constant);
+  if (!builder.fitsLocals(count)) builder.checkLocals(names.map(() => node));
+  for (let index = 0; index < count; index++) {
+    const variable = builder.declared(names[index].name);
+    if (names[index].attribute === 'close') builder.markClosable(base + index, variable.name, line);
+    if (variable !== madeCell)
+      wrapIfCaptured(builder, variable, base + index, builder.pc > start ? builder.lastLine : line);
+  }
+  for (let index = 0; index < count; index++)
+    builder.beginVariable(builder.declared(names[index].name), base + index);
+  if (constant !== undefined) builder.beginConstant(last, constant);
 }
 
 export function wrapIfCaptured(
@@ -166,9 +169,11 @@ export function assignmentStatement(builder: FunctionBuilder, node: AssignmentSt
   const base = builder.top;
   const line = builder.positions.endLine(node);
   const places: Place[] = [];
-  for (const target of targets) {
+  for (let index = 0; index < targets.length; index++) {
+    const target = targets[index];
     const place = placeOf(builder, target);
-    if (place.key === undefined) protect(builder, places, place.object, builder.positions.endLine(target));
+    if (index > 0 && place.key === undefined)
+      protect(builder, places, place.object, builder.positions.endLine(target));
     places.push(place);
   }
   const results: Operand[] = [];
@@ -204,9 +209,9 @@ function protect(builder: FunctionBuilder, earlier: Place[], variable: Operand, 
 
 function placeOf(builder: FunctionBuilder, target: AssignmentTarget): Place {
   if (target.type === 'Identifier') {
-    const { variable, environment } = referenceOf(builder, target);
-    if (variable !== null) return { object: builder.locate(variable), key: undefined };
-    return { object: builder.locate(environment), key: { value: target.name } };
+    const variable = variableOf(builder, target);
+    const key = variable?.name === target.name ? undefined : { value: target.name };
+    return { object: builder.locate(variable), key };
   }
   const line = builder.positions.endLine(target.object);
   const object = tableOf(builder, evaluate(builder, target.object, line), line);

@@ -7,13 +7,12 @@ import type {
   MemberExpression,
   MethodCallExpression,
   NumberLiteral,
-  Reference,
   UnaryExpression,
 } from '@perilune/parser';
 import { OPEN, Opcode } from '../bytecode/opcodes';
 import { comparisonValue, isComparison, isLogical, logicalValue } from './conditions';
 import { foldBinary, foldUnary } from './folding';
-import type { FunctionBuilder } from './function-builder';
+import type { FunctionBuilder, Variable } from './function-builder';
 import { closure } from './functions';
 import {
   ANYWHERE,
@@ -148,9 +147,10 @@ export function pushExactly(
   return base;
 }
 
-export function referenceOf(builder: FunctionBuilder, name: Identifier): Reference {
+/** The variable that a name uses: the one of that name, or for a global its `_ENV`. */
+export function variableOf(builder: FunctionBuilder, name: Identifier): Variable | null {
   builder.offset = name.end;
-  return builder.compilation.scopes.referenceOf(name) as Reference;
+  return builder.compilation.bindings.usedBy(name);
 }
 
 /** The key of `object.name` or `object[key]`. */
@@ -226,7 +226,7 @@ function chain(
 function isVarargRead(builder: FunctionBuilder, node: Expression, link: Link): boolean {
   if (builder.varargs === undefined || builder.hasVarargTable || node.type !== 'Identifier') return false;
   const isField = link.type === 'MemberExpression' || link.type === 'IndexExpression';
-  return isField && referenceOf(builder, node).variable === builder.varargs;
+  return isField && node.name === builder.varargs.name && variableOf(builder, node) === builder.varargs;
 }
 
 function primary(builder: FunctionBuilder, node: Expression, line: number, destination: number): Operand {
@@ -234,9 +234,10 @@ function primary(builder: FunctionBuilder, node: Expression, line: number, desti
   builder.offset = node.end;
   switch (node.type) {
     case 'Identifier': {
-      const { variable, environment } = referenceOf(builder, node);
-      if (variable !== null) return builder.locate(variable);
-      return readField(builder, builder.locate(environment), { value: node.name }, base, destination, line);
+      const variable = variableOf(builder, node);
+      const home = builder.locate(variable);
+      if (variable?.name === node.name) return home;
+      return readField(builder, home, { value: node.name }, base, destination, line);
     }
     case 'NumberLiteral':
       return { value: numberOf(builder, node) };

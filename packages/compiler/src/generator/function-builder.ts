@@ -1,6 +1,12 @@
 import { noteEffort } from '@perilune/lexer/internal';
-import type { Identifier, Label, ScopeAnalysis, Variable } from '@perilune/parser';
-import { MAX_LOCALS } from '@perilune/parser/internal';
+import type { Identifier } from '@perilune/parser';
+import {
+  type Binding,
+  type Bindings,
+  type FunctionBindings,
+  type Landing,
+  MAX_LOCALS,
+} from '@perilune/parser/internal';
 import { MAX_REGISTERS, MAX_UPVALUES } from '../bytecode/limits';
 import { Opcode } from '../bytecode/opcodes';
 import type { Prototype, UpvalueDescription } from '../bytecode/prototype';
@@ -23,14 +29,17 @@ const ENVIRONMENT = '_ENV';
 export interface Compilation {
   readonly dialect: Dialect;
   readonly chunkName: string;
-  readonly scopes: ScopeAnalysis;
+  readonly bindings: Bindings;
   readonly positions: Positions;
-  /** The named varargs that have been found to need a table: some use of them is not the reading of a field. */
-  readonly varargTables: Set<Variable>;
 }
 
-/** The analysis is the compiler's own, so a variable can hold where it is, as the function that declares it sees it. */
-type Placed = Variable & { home?: Operand };
+/** The bindings are the compiler's own, so it keeps in each what it learns. */
+export interface Variable extends Binding {
+  /** Where it is, as the function that declares it sees it. */
+  home?: Operand;
+  /** For named varargs: some use of them is not the reading of a field. */
+  needsTable?: boolean;
+}
 
 /** A place to jump to, and how many to-be-closed variables are in scope there. */
 export interface Exit {
@@ -66,7 +75,7 @@ export class FunctionBuilder extends Assembler {
   varargs: Variable | undefined;
   /** Whether that holds a table, which `...` then reads. */
   hasVarargTable = false;
-  labels: Map<Label, LabelPlan> | undefined;
+  labels: Map<Landing, LabelPlan> | undefined;
   /** The registers of the to-be-closed variables in scope. */
   readonly marked: number[] = [];
   readonly children: Prototype[] = [];
@@ -81,7 +90,7 @@ export class FunctionBuilder extends Assembler {
 
   constructor(
     readonly compilation: Compilation,
-    readonly scope: Variable['owner'],
+    readonly scope: FunctionBindings,
     private readonly parent: FunctionBuilder | undefined,
     private readonly lineDefined: number,
   ) {
@@ -90,7 +99,7 @@ export class FunctionBuilder extends Assembler {
     this.positions = compilation.positions;
     if (parent === undefined || this.dialect.hiddenEnvironment) {
       this.upvalues.push({ name: ENVIRONMENT, inRegister: parent === undefined, index: 0 });
-      this.upvalueVariables.push(compilation.scopes.environment);
+      this.upvalueVariables.push(compilation.bindings.environment);
     }
   }
 
@@ -115,6 +124,10 @@ export class FunctionBuilder extends Assembler {
     return first;
   }
 
+  fitsLocals(count: number): boolean {
+    return this.active.length + count <= MAX_LOCALS;
+  }
+
   /** Checks that the locals about to be declared fit, after `hiddenCount` implicit ones: a tree may be built. */
   checkLocals(names: readonly { end: number }[], hiddenCount = 0): void {
     const room = MAX_LOCALS - this.active.length - hiddenCount;
@@ -136,11 +149,11 @@ export class FunctionBuilder extends Assembler {
     this.beginLocal(variable.name, register);
   }
 
-  placeVariable(variable: Placed, register: number): void {
+  placeVariable(variable: Variable, register: number): void {
     variable.home = variable.captured ? CELL + register : register;
   }
 
-  beginConstant(variable: Placed, value: Operand): void {
+  beginConstant(variable: Variable, value: Operand): void {
     variable.home = value;
     if (this.dialect.countsConstants) this.active.push(undefined);
   }
@@ -169,13 +182,13 @@ export class FunctionBuilder extends Assembler {
 
   /** The variable that a name declares. */
   declared(name: Identifier): Variable {
-    return this.compilation.scopes.declarationOf(name) as Variable;
+    return this.compilation.bindings.declaredBy(name);
   }
 
   /** Where this function finds a variable. Null is the hidden environment of Lua 5.1. */
-  locate(variable: Placed | null): Operand {
+  locate(variable: Variable | null): Operand {
     if (variable === null) return UPVALUE;
-    if (variable.kind === 'vararg') this.compilation.varargTables.add(variable);
+    if (variable === this.varargs) variable.needsTable = true;
     const { home } = variable;
     if (home !== undefined && (variable.owner === this.scope || typeof home !== 'number')) return home;
     const known = this.upvalueVariables.indexOf(variable);

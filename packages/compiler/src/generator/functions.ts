@@ -1,4 +1,5 @@
-import type { Chunk, FunctionExpression, FunctionScope, Statement } from '@perilune/parser';
+import type { Chunk, FunctionExpression, Statement } from '@perilune/parser';
+import type { FunctionBindings } from '@perilune/parser/internal';
 import { Opcode } from '../bytecode/opcodes';
 import type { Prototype } from '../bytecode/prototype';
 import { wrapIfCaptured } from './assignments';
@@ -7,12 +8,7 @@ import { resultRegister } from './operands';
 import { leaveBlock, statements } from './statements';
 
 export function mainFunction(compilation: Compilation, chunk: Chunk): Prototype {
-  const builder = new FunctionBuilder(
-    compilation,
-    compilation.scopes.functionOf(chunk) as FunctionScope,
-    undefined,
-    0,
-  );
+  const builder = new FunctionBuilder(compilation, compilation.bindings.main, undefined, 0);
   const last = chunk.body[chunk.body.length - 1];
   body(builder, chunk.body, last === undefined ? 1 : compilation.positions.endLine(last));
   return builder.build(0, true, 0);
@@ -34,7 +30,7 @@ export function closure(
 
 function innerFunction(parent: FunctionBuilder, node: FunctionExpression, definedAt: number): Prototype {
   const { compilation, positions } = parent;
-  const scope = compilation.scopes.functionOf(node) as FunctionScope;
+  const scope = compilation.bindings.functionOf(node);
   const builder = new FunctionBuilder(compilation, scope, parent, positions.line(definedAt));
   const level = builder.level;
   const endLine = positions.endLine(node);
@@ -42,7 +38,7 @@ function innerFunction(parent: FunctionBuilder, node: FunctionExpression, define
   body(builder, node.body, endLine);
   builder.returnTo(level);
   // Named varargs get no table until a use shows that they need one, which changes the code before it too.
-  if (builder.varargs && !builder.hasVarargTable && compilation.varargTables.has(builder.varargs)) {
+  if (builder.varargs?.needsTable && !builder.hasVarargTable) {
     return innerFunction(parent, node, definedAt);
   }
   return builder.build(scope.parameters.length, node.vararg, endLine);
@@ -53,7 +49,7 @@ function varargTable(builder: FunctionBuilder, { varargName }: FunctionExpressio
   const register = builder.reserve(1);
   const variable = varargName ? builder.declared(varargName) : undefined;
   builder.varargs = variable;
-  if (variable && (variable.captured || builder.compilation.varargTables.has(variable))) {
+  if (variable && (variable.captured || variable.needsTable)) {
     builder.hasVarargTable = true;
     builder.emit(Opcode.PackVarargs, register, 0, 0, 0);
     wrapIfCaptured(builder, variable, register, 0);
@@ -62,15 +58,16 @@ function varargTable(builder: FunctionBuilder, { varargName }: FunctionExpressio
   else builder.beginLocal('(vararg table)', register);
 }
 
-function parameters(builder: FunctionBuilder, node: FunctionExpression, scope: FunctionScope): void {
+function parameters(builder: FunctionBuilder, node: FunctionExpression, scope: FunctionBindings): void {
   const hasTable = node.vararg && builder.dialect.hasVarargTable;
   builder.checkLocals(
     node.parameters,
     scope.parameters.length - node.parameters.length + (scope.arg || hasTable ? 1 : 0),
   );
-  for (const parameter of scope.parameters) builder.beginVariable(parameter, builder.reserve(1));
-  for (const [register, parameter] of scope.parameters.entries())
-    wrapIfCaptured(builder, parameter, register, 0);
+  const { parameters: variables } = scope;
+  for (let index = 0; index < variables.length; index++)
+    builder.beginVariable(variables[index], builder.reserve(1));
+  for (let index = 0; index < variables.length; index++) wrapIfCaptured(builder, variables[index], index, 0);
   if (scope.arg !== null) {
     const register = builder.reserve(1);
     if (scope.usesVararg) builder.emitNils(register, 1, 0);

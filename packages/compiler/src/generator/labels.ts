@@ -1,5 +1,5 @@
 import { noteEffort } from '@perilune/lexer/internal';
-import type { GotoStatement, Label, Statement } from '@perilune/parser';
+import type { GotoStatement, Statement } from '@perilune/parser';
 import { Opcode } from '../bytecode/opcodes';
 import { Target } from './assembler';
 import type { Exit, FunctionBuilder, Level } from './function-builder';
@@ -37,12 +37,12 @@ interface OpenRun extends Run {
 }
 
 export function gotoExit(builder: FunctionBuilder, node: GotoStatement): Exit {
-  return builder.labels?.get(builder.compilation.scopes.labelOf(node) as Label) as LabelPlan;
+  return builder.labels?.get(builder.compilation.bindings.labelOf(node)) as LabelPlan;
 }
 
 /** Prepares the labels of a block, if it has any. */
 export function planLabels(builder: FunctionBuilder, nodes: readonly Statement[]): BlockLabels | undefined {
-  if (builder.compilation.scopes.labels.length === 0) return undefined;
+  if (!builder.compilation.bindings.hasLabels) return undefined;
   return nodes.some((node) => node.type === 'LabelStatement') ? new BlockLabels(builder, nodes) : undefined;
 }
 
@@ -94,7 +94,7 @@ export class BlockLabels {
       if (node.type === 'LocalStatement' && node.names.some((name) => name.attribute === 'close'))
         markedCount++;
       if (node.type === 'LabelStatement') {
-        const label = builder.compilation.scopes.labelOf(node) as Label;
+        const label = builder.compilation.bindings.labelOf(node);
         const plan = {
           index,
           declarationCount,

@@ -111,7 +111,10 @@ function countNames(names: readonly (string | null)[]): number {
 }
 
 function beginHiddenLocals(builder: FunctionBuilder, names: readonly (string | null)[], base: number): void {
-  for (const [index, name] of names.entries()) if (name !== null) builder.beginLocal(name, base + index);
+  for (let index = 0; index < names.length; index++) {
+    const name = names[index];
+    if (name !== null) builder.beginLocal(name, base + index);
+  }
 }
 
 /** Compiles a loop's block with its variables in scope, and returns the line of its last token. */
@@ -125,9 +128,10 @@ function loopBody(
   const { level } = builder;
   const outer = redirectBreaks(builder, exit);
   const first = builder.reserve(names.length);
-  const variables = names.map((name) => builder.declared(name));
-  for (const [index, variable] of variables.entries()) wrapIfCaptured(builder, variable, first + index, 0);
-  for (const [index, variable] of variables.entries()) builder.beginVariable(variable, first + index);
+  for (let index = 0; index < names.length; index++)
+    wrapIfCaptured(builder, builder.declared(names[index]), first + index, 0);
+  for (let index = 0; index < names.length; index++)
+    builder.beginVariable(builder.declared(names[index]), first + index);
   const lastLine = block(builder, body, doLine);
   builder.returnTo(level);
   builder.loopExit = outer;

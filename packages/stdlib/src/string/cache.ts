@@ -10,8 +10,11 @@ const CAPACITY = 2 ** 15;
 const ENTRY_WEIGHT = 32;
 
 interface Entry<Compiled> {
+  readonly text: string;
   readonly version: LuaVersion;
   readonly compiled: Compiled;
+  /** The entry that was used after it last time. A loop uses its texts in one order, and comparing beats hashing. */
+  follower: Entry<Compiled> | undefined;
 }
 
 /** Counts what a text compiles to while it grows. That of a short text is bounded, and belongs to no state. */
@@ -38,6 +41,7 @@ export class CompiledTexts<Compiled> {
   private readonly entries = new Map<string, Entry<Compiled>>();
   private readonly sightings = new Sightings();
   private weight = 0;
+  private latest: Entry<Compiled> | undefined = undefined;
 
   constructor(
     private readonly compile: (text: string, version: LuaVersion, workspace: Workspace) => Compiled,
@@ -51,8 +55,13 @@ export class CompiledTexts<Compiled> {
       return this.compile(text, version, new Workspace(true));
     }
     charge(size >> 3);
-    const entry = this.entries.get(text);
-    return entry !== undefined && entry.version === version ? entry.compiled : this.add(text, version);
+    const { latest } = this;
+    let entry = latest?.follower;
+    if (entry === undefined || entry.text !== text) entry = this.entries.get(text);
+    if (entry === undefined || entry.version !== version) return this.add(text, version);
+    if (latest !== undefined) latest.follower = entry;
+    this.latest = entry;
+    return entry.compiled;
   }
 
   private add(text: string, version: LuaVersion): Compiled {
@@ -61,11 +70,14 @@ export class CompiledTexts<Compiled> {
       this.entries.clear();
       this.weight = 0;
     }
+    // Its follower may be the entry that this one replaces, and no other may lead to those that were dropped.
+    if (this.latest !== undefined) this.latest.follower = undefined;
+    this.latest = undefined;
     // The text may be a view of a long string, which the cache must not keep alive.
     const key = intern(text);
     const compiled = this.compile(key, version, UNCOUNTED);
     this.weight += sizeOf(text) + ENTRY_WEIGHT;
-    this.entries.set(key, { version, compiled });
+    this.entries.set(key, { text: key, version, compiled, follower: undefined });
     return compiled;
   }
 }
