@@ -42,6 +42,37 @@ describe('trees', () => {
     expect(compile(JSON.parse(JSON.stringify(parse(source))), { source })).toEqual(compile(source));
   });
 
+  test.each([
+    [
+      '5.1',
+      'local _ENV = 1 function f(...) return arg, _ENV, x end function g(...) return function() return arg end, ... end',
+    ],
+    ['5.1', 'function t:m(self, arg, ...) local self = self return function() return self, arg end end'],
+    [
+      '5.3',
+      'local x = x local _ENV = { x } function f() y = _ENV end do local _ENV return function() return z end end',
+    ],
+    [
+      '5.4',
+      'repeat local a = a until function() return a end for i = i, 2 do f = function() return i end end return i',
+    ],
+    [
+      '5.4',
+      'local k <const> = 1 do goto a local b ::a:: ::b:: end ::c:: if k then goto c end return function() return k end',
+    ],
+    [
+      '5.5',
+      'local x, _ENV = 1, {} return function() global x, y = x, 2 global function f() return f, x end end',
+    ],
+    [
+      '5.5',
+      'local x do global x x = 1 end x = 2 return function(...v) return v.n, function(...w) return w, v[1] end end',
+    ],
+    ['5.5', 'return function(..._ENV) return a.b, _ENV.n end'],
+  ])('names mean the same in a source and in its tree, in Lua %s: %s', (version, source) => {
+    expect(compile(source, { version })).toEqual(compile(parse(source, { version }), { source }));
+  });
+
   test('a built tree has no lines, and needs no parentheses', () => {
     const sum = build.binary('+', name('a'), build.number(1));
     const prototype = compileVerified(returning(build.binary('*', sum, build.number(2))));
@@ -128,7 +159,7 @@ describe.each([
     for (const file of files) {
       const bytes = readFileSync(file);
       let dialects = 0;
-      for (const version of VERSIONS) {
+      for (const version of [...VERSIONS, '5.5'] as const) {
         let tree: unknown;
         try {
           tree = parse(bytes, { version });

@@ -1,6 +1,6 @@
 // Character classes, as in the C locale.
 
-import { byteAt, detach, type LuaVersion, sliceOf } from '@perilune/vm/internal';
+import { byteAt, detach, type LuaVersion, sizeOf, sliceOf } from '@perilune/vm/internal';
 import { pace } from '../core/pace';
 
 /** For each byte, 1 if it is a member and 0 if not. */
@@ -64,16 +64,20 @@ function invert(set: ByteSet): ByteSet {
   return set;
 }
 
+const PERCENT = 37;
+const CLOSING_BRACKET = 93;
+const CARET = 94;
+
 /** The position of the `]` that closes the `[` at `open`, or -1. */
 export function endOfBrackets(source: string, open: number): number {
-  let at = source[open + 1] === '^' ? open + 2 : open + 1;
-  let round = 0;
-  do {
-    pace(round++);
-    if (at >= source.length) return -1;
-    at += source[at] === '%' ? 2 : 1;
-  } while (source[at] !== ']');
-  return at;
+  const size = sizeOf(source);
+  let at = open + 1 < size && byteAt(source, open + 1) === CARET ? open + 2 : open + 1;
+  for (let round = 0; at < size; round++) {
+    if (round > 0 && byteAt(source, at) === CLOSING_BRACKET) return at;
+    pace(round);
+    at += byteAt(source, at) === PERCENT ? 2 : 1;
+  }
+  return -1;
 }
 
 /** Programs that build patterns as they run use few sets again and again. When so many are known they are forgotten. */

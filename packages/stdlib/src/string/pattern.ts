@@ -2,6 +2,7 @@
 // and back reference means is known in advance. C Lua finds a mistake only when it matches as far as that
 // place, so a mistake becomes an item too.
 
+import { isDigit } from '@perilune/lexer/internal';
 import { byteAt, flatten, type LuaVersion, sizeOf, sliceOf } from '@perilune/vm/internal';
 import { CompiledTexts, type Workspace } from './cache';
 import {
@@ -101,9 +102,11 @@ const SET_SIZE = 448;
 /** How many items `firstBytes` looks at. */
 const LOOKAHEAD = 6;
 
-/** 1 for each byte that may mean more than itself. */
+/** Not 0 for each byte that may mean more than itself, and `SUFFIX` for those that repeat an item. */
 export const SPECIALS = new Uint8Array(256);
-for (const special of '^$*+?.([%-') SPECIALS[special.charCodeAt(0)] = 1;
+const SUFFIX = 2;
+for (const special of '^$.([%') SPECIALS[special.charCodeAt(0)] = 1;
+for (const suffix of '*+-?') SPECIALS[suffix.charCodeAt(0)] = SUFFIX;
 
 const CLOSING_PARENTHESIS = 41;
 
@@ -116,8 +119,7 @@ function isOrdinary(byte: number): boolean {
 }
 
 function isRepeated(source: string, at: number): boolean {
-  const suffix = characterAt(source, at + 1);
-  return suffix === '*' || suffix === '+' || suffix === '-' || suffix === '?';
+  return at + 1 < sizeOf(source) && SPECIALS[byteAt(source, at + 1)] === SUFFIX;
 }
 
 function isFull({ text }: Item): boolean {
@@ -191,7 +193,7 @@ class PatternReader {
       if (source[at + 1] === '[') return this.brackets(at + 1, true);
       return this.mistake("missing '[' after '%f' in pattern");
     }
-    if (character >= '0' && character <= '9') return this.backReference(at);
+    if (isDigit(byteAt(source, at))) return this.backReference(at);
     const set = setOfClass(character, version);
     return set === undefined ? this.literal(at) : this.single(set, at + 1);
   }
@@ -279,7 +281,7 @@ function soleStop({ kind, set, follow }: Item): string {
 
 function compilePattern(text: string, version: LuaVersion, workspace: Workspace): Pattern {
   const source = version === '5.1' ? untilZero(text) : text;
-  const isAnchored = source[0] === '^';
+  const isAnchored = characterAt(source, 0) === '^';
   const reader = new PatternReader(source, version, workspace);
   reader.read(isAnchored ? 1 : 0);
   const { items, captures } = reader;

@@ -16,7 +16,7 @@ import { STEP_BYTES, spend, touch } from '../machine/meter';
 import { eventOf } from '../values/events';
 import { LuaFunction } from '../values/function';
 import { Table } from '../values/table';
-import type { Value } from '../values/value';
+import { NO_SLOTS, type Value } from '../values/value';
 
 export interface Name {
   /** Such as `global`, `local`, `method`, `field` or `upvalue`. */
@@ -180,10 +180,14 @@ export function globalNamesOf(callees: readonly Value[]): Map<Value, string> {
     if (module instanceof LuaFunction && wanted.delete(module)) names.set(module, moduleName);
     if (!(module instanceof Table)) continue;
     spend((module.array.length + (module.hash?.entries.length ?? 0)) / 8);
-    // From -1 on, a cursor passes over the array, which has no names.
-    for (let cursor = module.advance(-1); cursor !== 0; cursor = module.advance(cursor)) {
-      const member = module.valueAt(cursor);
-      const key = member instanceof LuaFunction && wanted.has(member) ? module.keyAt(cursor) : undefined;
+    const { keys } = module.shape;
+    const entries = module.hash?.entries ?? NO_SLOTS;
+    // The slots and then the hash part, without a cursor: a traceback reads every module.
+    for (let index = 0; index < keys.length + entries.length / 2; index++) {
+      const position = (index - keys.length) * 2;
+      const member = position < 0 ? module.slot(index) : entries[position + 1];
+      if (!(member instanceof LuaFunction) || !callees.includes(member) || names.has(member)) continue;
+      const key = position < 0 ? keys[index] : entries[position];
       if (typeof key !== 'string') continue;
       wanted.delete(member);
       names.set(member, moduleName === '_G' ? key : `${moduleName}.${key}`);

@@ -1,7 +1,7 @@
 // Calls, returns and `...`. Arguments are JavaScript arguments, and one result is the return value.
 
 import { INSTRUCTION_WIDTH, OPEN, Opcode } from '@perilune/compiler/bytecode';
-import { NativeFrame, type NativeFunction, unnamedNative } from '../frames/native';
+import { NativeFrame, NativeFunction, unnamedNative } from '../frames/native';
 import { unwind } from '../machine/frame';
 import { collect, first, LEAST_RESULTS, many, none, stopped } from '../machine/machine';
 import { finishProtectedCall } from '../runtime/protection';
@@ -93,11 +93,12 @@ const REHEARSALS = 100;
 function relayFor(count: number): (typeof RELAYS)[number] | undefined {
   if (!areRelaysRehearsed) {
     areRelaysRehearsed = true;
-    for (let round = 0; round < REHEARSALS; round++) {
-      const callee = unnamedNative(none);
-      callee.enter = round % 2 === 0 ? () => 0 : () => 1;
-      for (const relay of RELAYS) relay(callee);
-    }
+    // A store into `enter` would make V8 drop all code that has taken it for a constant.
+    const { definition } = unnamedNative(none);
+    const callees = [() => 0, () => 1].map(
+      (enter) => new NativeFunction({ ...definition, enter }, NO_SLOTS, undefined),
+    );
+    for (let round = 0; round < REHEARSALS; round++) for (const relay of RELAYS) relay(callees[round % 2]);
   }
   return RELAYS[count];
 }
