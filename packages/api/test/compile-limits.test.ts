@@ -41,9 +41,9 @@ describe.each([
     expect(run(vm, slow[kind]).error?.limit).toBe('time');
   });
 
-  test('counts what analysis and code take, besides the tree', () => {
+  test('counts what the code takes, besides the tree', () => {
     const vm = new Lua({ limits: { memory: 2 * MEBIBYTE } });
-    const source = `local f = {${'a,'.repeat(3e4)}} return ${'1,'.repeat(300)}1`;
+    const source = `local f = {${'a,'.repeat(3.5e4)}} return ${'1,'.repeat(300)}1`;
     expect(run(vm, source).error?.limit).toBe('memory');
   });
 

@@ -4,6 +4,7 @@
 // - A leak stops growing across calls: engine-limits.test.ts.
 // - The count is exact: limits.test.ts, "the instruction count is the same on every run and tier".
 // - Compiling is limited from inside: compile-limits.test.ts.
+// - A time limit ends a collection: long-collections.test.ts.
 // - Decoding is part of the call, and long keys are refused: way-out.test.ts.
 // - A callback belongs to its call: ownership.test.ts.
 // - No script reaches a prototype or another state: limits.test.ts, "the sandbox of Lua".

@@ -343,16 +343,23 @@ export class Lua {
 
   /** A full collection: it measures the live data, clears weak tables and runs finalizers. */
   gc(): void {
-    const { heap } = this.#realm.state;
+    const { state } = this.#realm;
+    const { heap } = state;
     const collect = () => {
       // The host may collect in order to see how far past the limit the state is.
       const { limit } = heap;
       heap.limit = Number.POSITIVE_INFINITY;
       heap.collect();
       heap.limit = limit;
+    };
+    // Outside any call, only the finalizers have a time limit.
+    const isInCall = state.activeRun !== undefined;
+    if (!isInCall) this.#realm.within(collect);
+    const finish = () => {
+      if (isInCall) collect();
       return runFinalizers();
     };
-    new Call(this.#realm, new Action(() => atRest(collect)), [], this.#settings).completeRaw();
+    new Call(this.#realm, new Action(() => atRest(finish)), [], this.#settings).completeRaw();
   }
 
   /** Estimated bytes: what the last collection found alive, and all that was allocated since. */

@@ -66,7 +66,7 @@ function collectAndGive(value: Value): Result {
   return andThen(runFinalizers(), DELIVER, [value]);
 }
 
-/** The mark pass cannot pause, so steps add up until they have paid for a whole one. */
+/** No Lua code can run during a mark pass, so steps add up until they have paid for a whole one. */
 function step(size: number): Result {
   const { heap, registry } = machine.state;
   const stepped = Number(registry.getString(STEPPED) ?? 0) + (size > 0 ? size : BASIC_STEP);

@@ -9,7 +9,7 @@ import type { State } from '../state';
 import { fieldNamed } from '../values/field';
 import type { Table } from '../values/table';
 import type { Userdata } from '../values/userdata';
-import { type HostMarker, Marker } from './marker';
+import { type HostMarker, Marker, OUT_OF_TIME } from './marker';
 import { StringCensus } from './string-census';
 
 export const MODE = fieldNamed('__mode');
@@ -40,6 +40,9 @@ const MAX_PATIENCE = 16;
 
 /** A finalizer may release something scarce, such as a file. */
 const FINALIZER_WEIGHT = 16;
+
+/** Milliseconds that a pass may go on after its run's time is up. Any other run would have to do it again. */
+const PASS_GRACE = 30;
 
 /** Since when the live data has been over a limit. */
 interface Overrun {
@@ -85,6 +88,12 @@ export class Heap {
   private overrun: Overrun | undefined = undefined;
   /** How many bytes the live data last grew for each of debt, or 1 if fewer. */
   private growthPerDebt = 1;
+  /** The last pass was out of time, and no code may run before one has ended: it could outgrow the limit unseen. */
+  private isBehind = false;
+  /** The debt when a pass was last out of time. Weak tables and finalizers wait for as much again. */
+  private excusedDebt = 0;
+  /** A pass that began while it was behind and was out of time too, with the debt at its start. */
+  private unfinished: { readonly marker: Marker; readonly debt: number } | undefined = undefined;
 
   constructor(
     private readonly state: State,
@@ -109,12 +118,13 @@ export class Heap {
   isDue(): boolean {
     return (
       this.mayExceedLimit() ||
-      (this.hasWeakWork() && machine.debt > this.threshold() * (this.isCountRead ? 1 : this.patience))
+      (this.hasWeakWork() &&
+        machine.debt - this.excusedDebt > this.threshold() * (this.isCountRead ? 1 : this.patience))
     );
   }
 
   mayExceedLimit(): boolean {
-    return this.wanted > 0 || machine.debt > this.headroom();
+    return this.wanted > 0 || this.isBehind || machine.debt > this.headroom();
   }
 
   /** The bytes that may be allocated between the last collection and the next. */
@@ -177,36 +187,76 @@ export class Heap {
 
   /**
    * Measures the live data, clears weak tables and queues finalizers. The state must be on the machine, and
-   * the frames of the current run on the heap. Ends that run if the live data is over the limit.
+   * the frames of the current run on the heap. Ends that run if the live data is over the limit, or its time is up.
    */
   collect(): void {
     const { state } = this;
+    const { activeRun } = state;
+    const deadline = (activeRun?.meter.deadline ?? Number.POSITIVE_INFINITY) + PASS_GRACE;
+    // Code that is in a call to the host goes on afterwards, and could hide what it holds from a pass that had waited.
+    const mayWait = activeRun?.isOutermost === true && deadline < Number.POSITIVE_INFINITY;
+    const earlier = mayWait ? this.unfinished : undefined;
     // A run that is in a callback of the host may hold values that no mark pass can see.
     let seesEverything = true;
     for (const run of state.runs) if (run !== machine.run && !run.isAtRest) seesEverything = false;
     const flattensAll = this.joints * SIZES.joint > this.limit * LIMIT_SLACK;
-    if (flattensAll) this.joints = 0;
-    const marker = new Marker(state, seesEverything, new StringCensus(flattensAll, this.limit));
-    marker.markRoots();
-    if (seesEverything) {
-      marker.clearWeakValues();
-      const dead = [...this.finalizable].filter((object) => !marker.isMarked(object));
-      this.due = [...dead, ...this.due];
-      for (const object of dead) this.finalizable.delete(object);
-      marker.markAll(dead);
-      marker.clearWeakValues();
-      marker.clearDeadKeys();
-      this.hasWeakTables = marker.foundWeakTables;
-      const wasWorthIt = (marker.deaths + dead.length * FINALIZER_WEIGHT) * BYTES_PER_DEATH >= marker.bytes;
-      this.patience = wasWorthIt ? 1 : Math.min(this.patience * PATIENCE_GROWTH, MAX_PATIENCE);
+    const pass = earlier ?? {
+      marker: new Marker(state, seesEverything, new StringCensus(flattensAll, this.limit)),
+      debt: machine.debt,
+    };
+    const { marker } = pass;
+    this.unfinished = undefined;
+    marker.deadline = deadline;
+    try {
+      if (earlier !== undefined) marker.markTheRest();
+      else marker.markRoots();
+      if (earlier === undefined && seesEverything) this.clearDead(marker);
+    } catch (thrown) {
+      if (thrown !== OUT_OF_TIME) throw thrown;
+      // The first such pass has counted the variables of a run that now ends.
+      if (this.isBehind && mayWait) this.unfinished = pass;
+      this.isBehind = this.mayExceedLimit();
+      this.excusedDebt = machine.debt;
+      activeRun?.cancel(new Abort('time'));
+      requestPoll();
+      return;
     }
+    this.isBehind = false;
+    this.excusedDebt = 0;
+    if (flattensAll) this.joints = 0;
+    this.noteMeasure(marker, machine.debt - pass.debt);
+  }
+
+  private clearDead(marker: Marker): void {
+    const dead: Finalizable[] = [];
+    marker.clearWeakValues();
+    try {
+      for (const object of this.finalizable) {
+        marker.pace();
+        if (marker.isMarked(object)) continue;
+        dead.push(object);
+        this.finalizable.delete(object);
+      }
+    } finally {
+      if (dead.length > 0) this.due = dead.concat(this.due);
+    }
+    marker.markAll(dead);
+    marker.clearWeakValues();
+    marker.clearDeadKeys();
+    this.hasWeakTables = marker.foundWeakTables;
+    const wasWorthIt = (marker.deaths + dead.length * FINALIZER_WEIGHT) * BYTES_PER_DEATH >= marker.bytes;
+    this.patience = wasWorthIt ? 1 : Math.min(this.patience * PATIENCE_GROWTH, MAX_PATIENCE);
+  }
+
+  /** `unseen` bytes were allocated while the pass was waiting. */
+  private noteMeasure(marker: Marker, unseen: number): void {
     const debt = Math.max(machine.debt, (this.limit * LIMIT_SLACK) / this.growthPerDebt);
     this.growthPerDebt = Math.max((marker.bytes - this.live) / debt, 1);
     this.live = marker.bytes;
     this.generated = marker.generatedBytes;
-    machine.debt = 0;
+    machine.debt = unseen;
     if (this.live + this.wanted <= this.limit) this.granted = this.wanted;
-    else if (!this.isTolerated()) state.activeRun?.cancel(new Abort('memory'));
+    else if (!this.isTolerated()) this.state.activeRun?.cancel(new Abort('memory'));
     this.wanted = 0;
     this.noteOverrun();
   }

@@ -28,6 +28,24 @@ const MAX_MARK = 2 ** 29;
 /** Only so much of a `__mode` is read, since a pass reads it for each table. */
 const LONGEST_MODE = 40;
 
+/** Slots and objects between two looks at the clock. Reading so many bytes of a string, as a power of two, is a step too. */
+const STEPS_PER_LOOK = 4096;
+const STEP_BITS = 8;
+
+/** Thrown when a pass is out of time. */
+export const OUT_OF_TIME = Symbol('out of time');
+
+/** How a list holds its values. */
+const enum Hold {
+  Strongly,
+  Weakly,
+  /**
+   * A library function may have them in its own variables too, where no string can be swapped for an equal one. Using
+   * a copy as a property's name makes V8 free its characters, wherever it is held.
+   */
+  Borrowed,
+}
+
 /** Whether a weak reference lets go of it. Library functions belong to no state, and never die. */
 function isCollectable(value: Slot): value is Collectable {
   if (typeof value !== 'object' || value instanceof Float) return false;
@@ -38,7 +56,10 @@ function isCollectable(value: Slot): value is Collectable {
 /** What the host uses of a pass. */
 export type HostMarker = Pick<Marker, 'isMarked' | 'markHeld' | 'markUncounted'>;
 
-/** One pass over everything that a state can reach, without recursion. */
+/**
+ * One pass over everything that a state can reach, without recursion. When the clock is due to be read, each loop puts off
+ * its rest, so a pass that is out of time can be finished later.
+ */
 export class Marker {
   bytes = 0;
   /** The part of `bytes` that is generated code. */
@@ -46,8 +67,16 @@ export class Marker {
   foundWeakTables = false;
   /** The entries of weak tables that were cleared. */
   deaths = 0;
+  /** The time after which it throws `OUT_OF_TIME`. */
+  deadline = Number.POSITIVE_INFINITY;
+  private stepsToLook = STEPS_PER_LOOK;
+  /** The part of `bytes` that is the host's own, which it reports each time that the roots are marked. */
+  private hostBytes = 0;
   private readonly mark: number;
   private readonly gray: Collectable[] = [];
+  private readonly rests: (() => void)[] = [];
+  private readonly chunks = new Set<Routine>();
+  private readonly copies: Record<string, boolean> = Object.create(null);
   private readonly weakValued: Table[] = [];
   /** The hash parts that may have keys which nothing else refers to. */
   private readonly looseKeyed: HashPart[] = [];
@@ -56,7 +85,7 @@ export class Marker {
 
   constructor(
     private readonly state: State,
-    private readonly honorsWeakness: boolean,
+    private honorsWeakness: boolean,
     private readonly strings = new StringCensus(true, state.heap.limit),
   ) {
     lastMark = (lastMark % MAX_MARK) + MARK_STEP;
@@ -69,32 +98,81 @@ export class Marker {
 
   markRoots(): void {
     const { state } = this;
+    this.bytes -= this.hostBytes;
+    this.hostBytes = 0;
     for (const run of state.runs) this.markAll(run.threads());
     this.markAll([state.globals, state.registry, state.mainThread, ...Object.values(state.typeMetatables)]);
     this.markAll(state.heap.due);
     state.heap.markHostRoots?.(this);
   }
 
+  /**
+   * Finishes a pass that was out of time. The host may have moved values since, so it cannot tell what has died: it counts
+   * all that a weak table or a finalizer still holds.
+   */
+  markTheRest(): void {
+    const { weakValued, looseKeyed } = this;
+    this.honorsWeakness = false;
+    this.dependents.clear();
+    this.markRoots();
+    this.markAll([...this.state.heap.finalizable]);
+    while (weakValued.length + looseKeyed.length > 0) {
+      const table = weakValued.pop();
+      const hash = table === undefined ? looseKeyed.pop() : table.hash;
+      if (hash !== undefined) this.visitObjects(hash.entries, 0);
+      if (table !== undefined) {
+        this.visitObjects(table.array, 0);
+        this.visitObjects(
+          table.shape.keys.map((_, slot) => table.slot(slot)),
+          0,
+        );
+      }
+      this.drain();
+    }
+  }
+
   /** Marks a value that the host holds through a handle of this size. */
   markHeld(value: Value, handleBytes: number): void {
     this.bytes += handleBytes;
+    this.hostBytes += handleBytes;
     this.markAll([value]);
   }
 
   /** Keeps a value alive without counting what only it refers to. */
   markUncounted(value: Value): void {
+    if (!this.honorsWeakness) return;
     const { bytes, generatedBytes } = this;
-    this.markAll([value]);
-    this.bytes = bytes;
-    this.generatedBytes = generatedBytes;
+    try {
+      this.markAll([value]);
+    } finally {
+      this.gray.length = this.rests.length = 0;
+      this.bytes = bytes;
+      this.generatedBytes = generatedBytes;
+    }
   }
 
   markAll(values: readonly Value[]): void {
     for (const value of values) this.visit(value);
-    for (let object = this.gray.pop(); object !== undefined; object = this.gray.pop()) {
-      this.traverse(object);
-      if (this.dependents.size === 0) continue;
-      for (const value of this.dependents.get(object) ?? NO_SLOTS) this.visit(value);
+    this.drain();
+  }
+
+  /** For each round of a loop that may be left unfinished. */
+  pace(): void {
+    if (--this.stepsToLook >= 0) return;
+    this.stepsToLook = STEPS_PER_LOOK;
+    if (this.deadline < Number.POSITIVE_INFINITY && performance.now() > this.deadline) throw OUT_OF_TIME;
+  }
+
+  private drain(): void {
+    const { gray, rests, dependents } = this;
+    while (gray.length + rests.length > 0) {
+      this.pace();
+      const object = gray.pop();
+      if (object === undefined) (rests.pop() as () => void)();
+      else this.traverse(object);
+      if (object === undefined || dependents.size === 0) continue;
+      const values = dependents.get(object);
+      if (values !== undefined) this.visitObjects(values, 0);
     }
   }
 
@@ -117,6 +195,7 @@ export class Marker {
       const { entries } = hash;
       for (let position = 0; position < entries.length; position += 2) {
         const key = entries[position];
+        this.pace();
         if (typeof key === 'string' && entries[position + 1] === undefined && this.strings.lacks(key)) {
           this.bytes -= SIZES.string + key.length;
         } else if (!this.isDead(key)) {
@@ -130,6 +209,7 @@ export class Marker {
   }
 
   private hasDied(value: Value): boolean {
+    this.pace();
     if (!this.isDead(value)) return false;
     this.deaths++;
     return true;
@@ -150,6 +230,7 @@ export class Marker {
         this.gray.push(object);
       }
     } else if (typeof value === 'string') {
+      this.stepsToLook -= value.length >> STEP_BITS;
       const known = this.strings.find(value);
       if (known !== undefined) return known as Visited;
       this.bytes += SIZES.string + value.length;
@@ -159,28 +240,34 @@ export class Marker {
     return value;
   }
 
-  private readonly copies: Record<string, boolean> = Object.create(null);
-
-  private readonly visitSlots = (slots: Slot[], count: number): void => {
-    for (let index = 0; index < count; index++) {
+  private visitList(slots: Slot[], start: number, end: number, hold: Hold): void {
+    let index = start;
+    for (; index < end && this.stepsToLook-- > 0; index++) {
       const slot = slots[index];
-      if (typeof slot === 'string') slots[index] = this.visit(slot);
-      else if (slot !== undefined) this.visit(slot);
+      if (typeof slot === 'string') {
+        const { bytes } = this;
+        const known = this.visit(slot);
+        if (hold !== Hold.Borrowed) slots[index] = known;
+        else if (slot.length > 1 && this.bytes === bytes) this.copies[slot] = true;
+      } else if (slot !== undefined && !(hold === Hold.Weakly && isCollectable(slot))) {
+        this.visit(slot);
+      }
     }
-  };
+    if (index < end) this.rests.push(this.visitList.bind(this, slots, index, end, hold));
+  }
 
-  /**
-   * For values that a library function may have in its own variables too, where no string can be swapped for an
-   * equal one. Using a copy as a property's name makes V8 free its characters, wherever it is held.
-   */
-  private readonly visitBorrowed = (slots: Slot[], count: number): void => {
-    for (let index = 0; index < count; index++) {
-      const slot = slots[index];
-      const { bytes } = this;
-      this.visit(slot);
-      if (typeof slot === 'string' && slot.length > 1 && this.bytes === bytes) this.copies[slot] = true;
-    }
-  };
+  /** For a list whose other values have been counted. */
+  private visitObjects(values: Value[], start: number): void {
+    let index = start;
+    for (; index < values.length && this.stepsToLook-- > 0; index++)
+      if (isCollectable(values[index])) this.visit(values[index]);
+    if (index < values.length) this.rests.push(this.visitObjects.bind(this, values, index));
+  }
+
+  private readonly visitSlots = (slots: Slot[], count: number) =>
+    this.visitList(slots, 0, count, Hold.Strongly);
+  private readonly visitBorrowed = (slots: Slot[], count: number) =>
+    this.visitList(slots, 0, count, Hold.Borrowed);
 
   private traverse(object: Collectable): void {
     if (object instanceof Table) {
@@ -202,19 +289,27 @@ export class Marker {
     } else if (object instanceof Thread) {
       this.bytes += SIZES.thread;
       this.visitSlots([object.error, object.environment, object.hook?.callee], 3);
-      for (let frame: Frame | undefined = object.top; frame !== undefined; frame = frame.parent) {
-        this.bytes += frame.size();
-        this.visit(frame.callee);
-        frame.visit(frame instanceof LuaFrame ? this.visitSlots : this.visitBorrowed);
-        if (frame instanceof TaskFrame) this.bytes += frame.kept.length * SIZES.slot;
-      }
+      this.traverseFrames(object.top);
     }
+  }
+
+  private traverseFrames(top: Frame | undefined): void {
+    let frame = top;
+    for (; frame !== undefined && this.stepsToLook-- > 0; frame = frame.parent) {
+      this.bytes += frame.size();
+      this.visit(frame.callee);
+      frame.visit(frame instanceof LuaFrame ? this.visitSlots : this.visitBorrowed);
+      if (frame instanceof TaskFrame) this.bytes += frame.kept.length * SIZES.slot;
+    }
+    if (frame !== undefined) this.rests.push(this.traverseFrames.bind(this, frame));
   }
 
   /** A function keeps the code of its whole chunk alive. */
   private countCode({ chunk }: Routine): void {
     if (chunk.mark === this.mark) return;
     chunk.mark = this.mark;
+    // Another state's pass may have changed the mark while this one was waiting.
+    if (this.chunks.size === this.chunks.add(chunk).size) return;
     this.bytes += chunk.size() + chunk.generatedSize;
     this.generatedBytes += chunk.generatedSize;
   }
@@ -236,38 +331,43 @@ export class Marker {
     const hasWeakKeys = letters?.includes('k') === true;
     const hasWeakValues = letters?.includes('v') === true;
     if (hasWeakKeys || hasWeakValues) this.foundWeakTables = true;
-    if (hasWeakValues) {
-      this.weakValued.push(table);
-      for (let key = 0; key < array.length; key++) array[key] = this.visitWeakly(array[key]);
-    } else {
-      this.visitSlots(array, array.length);
-    }
+    if (hasWeakValues) this.weakValued.push(table);
+    this.visitList(array, 0, array.length, hasWeakValues ? Hold.Weakly : Hold.Strongly);
     const slotCount = Math.min(shape.keys.length, INLINE_SLOTS + moreSlots.length);
     for (let slot = 0; slot < slotCount; slot++) {
       const value = table.slot(slot);
       const kept = hasWeakValues ? this.visitWeakly(value) : this.visit(value);
       if (typeof kept === 'string') table.setSlot(slot, kept);
     }
-    if (hash !== undefined) this.traverseHash(hash, hasWeakKeys, hasWeakValues);
+    if (hash === undefined) return;
+    this.bytes +=
+      SIZES.hashPart +
+      Math.max((hash.entries.length / 2) * SIZES.hashEntry, hash.roomSize) +
+      (hash.floats?.length ?? 0) * SIZES.slot;
+    this.traverseHash(hash, 0, hasWeakKeys, hasWeakValues, false);
   }
 
   private visitWeakly(value: Value): Value {
     return isCollectable(value) ? value : this.visit(value);
   }
 
-  private traverseHash(hash: HashPart, hasWeakKeys: boolean, hasWeakValues: boolean): void {
+  private traverseHash(
+    hash: HashPart,
+    start: number,
+    hasWeakKeys: boolean,
+    hasWeakValues: boolean,
+    wasLoose: boolean,
+  ): void {
     const { entries } = hash;
-    this.bytes +=
-      SIZES.hashPart +
-      Math.max((entries.length / 2) * SIZES.hashEntry, hash.roomSize) +
-      (hash.floats?.length ?? 0) * SIZES.slot;
-    let hasLooseKeys = false;
-    for (let position = 0; position < entries.length; position += 2) {
+    let hasLooseKeys = wasLoose;
+    let position = start;
+    for (; position < entries.length && this.stepsToLook-- > 0; position += 2) {
       const key = entries[position];
       const value = entries[position + 1];
       if (typeof key === 'string') {
         // The index holds its own reference, so a key cannot be swapped for an equal one.
         this.bytes += SIZES.string + key.length;
+        this.stepsToLook -= key.length >> STEP_BITS;
         flatten(key);
         if (hasWeakValues || value === undefined) hasLooseKeys = true;
       } else if ((hasWeakKeys || value === undefined) && this.isDead(key)) {
@@ -283,6 +383,8 @@ export class Marker {
       }
       entries[position + 1] = hasWeakValues ? this.visitWeakly(value) : this.visit(value);
     }
-    if (hasLooseKeys) this.looseKeyed.push(hash);
+    if (position < entries.length)
+      this.rests.push(this.traverseHash.bind(this, hash, position, hasWeakKeys, hasWeakValues, hasLooseKeys));
+    else if (hasLooseKeys) this.looseKeyed.push(hash);
   }
 }

@@ -84,6 +84,8 @@ export class Run {
   canWait = false;
   /** All its frames are on the heap, so the collector sees everything that it holds. */
   isAtRest = true;
+  /** @internal While it runs: whether no other run of its state is beneath it on the JavaScript stack. */
+  isOutermost = true;
   /** Its index in `state.runs`, or -1 once it has ended. */
   position: number;
   /** An error that is on its way out of wrapped coroutines, and their stacks from the innermost. */
@@ -139,6 +141,7 @@ export class Run {
       previous = state.enter();
       machine.run = this;
       state.activeRun = this;
+      this.isOutermost = activeRun === undefined;
       // A first poll at once, so that a run whose signal has fired or whose time is up runs nothing.
       machine.budget = 0;
       meter.inherit();
@@ -342,7 +345,7 @@ export class Run {
         return false;
       }
       heap.collect();
-      if (meter.abort !== undefined) return false;
+      if (meter.isExceeded()) return false;
       if (heap.hasFinalizersDue(frame)) push(thread, new TaskFrame(runFinalizers, []));
       meter.refill();
       if (meter.wantsPause()) this.outcome = { kind: 'paused' };
