@@ -9,6 +9,7 @@ const OPERATORS: Record<string, (left: number, right: number) => number> = {
   '*': (left, right) => left * right,
   '**': (left, right) => left ** right,
   '<<': (left, right) => left << right,
+  '>>': (left, right) => left >> right,
   '|': (left, right) => left | right,
 };
 

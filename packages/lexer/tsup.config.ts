@@ -1,3 +1,4 @@
+import { withShortNames } from '../../scripts/short-names.ts';
 import { packageBuild } from '../../tsup.base.ts';
 
-export default packageBuild(['src/index.ts', 'src/internal.ts']);
+export default { ...packageBuild(['src/index.ts', 'src/internal.ts']), esbuildOptions: withShortNames };

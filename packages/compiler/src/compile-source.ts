@@ -35,7 +35,7 @@ function excessBefore(
   if (start < SHORTEST_EXCESS) return undefined;
   const parser = new BindingParser(positions.text.slice(0, start), parsing);
   // With a list for its errors, the parser supplies the ends that are missing.
-  parser.errors = [];
+  parser.errorList = [];
   const chunk = parseChunk(parser);
   try {
     generate(chunk, parser.rules, positions, { name: '' });

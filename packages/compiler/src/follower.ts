@@ -28,14 +28,13 @@ class Follower extends Parser {
   }
 
   /** The grammar gets only tokens that no later byte can change, so each of its errors is final. */
-  override next(): void {
+  override advance(): void {
     for (let isWhole = this.scan(); !isWhole; isWhole = superviseApart(() => this.scan())) {
       const pending = this.source.slice(this.previousEnd);
       const more = supervise(undefined, () => this.feed(pending.length));
       if (more === undefined) throw STARVED;
       this.source = pending + more;
       this.end = this.previousEnd = 0;
-      this.nextFeed = this.nextReturn = -1;
     }
     if (this.faultAt !== NO_FAULT) throw BROKEN;
   }
@@ -44,7 +43,7 @@ class Follower extends Parser {
   private scan(): boolean {
     this.faultAt = NO_FAULT;
     this.isScanning = true;
-    super.next();
+    super.advance();
     this.isScanning = false;
     if (this.faultAt !== NO_FAULT) return this.faultAt < this.source.length;
     // To C Lua, each byte of a character beyond ASCII is a token.

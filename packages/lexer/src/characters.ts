@@ -13,6 +13,9 @@ export function isHexDigit(code: number): boolean {
   return isDigit(code) || (code >= 97 && code <= 102) || (code >= 65 && code <= 70);
 }
 
+/** A line feed and a carriage return, in either order, end one line. */
+export const LINE_ENDS = /\r\n?|\n\r?/g;
+
 export function isLineEnd(code: number): boolean {
   return code === 10 || code === 13;
 }

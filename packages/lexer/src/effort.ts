@@ -14,7 +14,10 @@ const tally = { untilReport: REPORT_INTERVAL, recentBytes: 0, bytes: 0 };
 let supervisor: Supervisor | undefined;
 
 /** Notes one step, which keeps about so many `bytes`, and reads, hashes or compares so many `characters`. */
-export function noteEffort(bytes: number, characters = 0): void {
+export let noteEffort: (bytes: number, characters?: number) => void = () => {};
+
+/** It is `noteEffort` once anything has been supervised, so a tool neither ships nor runs it. */
+function count(bytes: number, characters = 0): void {
   tally.recentBytes += bytes;
   tally.untilReport -= STEP + characters;
   if (tally.untilReport < 0) report();
@@ -34,6 +37,7 @@ export function supervise<Product>(listener: Supervisor | undefined, work: () =>
   tally.untilReport = REPORT_INTERVAL;
   tally.recentBytes = tally.bytes = 0;
   supervisor = listener;
+  noteEffort = count;
   try {
     return work();
   } finally {

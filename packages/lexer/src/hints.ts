@@ -11,21 +11,19 @@ const lookalikes = (): [RegExp, string][] => [
   [/^/, 'not ASCII, so it can stand only in a string or a comment'],
 ];
 
-const BEFORE_55: LuaVersion[] = ['5.1', '5.2', '5.3', '5.4', 'luajit'];
-
 /** Habits from other languages and dialects, by the text that surrounds the error, which is marked `\n`. */
-const HABITS: [RegExp, string, LuaVersion[]?][] = [
+const HABITS: [pattern: RegExp, hint: string, before?: LuaVersion][] = [
   [/\n!=/, "Lua writes 'not equal' as ~="],
   [/\n!/, "Lua writes ! as 'not'"],
   [/\n&&|&\n&/, "Lua writes && as 'and'"],
   [/\n\|\||\|\n\|/, "Lua writes || as 'or'"],
   [/\n([-+*/]|\.\.)=/, 'Lua has no compound assignment; write x = x + 1'],
-  [/\n([&|]|~(?!=))|<\n<|>\n>|\/\n\//, 'this operator needs Lua 5.3 or later', ['5.1', '5.2', 'luajit']],
-  [/\bgoto +\n|\n::|:\n:/, 'goto and labels need Lua 5.3 or later', ['5.1']],
-  [/\bglobal *\n[A-Za-z_*<]/, 'global declarations need Lua 5.5', BEFORE_55],
-  [/\blocal *\n< *(const|close) *>/, 'an attribute before the names needs Lua 5.5', BEFORE_55],
-  [/\.\.\. *\n[A-Za-z_]\w* *\)/, "a name after '...' needs Lua 5.5", BEFORE_55],
-  [/\n< *(const|close) *>/, 'attributes need Lua 5.4', ['5.1', '5.2', '5.3', 'luajit']],
+  [/\n([&|]|~(?!=))|<\n<|>\n>|\/\n\//, 'this operator needs Lua 5.3 or later', '5.3'],
+  [/\bgoto +\n|\n::|:\n:/, 'goto and labels need Lua 5.3 or later', '5.2'],
+  [/\bglobal *\n[A-Za-z_*<]/, 'global declarations need Lua 5.5', '5.5'],
+  [/\blocal *\n< *(const|close) *>/, 'an attribute before the names needs Lua 5.5', '5.5'],
+  [/\.\.\. *\n[A-Za-z_]\w* *\)/, "a name after '...' needs Lua 5.5", '5.5'],
+  [/\n< *(const|close) *>/, 'attributes need Lua 5.4', '5.4'],
 ];
 
 /** A likely cause of the syntax error at `offset` that Lua's message does not name. */
@@ -48,7 +46,7 @@ export function hintAt(
     side.replace(/\n/g, ' '),
   );
   const marked = around.join('\n');
-  return HABITS.find(
-    ([pattern, , versions]) => pattern.test(marked) && (versions?.includes(version) ?? true),
-  )?.[1];
+  // Of all these, LuaJIT has only what Lua 5.2 has.
+  const age = version === 'luajit' ? '5.2' : version;
+  return HABITS.find(([pattern, , before]) => pattern.test(marked) && (!before || age < before))?.[1];
 }

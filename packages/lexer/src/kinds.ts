@@ -16,13 +16,8 @@ export type TokenKind =
   | ('(' | ')' | '{' | '}' | '[' | ']' | '::' | ';' | ':' | ',' | '.' | '...')
   | ('<name>' | '<number>' | '<string>' | '<invalid>' | '<eof>');
 
-let keywords: Map<string, Keyword> | undefined;
-
 /** The keyword that a word is, if any. `goto` is a name in Lua 5.1. */
 export function keywordOf(word: string, version: string): Keyword | undefined {
-  // Most names are spared the hashing.
-  if (word.length < 2 || word.length > 8) return undefined;
-  keywords ??= new Map(KEYWORDS.map((keyword) => [keyword, keyword]));
-  const keyword = keywords.get(word);
+  const keyword = KEYWORDS.find((each) => each === word);
   return keyword === 'goto' && version === '5.1' ? undefined : keyword;
 }

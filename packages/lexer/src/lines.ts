@@ -1,3 +1,4 @@
+import { LINE_ENDS } from './characters';
 import { noteEffort } from './effort';
 import type { Source } from './options';
 import { arrayToByteString } from './utf8';
@@ -22,7 +23,7 @@ export class LineIndex {
   constructor(source: Source) {
     const text = typeof source === 'string' ? source : arrayToByteString(source);
     let count = 1;
-    for (const lineEnd = /\r\n?|\n\r?/g; lineEnd.test(text); ) {
+    for (const lineEnd = new RegExp(LINE_ENDS); lineEnd.test(text); ) {
       if (count === this.starts.length) {
         const grown = new Uint32Array(count * 2);
         grown.set(this.starts);

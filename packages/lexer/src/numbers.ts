@@ -44,19 +44,20 @@ function readAnyNumber(scanner: Scanner, start: number): number {
 
 // Lua takes whatever looks like part of a numeral, and only then asks whether it is one.
 
-function findEnd({ source, version, is51 }: Scanner, start: number): number {
+function findEnd({ source, baseVersion, is51 }: Scanner, start: number): number {
   if (is51) return skip(/[\d.]+(e[-+]?)?\w*/iy, source, start);
   let offset = skip(/\.?0x/iy, source, start);
   const exponent = offset > start ? 112 : 101;
   for (; ; offset++) {
     if ((source.charCodeAt(offset) | 32) === exponent) {
       offset = skip(/[-+]/y, source, offset + 1);
-      if (version >= '5.4') {
+      if (baseVersion >= '5.4') {
         offset--;
         continue;
       }
     }
     const code = source.charCodeAt(offset);
-    if (!isHexDigit(code) && code !== DOT) return version >= '5.4' && isLetter(code) ? offset + 1 : offset;
+    if (!isHexDigit(code) && code !== DOT)
+      return baseVersion >= '5.4' && isLetter(code) ? offset + 1 : offset;
   }
 }

@@ -45,12 +45,10 @@ export function parseFloatNumeral(text: string): number | undefined {
 function scaleHexDigits(allDigits: string, exponent: number): number {
   const digits = allDigits.replace(/^0+/, '');
   if (!digits) return 0;
+  const kept = digits.slice(0, SIGNIFICANT_HEX_DIGITS);
   // One more digit stands for all that are dropped, and breaks a tie.
-  const sticky = /[^0]/.test(digits.slice(SIGNIFICANT_HEX_DIGITS)) ? 1 : 0;
-  const mantissa = BigInt(
-    `0x${digits.slice(0, SIGNIFICANT_HEX_DIGITS).padEnd(SIGNIFICANT_HEX_DIGITS, '0')}${sticky}`,
-  );
-  const scale = exponent + 4 * (digits.length - SIGNIFICANT_HEX_DIGITS - 1);
+  const mantissa = BigInt(`0x${kept}${/[^0]/.test(digits.slice(SIGNIFICANT_HEX_DIGITS)) ? 1 : 0}`);
+  const scale = exponent + 4 * (digits.length - kept.length - 1);
   if (Math.abs(scale) > FARTHEST_SCALE) return scale > 0 ? Infinity : 0;
   // A power of two is an exact decimal fraction, which JavaScript rounds rightly.
   return Number(scale < 0 ? `${mantissa * 5n ** BigInt(-scale)}e${scale}` : mantissa << BigInt(scale));

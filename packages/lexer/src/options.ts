@@ -44,7 +44,7 @@ export function baseOf(version: LuaVersion): BaseVersion {
 
 /** Refuses an option that would otherwise be ignored. */
 export function checkOptions(options: object, known: string[]): void {
-  if (typeof options !== 'object' || options === null) throw new Error('the options must be an object');
+  if (typeof options !== 'object' || !options) throw new Error('the options must be an object');
   for (const name of Object.keys(options)) {
     if (!known.includes(name))
       throw new Error(`unknown option '${name}': the options are ${known.join(', ')}`);

@@ -5,7 +5,7 @@ import type { TokenKind } from './kinds';
 import { LineIndex } from './lines';
 import { type BaseVersion, baseOf, type LuaVersion, type Source, type SourceOptions } from './options';
 import type { Scanner } from './scanner';
-import { arrayToByteString, encodeUtf8, readableText } from './utf8';
+import { arrayToByteString, encodePiece, readableText } from './utf8';
 
 /** How a dialect differs from its base. */
 export interface Variant {
@@ -20,11 +20,11 @@ export class Reader {
   source: string;
   readonly isBytes: boolean;
   readonly dialect: LuaVersion;
-  readonly version: BaseVersion;
+  readonly baseVersion: BaseVersion;
   /** Lua 5.1, and LuaJIT with it, differs from the later dialects in many small ways. */
   readonly is51: boolean;
   /** Where errors go; when null, the first is thrown. */
-  errors: ParseError[] | null = null;
+  errorList: ParseError[] | null = null;
   private lineIndex: LineIndex | null = null;
 
   constructor(
@@ -33,14 +33,13 @@ export class Reader {
     protected readonly variant?: Variant,
   ) {
     const isString = typeof source === 'string';
-    if (!isString && !(ArrayBuffer.isView(source) && source.BYTES_PER_ELEMENT === 1)) {
+    if (!isString && !(source?.buffer && source.BYTES_PER_ELEMENT === 1)) {
       throw new Error('Lua source must be a string or a Uint8Array');
     }
     const base = baseOf(version);
-    if (base !== version ? !variant : !['5.1', '5.3', '5.4', '5.5'].includes(base)) {
-      const problem = base === version ? '' : ' for compiling (it can only be parsed)';
+    if (!['5.1', '5.3', '5.4', '5.5'].includes(base)) {
       throw new Error(
-        `unknown Lua version ${JSON.stringify(version)}${problem}: use "5.1", "5.3", "5.4" or "5.5"${problem ? '' : ', or for parsing alone "5.2" or "luajit"'}`,
+        `unknown Lua version ${JSON.stringify(version)}: use "5.1", "5.3", "5.4" or "5.5", or for parsing alone "5.2" or "luajit"`,
       );
     }
     if (encoding !== 'text' && encoding !== 'bytes') {
@@ -49,7 +48,7 @@ export class Reader {
     this.source = isString ? source : arrayToByteString(source);
     this.isBytes = !isString || encoding === 'bytes';
     this.dialect = version;
-    this.version = base;
+    this.baseVersion = base;
     this.is51 = base === '5.1';
   }
 
@@ -61,7 +60,7 @@ export class Reader {
   /** A piece of the source as a byte string. */
   bytesOf(start: number, end: number): string {
     const piece = this.source.slice(start, end);
-    return this.isBytes ? piece : encodeUtf8(piece);
+    return this.isBytes ? piece : encodePiece(piece);
   }
 
   /** A piece of the source as text. */
@@ -104,7 +103,7 @@ export class Reader {
       hint: hint ?? hintAt(source, isBytes, start, this.dialect),
     };
     const error = new ParseError(data, message, () => drawFrame(source, isBytes, lines, start, end));
-    if (!this.errors) throw error;
-    this.errors.push(error);
+    if (!this.errorList) throw error;
+    this.errorList.push(error);
   }
 }

@@ -1,4 +1,4 @@
-import { isDigit, isLetter, isLineEnd, isSpace } from './characters';
+import { isDigit, isLetter, isLineEnd, isSpace, skip } from './characters';
 import { noteEffort } from './effort';
 import { keywordOf, type TokenKind } from './kinds';
 import { readNumber } from './numbers';
@@ -7,8 +7,8 @@ import { Reader, type Variant } from './reader';
 import { findLongClose, longBracketLength, longStringBytes, readShortString } from './strings';
 import { readableText } from './utf8';
 
-/** Slots in the cache of words, which lets equal names share one string and finds keywords without a copy. */
-const MAX_WORD_SLOTS = 4096;
+/** The cache of words has at most 2^12 slots. It lets equal names share one string and finds keywords without a copy. */
+const WORD_SLOT_BITS = 12;
 
 /** A token's share of a syntax tree. */
 const TOKEN_BYTES = 48;
@@ -32,22 +32,18 @@ export class Scanner extends Reader {
   /** Whether the token being read already has an error: one is enough. */
   damaged = false;
   /** Where comments go, when they are wanted. */
-  comments: Comment[] | null = null;
+  commentList: Comment[] | null = null;
   /** The end of the byte order mark, or 0. */
   readonly bomEnd: number = 0;
   /** The end of a first line that starts with `#`, or `bomEnd`. */
   readonly shebangEnd: number = 0;
   /** Pairs of a word and its kind. */
   private readonly words: string[];
-  protected nextFeed = -1;
-  protected nextReturn = -1;
 
   constructor(input: Source, options: SourceOptions, variant?: Variant) {
     super(input, options, variant);
     const { source } = this;
-    let slots = 8;
-    while (slots < MAX_WORD_SLOTS && slots * 8 < source.length) slots *= 2;
-    this.words = new Array(slots * 2);
+    this.words = new Array(2 << Math.min(32 - Math.clz32(source.length >> 3), WORD_SLOT_BITS));
     if (options.strict) return;
     const bom = this.isBytes ? '\xef\xbb\xbf' : '\ufeff';
     if (source.startsWith(bom)) this.end = this.bomEnd = bom.length;
@@ -60,7 +56,7 @@ export class Scanner extends Reader {
   }
 
   /** Moves to the next token. It reads words itself, which also keeps V8 from inlining it all over the parser. */
-  next(): void {
+  advance(): void {
     const { source, variant, words } = this;
     const length = source.length;
     let start = this.end;
@@ -100,7 +96,7 @@ export class Scanner extends Reader {
       same = word.charCodeAt(index - start) === source.charCodeAt(index);
     if (!same) {
       word = words[slot] = source.slice(start, end);
-      words[slot + 1] = keywordOf(word, this.version) ?? '<name>';
+      words[slot + 1] = keywordOf(word, this.baseVersion) ?? '<name>';
     }
     this.end = end;
     this.text = word;
@@ -183,7 +179,7 @@ export class Scanner extends Reader {
     const { source } = this;
     const length = longBracketLength(source, start);
     if (length === 0) {
-      while (source.charCodeAt(this.end) === 61) this.end++;
+      while (this.take(61));
       if (this.end === start + 1) return '[';
       const { end } = this;
       this.report(`invalid long string delimiter near '${source.slice(start, end)}'`, start, end, end);
@@ -201,27 +197,18 @@ export class Scanner extends Reader {
     const { source } = this;
     noteEffort(0);
     const bracket = longBracketLength(source, start + 2);
-    let close = start + 2;
-    if (bracket > 0) close = findLongClose(this, close, bracket, 'comment');
-    else close = this.findLineEnd(close);
+    const close =
+      bracket > 0 ? findLongClose(this, start + 2, bracket, 'comment') : skip(/[^\n\r]*/y, source, start);
     const end = Math.min(close + bracket, source.length);
-    if (this.comments) {
+    if (this.commentList) {
       let before = start;
       while (before > this.bomEnd && (source[before - 1] === ' ' || source[before - 1] === '\t')) before--;
       const raw = this.textOf(start, end);
       const value = raw.slice(2 + bracket, raw.length - (end - close));
       const ownLine = before === this.bomEnd || isLineEnd(source.charCodeAt(before - 1));
-      this.comments.push({ type: 'Comment', start, end, value, raw, ownLine });
+      this.commentList.push({ type: 'Comment', start, end, value, raw, ownLine });
     }
     return end;
-  }
-
-  /** `indexOf` is far quicker than a loop. Its results are kept, or a file without one line end would be quadratic. */
-  private findLineEnd(from: number): number {
-    const { source } = this;
-    if (this.nextFeed < from) this.nextFeed = indexOrEnd(source, '\n', from);
-    if (this.nextReturn < from) this.nextReturn = indexOrEnd(source, '\r', from);
-    return Math.min(this.nextFeed, this.nextReturn);
   }
 
   /** The current string as text. */
@@ -256,9 +243,4 @@ export class Scanner extends Reader {
     if (code >= 32 && (this.is51 ? code !== 127 : code < 127)) return `'${byte}'`;
     return this.is51 ? `'char(${code})'` : `'<\\${code}>'`;
   }
-}
-
-function indexOrEnd(source: string, character: string, from: number): number {
-  const index = source.indexOf(character, from);
-  return index < 0 ? source.length : index;
 }

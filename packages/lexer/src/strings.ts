@@ -1,9 +1,9 @@
-import { isDigit, isHexDigit, isLineEnd, skip } from './characters';
+import { isDigit, isHexDigit, isLineEnd, LINE_ENDS, skip } from './characters';
 import { noteEffort } from './effort';
 import type { Scanner } from './scanner';
 import { encodeCodePoint } from './utf8';
 
-const LINE_END = /\r\n?|\n\r?/y;
+const NEXT_LINE_END = /* @__PURE__ */ new RegExp(LINE_ENDS, 'y');
 /** The surrogates, which LuaJIT refuses, are this block of 2^11 code points. */
 const SURROGATE_BLOCK = 0xd800 >> 11;
 const ESCAPE_LETTERS = 'abfnrtv\\"\'';
@@ -48,7 +48,7 @@ function readEscape(scanner: Scanner, stringStart: number, backslash: number): n
     offset++;
   } else if (isLineEnd(source.charCodeAt(offset))) {
     value = '\n';
-    offset = skip(LINE_END, source, offset);
+    offset = skip(NEXT_LINE_END, source, offset);
   } else if (isDigit(source.charCodeAt(offset))) {
     offset = skip(/\d{1,3}/y, source, offset);
     const byte = Number(source.slice(backslash + 1, offset));
@@ -68,7 +68,7 @@ function readEscape(scanner: Scanner, stringStart: number, backslash: number): n
   } else if (source[++offset] !== '{') {
     problem = "missing '{'";
   } else {
-    const limit = scanner.version < '5.4' ? 0x10ffff : 0x7fffffff;
+    const limit = scanner.baseVersion < '5.4' ? 0x10ffff : 0x7fffffff;
     let codePoint = 0;
     while (isHexDigit(source.charCodeAt(++offset))) {
       codePoint = codePoint * 16 + Number.parseInt(source[offset], 16);
@@ -124,7 +124,5 @@ export function findLongClose(scanner: Scanner, open: number, length: number, wh
 
 /** The bytes between long brackets: every line end is `\n`, and one at the very start is dropped. */
 export function longStringBytes(scanner: Scanner, start: number, end: number): string {
-  const { source } = scanner;
-  const bytes = scanner.bytesOf(skip(LINE_END, source, start), end);
-  return bytes.includes('\r') ? bytes.replace(/\r\n?|\n\r?/g, '\n') : bytes;
+  return scanner.bytesOf(skip(NEXT_LINE_END, scanner.source, start), end).replace(LINE_ENDS, '\n');
 }

@@ -1,5 +1,5 @@
+import { isLetter } from './characters';
 import type { ParseError } from './error';
-import { keywordOf } from './kinds';
 import { type Comment, checkOptions, type NumberSuffix, type Source, type SourceOptions } from './options';
 import { Scanner } from './scanner';
 import { variantOf } from './variants';
@@ -73,8 +73,8 @@ export function* tokens(source: Source, options: TokenizeOptions = {}): Generato
   const { whitespace } = options;
   const comments: Comment[] = [];
   const errors: ParseError[] = [];
-  scanner.comments = comments;
-  scanner.errors = errors;
+  scanner.commentList = comments;
+  scanner.errorList = errors;
 
   const plain = (type: PlainToken['type'], start: number, end: number): PlainToken => ({
     type,
@@ -95,22 +95,30 @@ export function* tokens(source: Source, options: TokenizeOptions = {}): Generato
   if (whitespace && bomEnd > 0) yield plain('ByteOrderMark', 0, bomEnd);
   if (whitespace && shebangEnd > bomEnd) yield plain('Shebang', bomEnd, shebangEnd);
   for (;;) {
-    scanner.next();
+    scanner.advance();
     let offset = scanner.previousEnd;
     if (comments.length > 0) {
-      for (const { start, end, value } of comments.splice(0)) {
+      for (const { start, end, value } of comments) {
         if (whitespace && start > offset) yield plain('Whitespace', offset, start);
-        const token = checked({ ...plain('Name', start, end), type: 'Comment', value });
+        const token = checked({ type: 'Comment', start, end, raw: scanner.source.slice(start, end), value });
         if (options.comments || token.error) yield token;
         offset = end;
       }
+      comments.length = 0;
     }
     const { kind, start, end } = scanner;
     if (whitespace && start > offset) yield plain('Whitespace', offset, start);
     if (kind === '<eof>') return;
     const raw = scanner.source.slice(start, end);
     if (kind === '<string>') {
-      yield checked({ type: 'String', start, end, raw, value: scanner.stringValue(), bytes: scanner.text });
+      yield checked({
+        type: 'String',
+        start,
+        end,
+        raw,
+        value: scanner.stringValue(),
+        bytes: scanner.text,
+      });
     } else if (kind === '<number>') {
       const { isFloat, number, suffix } = scanner;
       yield checked({
@@ -126,7 +134,7 @@ export function* tokens(source: Source, options: TokenizeOptions = {}): Generato
       if (errorsSeen === errors.length) scanner.reportNear('unexpected symbol');
       yield checked(plain('Invalid', start, end));
     } else {
-      const type = kind === '<name>' ? 'Name' : keywordOf(kind, scanner.version) ? 'Keyword' : 'Symbol';
+      const type = kind === '<name>' ? 'Name' : isLetter(kind.charCodeAt(0)) ? 'Keyword' : 'Symbol';
       yield { type, start, end, raw };
     }
   }

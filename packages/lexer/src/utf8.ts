@@ -69,7 +69,12 @@ function decodeSequence(bytes: string): string {
 export function encodeUtf8(text: string): string {
   if (isAscii(text)) return text;
   const array = runtimeEncoder()?.encode(text);
-  return array ? arrayToByteString(array) : unescape(encodeURIComponent(text.replace(/\p{Cs}/gu, '\ufffd')));
+  return array ? arrayToByteString(array) : encodePiece(text);
+}
+
+/** As `encodeUtf8`, for pieces of source. This way a bundle of the parser needs no encoder. */
+export function encodePiece(text: string): string {
+  return isAscii(text) ? text : unescape(encodeURIComponent(text.replace(/\p{Cs}/gu, '\ufffd')));
 }
 
 /** As `encodeUtf8`, but gives an array. */

@@ -22,7 +22,7 @@ export function readExtendedName(scanner: Scanner, start: number): TokenKind | u
   if (end === start) return undefined;
   scanner.end = end;
   scanner.text = scanner.textOf(start, end);
-  return keywordOf(scanner.text, scanner.version) ?? '<name>';
+  return keywordOf(scanner.text, scanner.baseVersion) ?? '<name>';
 }
 
 function startsNumeral(source: string, start: number): boolean {

@@ -88,7 +88,7 @@ class Analyzer implements RulesListener {
       if (typeof step === 'function') step();
       else this.visit(step);
     }
-    this.rules.leave();
+    this.rules.leaveBlock();
   }
 
   violate(message: string, node: Node): void {
@@ -231,7 +231,7 @@ class Analyzer implements RulesListener {
         break;
       case 'RepeatStatement':
         // The condition sees the body's locals.
-        this.rules.enter('loop');
+        this.rules.enterBlock('loop');
         steps.push(this.leaveBlock, node.condition);
         this.pushBody(node.body, false);
         break;
@@ -270,14 +270,14 @@ class Analyzer implements RulesListener {
   }
 
   private enterBlock(kind: 'block' | 'loop' | 'function', body: Statement[]): void {
-    this.rules.enter(kind);
+    this.rules.enterBlock(kind);
     this.steps.push(this.leaveBlock);
     this.pushBody(body, true);
   }
 
   private readonly leaveBlock = (): void => {
-    this.rules.leave();
-    while (this.active.length > this.rules.locals.length) {
+    this.rules.leaveBlock();
+    while (this.active.length > this.rules.namesInScope.length) {
       const { name, shadows } = this.active.pop() as Pick<Variable, 'name' | 'shadows'>;
       this.visible.set(name, shadows);
     }

@@ -64,11 +64,11 @@ class Binder extends Rules implements Bindings {
   private current = this.main;
   /** The innermost variable of each name, unless a declared global hides it. */
   private readonly visible = new Map<string, Binding | undefined>();
-  /** What each of `locals` hides. */
+  /** What each of `namesInScope` hides. */
   private readonly hidden: (Binding | undefined)[] = [];
 
   constructor(private readonly parser: Parser) {
-    super(parser.version, parser);
+    super(parser.baseVersion, parser);
     if (parser.is51) return;
     this.environment = newBinding('_ENV', null);
     this.visible.set('_ENV', this.environment);
@@ -90,18 +90,18 @@ class Binder extends Rules implements Bindings {
     return (node as Bound<typeof node, Landing>).meaning;
   }
 
-  override enter(kind: 'block' | 'loop' | 'function'): void {
+  override enterBlock(kind: 'block' | 'loop' | 'function'): void {
     if (kind === 'function') this.current = newFunction(this.current);
-    super.enter(kind);
+    super.enterBlock(kind);
   }
 
-  override leave(node?: FunctionExpression): void {
+  override leaveBlock(node?: FunctionExpression): void {
     const { current } = this;
-    super.leave();
+    super.leaveBlock();
     if (node === undefined) return;
     (node as Bound<FunctionExpression, FunctionBindings>).meaning = current;
     for (const parameter of node.parameters) current.parameters.push(this.declaredBy(parameter));
-    current.usesVararg = this.parser.function.usesVararg === true;
+    current.usesVararg = this.parser.enclosing.hasVarargUse === true;
     this.current = current.parent as FunctionBindings;
   }
 
@@ -164,10 +164,10 @@ export class BindingParser extends Parser {
   override rules: Rules & Bindings = new Binder(this);
 
   /** The node has room for its meaning from the start, which saves an allocation. */
-  override identifier(): Bound<Identifier, null> | Identifier {
-    if (this.kind !== '<name>') return super.identifier();
+  override readName(): Bound<Identifier, null> | Identifier {
+    if (this.kind !== '<name>') return super.readName();
     const { start, end, text: name } = this;
-    this.next();
+    this.advance();
     return { type: 'Identifier', start, end, name, meaning: null };
   }
 

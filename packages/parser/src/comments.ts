@@ -1,5 +1,6 @@
 import type { Comment } from '@perilune/lexer';
-import type { Chunk, Node, Statement } from './ast';
+import { skip } from '@perilune/lexer/internal';
+import type { Chunk, Node, RepeatStatement, Statement } from './ast';
 
 /** Gives each of a chunk's comments to one node. It visits only the nodes that have a comment inside. */
 export function attachComments(chunk: Chunk, source: string): void {
@@ -30,10 +31,12 @@ export function attachComments(chunk: Chunk, source: string): void {
 function parsedChildrenOf(node: Node): Node[] {
   const children: Node[] = [];
   for (const field of Object.values(node)) {
+    if (typeof field !== 'object') continue;
     for (const child of Array.isArray(field) ? field : [field])
       if (child?.type && child.type !== 'Comment') children.push(child);
   }
-  return children.sort((one, other) => one.start - other.start);
+  // All other fields are in the order of the source.
+  return 'varargName' in node ? children.sort((one, other) => one.start - other.start) : children;
 }
 
 /** The first comment at or after an offset. A scan would be quadratic down a long chain of operators. */
@@ -50,7 +53,8 @@ function firstFrom(comments: Comment[], offset: number, first: number, last: num
 
 /** The keyword or symbol at the end of a text. */
 const LAST_TOKEN = /(\w+|\.{1,3}|[~<>=]=|<<|>>|\/\/|::|.)$/;
-const LONGEST_TOKEN = 'function'.length;
+/** That is `function`. */
+const LONGEST_TOKEN = 8;
 
 /** The tokens after which a block begins. */
 const BLOCK_OPENER = /^(\)|then|do|else|repeat)$/;
@@ -64,34 +68,39 @@ function attach(
   next: Node | undefined,
   source: string,
 ) {
-  if (comment.ownLine) noteBlankLine(comment, source, comment.start);
-  const follows = tokenBefore(comment, earlier, previous?.end ?? parent.start, parent, source);
+  const { ownLine } = comment;
+  const { type, body } = parent as { type: string; body?: Node[] };
+  if (ownLine) noteBlankLine(comment, source, comment.start);
+  const follows =
+    type !== 'Chunk' && tokenBefore(comment, earlier, previous?.end ?? parent.start, type, source);
   if (follows) comment.follows = follows;
+  const startsBody = body && next === body[0];
   let before = previous;
   let after = next;
-  if (parent.type === 'RepeatStatement' && next === parent.condition) {
+  if (type === 'RepeatStatement' && next === (parent as RepeatStatement).condition) {
     if (follows === 'until') before = undefined;
     else after = undefined;
-  } else if ('body' in parent && next === parent.body[0] && follows && BLOCK_OPENER.test(follows)) {
+  } else if (startsBody && follows && BLOCK_OPENER.test(follows)) {
     // After the head of a block, as in `if x then -- why`.
     before = undefined;
   }
-  let staysBehind = !comment.ownLine && (!follows || endsLine(source, comment.end));
-  // A comment on a line of its own is about what comes next only after a statement or a separator.
-  if (!follows) staysBehind ||= !previous?.type.endsWith('Statement');
-  else staysBehind ||= 'body' in parent && next === parent.body[0];
-  // After a short comment, a statement's line is over, even if its semicolon is still to come.
-  if (
-    earlier &&
-    earlier === previous?.trailingComments?.at(-1) &&
-    isShort(earlier) &&
-    previous.type.endsWith('Statement')
-  )
-    staysBehind = false;
+  const leading = after?.leadingComments;
   // Once a comment has gone to the next node, the later ones follow it, to stay in order.
-  if (before && !after?.leadingComments && (!after || staysBehind)) {
-    before.trailingComments = appended(before.trailingComments, comment);
-  } else if (after) after.leadingComments = appended(after.leadingComments, comment);
+  if (before && !leading) {
+    const trailing = before.trailingComments;
+    const isStatement = before.type.endsWith('Statement');
+    // A comment on a line of its own is about what comes next only after a statement or a separator.
+    const staysBehind = follows
+      ? startsBody || (!ownLine && source.charAt(skip(/ */y, source, comment.end)) <= '\r')
+      : !ownLine || !isStatement;
+    // After a short comment, a statement's line is over, even if its semicolon is still to come.
+    const isLineOver = isStatement && earlier && earlier === trailing?.at(-1) && isShort(earlier);
+    if (!after || (staysBehind && !isLineOver)) {
+      before.trailingComments = appended(trailing, comment);
+      return;
+    }
+  }
+  if (after) after.leadingComments = appended(leading, comment);
   else parent.innerComments = appended(parent.innerComments, comment);
 }
 
@@ -100,15 +109,15 @@ function tokenBefore(
   comment: Comment,
   earlier: Comment | undefined,
   from: number,
-  parent: Node,
+  parentType: string,
   source: string,
 ): string | undefined {
   const limit = Math.max(from, earlier?.end ?? 0);
   let end = comment.start;
   for (; end > limit && (source.charCodeAt(end - 1) <= 32 || source[end - 1] === ';'); end--) {
-    if (source[end - 1] === ';' && parent.type === 'TableExpression') return ',';
+    if (source[end - 1] === ';' && parentType === 'TableExpression') return ',';
   }
-  if (end === from || parent.type === 'Chunk') return undefined;
+  if (end === from) return undefined;
   if (end === limit) return earlier?.follows;
   return LAST_TOKEN.exec(source.slice(Math.max(limit, end - LONGEST_TOKEN), end))?.[0];
 }
@@ -116,12 +125,6 @@ function tokenBefore(
 /** Whether a comment goes to the end of its line. */
 export function isShort({ raw }: Comment): boolean {
   return !/^--\[=*\[/.test(raw);
-}
-
-function endsLine(source: string, from: number): boolean {
-  let offset = from;
-  while (source[offset] === ' ') offset++;
-  return source.charAt(offset) <= '\r';
 }
 
 /** Notes the blank line above a statement or a comment, if any. Reading `start` from nodes of all shapes would be slow. */

@@ -5,7 +5,7 @@ import { type GlobalDeclaration, MULTIPLE_CLOSE } from './rules';
 
 /** stat ::= local attrib Name attrib {',' Name attrib} ['=' explist], where the first attrib needs Lua 5.5 */
 export function parseLocal(parser: Parser, start: number): Statement {
-  const is55 = parser.version === '5.5';
+  const is55 = parser.baseVersion === '5.5';
   const shared = is55 ? parseAttribute(parser) : null;
   const names = [parseLocalName(parser, 1, shared, false)];
   let closes = names[0].attribute === 'close';
@@ -32,18 +32,18 @@ function parseLocalName(
   shared: Attribute | null,
   closes: boolean,
 ): LocalName {
-  const name = parser.identifier();
+  const name = parser.readName();
   parser.checkLocals(position);
-  if (closes && shared === 'close' && !parser.at('<')) parser.violate(MULTIPLE_CLOSE, name);
+  if (closes && shared === 'close' && !parser.isAt('<')) parser.violate(MULTIPLE_CLOSE, name);
   const attribute = parseAttribute(parser, closes ? MULTIPLE_CLOSE : undefined) ?? shared;
   return { type: 'LocalName', start: name.start, end: parser.previousEnd, name, attribute };
 }
 
 /** attrib ::= ['<' Name '>']. Where `close` may not stand, `closeRefusal` says why. */
 function parseAttribute(parser: Parser, closeRefusal?: string): Attribute | null {
-  if (!parser.at('<') || parser.version < '5.4') return null;
-  parser.next();
-  const word = parser.identifier();
+  if (!parser.isAt('<') || parser.baseVersion < '5.4') return null;
+  parser.advance();
+  const word = parser.readName();
   parser.expect('>');
   if (word.name === 'close' && closeRefusal) parser.violate(closeRefusal, word);
   if (word.name === 'const' || word.name === 'close') return word.name;
@@ -53,7 +53,7 @@ function parseAttribute(parser: Parser, closeRefusal?: string): Attribute | null
 
 /** stat ::= local function Name body */
 export function parseLocalFunction(parser: Parser, start: number): Statement {
-  const name = parser.identifier();
+  const name = parser.readName();
   parser.checkLocals(1);
   parser.rules.declare(name);
   parser.checkDeclared();
@@ -62,8 +62,8 @@ export function parseLocalFunction(parser: Parser, start: number): Statement {
 }
 
 /** As in C Lua's default build, `global` is not reserved: the token after it says whether it declares. */
-export function startsGlobal({ kind, version }: Parser, word: Identifier): boolean {
-  if (version !== '5.5' || word.name !== 'global') return false;
+export function startsGlobal({ kind, baseVersion }: Parser, word: Identifier): boolean {
+  if (baseVersion !== '5.5' || word.name !== 'global') return false;
   return kind === '<name>' || kind === '<' || kind === '*' || kind === 'function';
 }
 
@@ -74,7 +74,7 @@ export function parseGlobal(parser: Parser, start: number): Statement {
   const names: GlobalName[] = [];
   if (!parser.accept('*')) {
     do {
-      const name = parser.identifier();
+      const name = parser.readName();
       const attribute = parseGlobalAttribute(parser) ?? shared;
       names.push({ type: 'GlobalName', start: name.start, end: parser.previousEnd, name, attribute });
     } while (parser.accept(','));
@@ -94,7 +94,7 @@ function parseGlobalAttribute(parser: Parser): 'const' | null {
 
 /** stat ::= global function Name body */
 function parseGlobalFunction(parser: Parser, start: number): Statement {
-  const name = parser.identifier();
+  const name = parser.readName();
   // The name is in scope in the body, so the node is declared before it is whole.
   const node = { type: 'GlobalFunctionStatement', start, end: name.end, name } as GlobalDeclaration;
   parser.rules.declareGlobals(node);

@@ -1,6 +1,5 @@
 import type {
   BinaryOperator,
-  ErrorExpression,
   Expression,
   FunctionExpression,
   Identifier,
@@ -28,7 +27,7 @@ export function parseExpression(parser: Parser, limit: number): Expression {
   if (parser.depth >= MAX_NESTING) {
     const { start } = parser;
     parser.failNesting();
-    return errorExpression(parser, start);
+    return parser.errorNode('ErrorExpression', start);
   }
   parser.depth++;
   const expression = parseOperators(parser, parseOperand(parser), limit);
@@ -43,7 +42,7 @@ function parseOperators(parser: Parser, first: Expression, limit: number): Expre
     if (precedence <= limit) return left;
     const operator = parser.kind as BinaryOperator;
     const operatorStart = parser.start;
-    parser.next();
+    parser.advance();
     const right = parseExpression(parser, isRightAssociative(operator) ? precedence - 1 : precedence);
     const end = parser.previousEnd;
     left = { type: 'BinaryExpression', start: left.start, end, operator, operatorStart, left, right };
@@ -55,13 +54,13 @@ function parseOperand(parser: Parser): Expression {
   const { kind, start, end } = parser;
   switch (kind) {
     case '<name>':
-      return parseSuffixes(parser, parser.variable(), false);
+      return parseSuffixes(parser, parser.readVariable(), false);
     case '<string>':
       return parseString(parser);
     case '<number>': {
       const { isFloat, number: value, suffix } = parser;
       const raw = parser.source.slice(start, end);
-      parser.next();
+      parser.advance();
       const node: Expression = {
         type: 'NumberLiteral',
         start,
@@ -75,27 +74,27 @@ function parseOperand(parser: Parser): Expression {
     case '{':
       return parseTable(parser);
     case 'nil':
-      parser.next();
+      parser.advance();
       return { type: 'NilLiteral', start, end };
     case 'true':
     case 'false':
-      parser.next();
+      parser.advance();
       return { type: 'BooleanLiteral', start, end, value: kind === 'true' };
     case 'function':
-      parser.next();
+      parser.advance();
       return parseFunction(parser, start, parser.end, false);
     case 'not':
     case '-':
     case '#':
     case '~': {
-      parser.next();
+      parser.advance();
       const operand = parseExpression(parser, UNARY_PRECEDENCE);
       return { type: 'UnaryExpression', start, end: parser.previousEnd, operator: kind, operand };
     }
     case '...':
-      if (!parser.function.vararg) parser.reportNear(VARARG_MISUSE);
-      parser.function.usesVararg = true;
-      parser.next();
+      if (!parser.enclosing.vararg) parser.reportNear(VARARG_MISUSE);
+      parser.enclosing.hasVarargUse = true;
+      parser.advance();
       return { type: 'VarargExpression', start, end };
     default:
       return parseSuffixed(parser);
@@ -106,30 +105,24 @@ function parseString(parser: Parser): StringLiteral {
   const { start, end, text: bytes } = parser;
   const value = parser.stringValue();
   const raw = parser.isPlain ? parser.source.slice(start, end) : parser.textOf(start, end);
-  parser.next();
+  parser.advance();
   return { type: 'StringLiteral', start, end, value, bytes, raw };
 }
 
 /** suffixedexp ::= (Name | '(' exp ')') {suffix} */
 export function parseSuffixed(parser: Parser): Expression {
   const { kind, start } = parser;
-  if (kind === '<name>') return parseSuffixes(parser, parser.variable(), false);
+  if (kind === '<name>') return parseSuffixes(parser, parser.readVariable(), false);
   if (kind !== '(') {
     parser.fail('unexpected symbol');
     parser.accept('<invalid>');
-    return errorExpression(parser, start);
+    return parser.errorNode('ErrorExpression', start);
   }
-  parser.next();
+  parser.advance();
   const expression = parseExpression(parser, 0);
   parser.expectClosing(')', '(', start);
   const end = parser.previousEnd;
   return parseSuffixes(parser, { type: 'ParenthesizedExpression', start, end, expression }, false);
-}
-
-/** The text taken since `start`, which may be none. */
-function errorExpression(parser: Parser, start: number): ErrorExpression {
-  const end = parser.previousEnd;
-  return { type: 'ErrorExpression', start: Math.min(start, end), end, raw: parser.textOf(start, end) };
 }
 
 /**
@@ -144,21 +137,21 @@ export function parseSuffixes(parser: Parser, primary: Expression, peeked: boole
   for (;;) {
     switch (parser.kind) {
       case '.': {
-        parser.next();
-        const property = parser.identifier();
+        parser.advance();
+        const property = parser.readName();
         object = { type: 'MemberExpression', start, end: parser.previousEnd, object, property };
         break;
       }
       case '[': {
-        parser.next();
+        parser.advance();
         const index = parseExpression(parser, 0);
         parser.expect(']');
         object = { type: 'IndexExpression', start, end: parser.previousEnd, object, index };
         break;
       }
       case ':':
-        parser.next();
-        object = parseCall(parser, object, parser.identifier(), lineOffset, false);
+        parser.advance();
+        object = parseCall(parser, object, parser.readName(), lineOffset, false);
         break;
       case '(':
       case '<string>':
@@ -185,9 +178,9 @@ function parseCall(
     if (parser.is51 && !peeked && startsLine(parser)) {
       parser.reportNear('ambiguous syntax (function call x new statement)');
     }
-    parser.next();
-    list = parser.at(')') ? [] : parseExpressionList(parser);
-    parser.expectClosing(')', '(', parser.version === '5.3' ? lineOffset : argumentsStart);
+    parser.advance();
+    list = parser.isAt(')') ? [] : parseExpressionList(parser);
+    parser.expectClosing(')', '(', parser.baseVersion === '5.3' ? lineOffset : argumentsStart);
   } else if (kind === '<string>') list = [parseString(parser)];
   else if (kind === '{') list = [parseTable(parser)];
   else {
@@ -220,11 +213,11 @@ export function startsLine({ source, previousEnd, start }: Parser): boolean {
 function parseTable(parser: Parser): TableExpression {
   const { start } = parser;
   const fields: TableField[] = [];
-  parser.next();
-  while (!parser.at('}')) {
+  parser.advance();
+  while (!parser.isAt('}')) {
     fields.push(parseField(parser));
     if (parser.accept(',') || parser.accept(';')) continue;
-    if (parser.at('}') || !parser.errors || !followsMissingComma(parser)) break;
+    if (parser.isAt('}') || !parser.errorList || !followsMissingComma(parser)) break;
     parser.expectClosing('}', '{', start);
   }
   parser.expectClosing('}', '{', start);
@@ -247,7 +240,7 @@ export function fitted<Item>(list: Item[]): Item[] {
 function parseField(parser: Parser): TableField {
   const { kind, start } = parser;
   if (kind === '[') {
-    parser.next();
+    parser.advance();
     const key = parseExpression(parser, 0);
     parser.expect(']');
     parser.expect('=');
@@ -255,7 +248,7 @@ function parseField(parser: Parser): TableField {
     return { type: 'ComputedField', start, end: parser.previousEnd, key, value };
   }
   if (kind !== '<name>' || parser.depth >= MAX_NESTING) return parseExpression(parser, 0);
-  const name = parser.identifier();
+  const name = parser.readName();
   if (parser.accept('=')) {
     const value = parseExpression(parser, 0);
     return { type: 'NamedField', start, end: parser.previousEnd, name, value };
@@ -274,20 +267,20 @@ export function parseFunction(
   definedAt: number,
   isMethod: boolean,
 ): FunctionExpression {
-  const { rules, function: outer } = parser;
+  const { rules, enclosing: outer } = parser;
   const state = { definedAt, vararg: false, localBase: rules.localCount };
   // With no parenthesis, a recovered function may have no token at all.
-  const start = from === parser.start && !parser.at('(') ? parser.previousEnd : from;
+  const start = from === parser.start && !parser.isAt('(') ? parser.previousEnd : from;
   const parameters: Identifier[] = [];
   let varargName: Identifier | undefined;
-  parser.function = state;
-  rules.enter('function');
+  parser.enclosing = state;
+  rules.enterBlock('function');
   const parametersStart = parser.expect('(');
   if (isMethod) rules.declare('self');
-  if (!parser.at(')')) {
+  if (!parser.isAt(')')) {
     do {
-      if (parser.at('<name>')) {
-        const parameter = parser.identifier();
+      if (parser.isAt('<name>')) {
+        const parameter = parser.readName();
         parameters.push(parameter);
         parser.checkLocals(1);
         rules.declare(parameter);
@@ -296,8 +289,8 @@ export function parseFunction(
         if (parser.dialect === '5.1') {
           parser.checkLocals(1);
           rules.declare('arg');
-        } else if (parser.version === '5.5') {
-          if (parser.at('<name>')) varargName = parser.identifier();
+        } else if (parser.baseVersion === '5.5') {
+          if (parser.isAt('<name>')) varargName = parser.readName();
           rules.declare(varargName ?? '(vararg table)', 'constant');
         }
       } else parser.fail("<name> or '...' expected");
@@ -317,7 +310,7 @@ export function parseFunction(
     body,
   };
   if (varargName) node.varargName = varargName;
-  rules.leave(node);
-  parser.function = outer;
+  rules.leaveBlock(node);
+  parser.enclosing = outer;
   return node;
 }

@@ -72,7 +72,7 @@ function parseWhole(source: string, options: Options): Chunk {
     { version, encoding: hasBytes ? 'bytes' : 'text' },
     options.extendedIdentifiers ? withExtendedNames(variantOf(version)) : variantOf(version),
   );
-  if (options.comments) parser.comments = [];
+  if (options.comments) parser.commentList = [];
   const checkBytes = (start: number, end: number) => {
     const found = NOT_BYTES[options.encodingMode]?.exec(source.slice(start, end));
     if (!found) return;

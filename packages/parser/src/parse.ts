@@ -21,10 +21,10 @@ export function parse(source: Source, options: ParseOptions = {}): Chunk {
   checkOptions(options, ['version', 'encoding', 'strict', 'comments', 'recover']);
   const parser = new Parser(source, options, variantOf(options.version));
   if (options.comments ?? true) {
-    parser.comments = [];
+    parser.commentList = [];
     parser.onStatement = noteBlankLine;
   }
-  if (options.recover) parser.errors = [];
+  if (options.recover) parser.errorList = [];
   const chunk = parseChunk(parser);
   if (chunk.comments.length > 0) attachComments(chunk, parser.source);
   return chunk;

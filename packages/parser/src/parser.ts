@@ -13,7 +13,7 @@ export interface FunctionState {
   /** The offset that gives the function its line; -1 for the chunk. */
   definedAt: number;
   vararg: boolean;
-  usesVararg?: boolean;
+  hasVarargUse?: boolean;
   /** How many locals of enclosing functions are in scope. */
   localBase: number;
   /** Whether it has been found to have too many locals. */
@@ -25,22 +25,22 @@ export interface FunctionState {
  * grammar goes on as if the missing piece were there.
  */
 export class Parser extends Scanner implements RulesListener {
-  rules: Rules = new Rules(this.version, this);
-  function: FunctionState = { definedAt: -1, vararg: true, localBase: 0 };
+  rules: Rules = new Rules(this.baseVersion, this);
+  enclosing: FunctionState = { definedAt: -1, vararg: true, localBase: 0 };
   depth = 0;
   /** Hears of each statement, when the layout of the source is wanted. */
   onStatement: ((node: Statement, source: string, start: number) => void) | null = null;
   /** The token of the last error, until a statement starts afresh; -1 otherwise. Errors in between are echoes. */
   confusedAt = -1;
 
-  /** A method, because TypeScript would take `kind` to be unchanged after `next()`. */
-  at(kind: TokenKind): boolean {
+  /** A method, because TypeScript would take `kind` to be unchanged after `advance()`. */
+  isAt(kind: TokenKind): boolean {
     return this.kind === kind;
   }
 
   accept(kind: TokenKind): boolean {
     if (this.kind !== kind) return false;
-    this.next();
+    this.advance();
     return true;
   }
 
@@ -59,21 +59,27 @@ export class Parser extends Scanner implements RulesListener {
     this.failExpecting(kind, sameLine ? '' : ` (to close '${opener}' at line ${line})`);
   }
 
-  identifier(): Identifier {
+  readName(): Identifier {
     if (this.kind !== '<name>') {
       this.failExpecting('<name>');
       return { type: 'Identifier', start: this.previousEnd, end: this.previousEnd, name: '' };
     }
-    const node: Identifier = { type: 'Identifier', start: this.start, end: this.end, name: this.text };
-    this.next();
-    return node;
+    const { start, end, text: name } = this;
+    this.advance();
+    return { type: 'Identifier', start, end, name };
   }
 
   /** A name that stands for a variable. */
-  variable(): Identifier {
-    const node = this.identifier();
+  readVariable(): Identifier {
+    const node = this.readName();
     this.rules.checkUse(node);
     return node;
+  }
+
+  /** A node for the text taken since `start`, which may be none. */
+  errorNode<Type extends 'ErrorExpression' | 'ErrorStatement'>(type: Type, start: number) {
+    const end = this.previousEnd;
+    return { type, start: Math.min(start, end), end, raw: this.textOf(start, end) };
   }
 
   failExpecting(kind: TokenKind, detail = ''): void {
@@ -83,14 +89,14 @@ export class Parser extends Scanner implements RulesListener {
 
   /** Reports an error of grammar at the current token. */
   fail(message: string): void {
-    const isEcho = this.confusedAt >= 0 || (this.errors?.at(-1)?.end ?? -1) > this.start;
+    const isEcho = this.confusedAt >= 0 || (this.errorList?.at(-1)?.end ?? -1) > this.start;
     if (!isEcho) this.reportNear(message);
     this.confusedAt = this.start;
   }
 
   violate(message: string, node: Node, hint?: string): void {
     // Lua 5.5 gives the line of the last token that it has used.
-    const reached = this.version === '5.5' ? this.previousEnd : this.end;
+    const reached = this.baseVersion === '5.5' ? this.previousEnd : this.end;
     if (this.confusedAt < 0) this.report(message, node.start, node.end, reached, hint);
   }
 
@@ -100,24 +106,24 @@ export class Parser extends Scanner implements RulesListener {
 
   /** Checks that `count` more locals fit in the function. */
   checkLocals(count: number): void {
-    if (this.version === '5.5') return;
+    if (this.baseVersion === '5.5') return;
     // Equality, so that a recovering parse says it once.
-    if (this.rules.localCount - this.function.localBase + count === MAX_LOCALS + 1) {
+    if (this.rules.localCount - this.enclosing.localBase + count === MAX_LOCALS + 1) {
       this.reportLimit('local variables', MAX_LOCALS);
     }
   }
 
   /** Lua 5.5 counts locals when they come into scope, and not when it reads their names. */
   checkDeclared(): void {
-    const state = this.function;
-    if (this.version !== '5.5' || state.isOverfull) return;
+    const state = this.enclosing;
+    if (this.baseVersion !== '5.5' || state.isOverfull) return;
     if (this.rules.localCount - state.localBase <= MAX_LOCALS) return;
     state.isOverfull = true;
     this.reportLimit('local variables', MAX_LOCALS);
   }
 
   reportLimit(what: string, limit: number): void {
-    const { definedAt } = this.function;
+    const { definedAt } = this.enclosing;
     const where = definedAt < 0 ? 'main function' : `function${this.place('at', definedAt)}`;
     if (this.is51) this.report(`${where} has more than ${limit} ${what}`, this.start, this.end, this.end);
     else this.reportNear(`too many ${what} (limit is ${limit}) in ${where}`);
@@ -128,9 +134,9 @@ export class Parser extends Scanner implements RulesListener {
     if (this.confusedAt === this.source.length) return;
     const hint = `code can nest at most ${MAX_NESTING} levels deep`;
     const message = this.is51 ? 'chunk has too many syntax levels' : 'C stack overflow';
-    if (this.version === '5.3') this.reportLimit('C levels', MAX_NESTING);
+    if (this.baseVersion === '5.3') this.reportLimit('C levels', MAX_NESTING);
     else this.report(message, this.start, this.end, this.end, hint);
     this.end = this.confusedAt = this.source.length;
-    this.next();
+    this.advance();
   }
 }

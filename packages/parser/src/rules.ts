@@ -48,7 +48,7 @@ interface Block {
   /** Jumps into a scope, which Lua 5.5 reports only when the block ends. */
   intrusions: [message: string, node: Node][] | null;
   inLoop: boolean;
-  labels: Map<string, LabelStatement> | null;
+  ownLabels: Map<string, LabelStatement> | null;
   /** Jumps that have not yet found their label, by its name. */
   waiting: Map<string, Jump[]> | null;
 }
@@ -67,7 +67,7 @@ interface Guard {
  */
 export class Rules {
   /** The names in scope, of all enclosing functions. Declared globals are among them. */
-  readonly locals: string[] = [];
+  readonly namesInScope: string[] = [];
   /** How many of those take no register. */
   private weightlessCount = 0;
   /** How many are globals with a name. While there are none, any name is a global by default. */
@@ -76,7 +76,7 @@ export class Rules {
   private block: Block = newBlock(null, 0, true, false);
 
   constructor(
-    private readonly version: BaseVersion,
+    private readonly baseVersion: BaseVersion,
     private readonly listener: RulesListener,
   ) {}
 
@@ -86,34 +86,33 @@ export class Rules {
 
   /** The locals in scope that count towards the limit. */
   get localCount(): number {
-    return this.locals.length - this.weightlessCount;
+    return this.namesInScope.length - this.weightlessCount;
   }
 
-  enter(kind: 'block' | 'loop' | 'function'): void {
+  enterBlock(kind: 'block' | 'loop' | 'function'): void {
     const inLoop = kind === 'loop' || (kind === 'block' && this.block.inLoop);
-    this.block = newBlock(this.block, this.locals.length, kind === 'function', inLoop);
+    this.block = newBlock(this.block, this.namesInScope.length, kind === 'function', inLoop);
   }
 
   /** A function's block ends with its node. */
-  leave(_function?: FunctionExpression): void {
-    const { block, locals } = this;
+  leaveBlock(_function?: FunctionExpression): void {
+    const { block, namesInScope: locals } = this;
     while (locals.length > block.localCount) this.forget(locals.pop() as string);
     if (block.intrusions)
       for (const [message, node] of block.intrusions) this.listener.violate(message, node);
     this.block = block.parent as Block;
     if (!block.waiting) return;
-    const jumps = [...block.waiting.values()].flat();
-    for (const { node } of jumps) {
+    for (const { node } of [...block.waiting.values()].flat()) {
       if (block.isFunction) this.listener.violate(this.describeLost(node), node);
       else this.addJump(node);
     }
   }
 
-  /** Ends the scope of the name that was the last of `locals`. */
+  /** Ends the scope of the name that was the last of `namesInScope`. */
   protected forget(name: string): void {
     noteEffort(0, name.length);
     const guard = this.guards?.get(name);
-    if (guard?.index !== this.locals.length) return;
+    if (guard?.index !== this.namesInScope.length) return;
     this.guards?.set(name, guard.hides);
     this.tally(name, guard, -1);
   }
@@ -122,25 +121,25 @@ export class Rules {
   declare(named: Identifier | string, access: Access = 'variable', global?: GlobalDeclaration): void {
     const name = typeof named === 'string' ? named : named.name;
     const hides = this.guards?.get(name);
-    if (access !== 'variable' || hides || this.version === '5.5') {
-      const guard = { index: this.locals.length, access, global, hides };
+    if (access !== 'variable' || hides || this.baseVersion === '5.5') {
+      const guard = { index: this.namesInScope.length, access, global, hides };
       this.guards ??= new Map();
       this.guards.set(name, guard);
       this.tally(name, guard, 1);
     }
-    this.locals.push(name);
+    this.namesInScope.push(name);
   }
 
   /** Declares the variable at `position` in the head of a `for`. */
   declareInLoop(name: Identifier, position: number): void {
-    this.declare(name, position === 0 && this.version === '5.5' ? 'control' : 'variable');
+    this.declare(name, position === 0 && this.baseVersion === '5.5' ? 'control' : 'variable');
   }
 
   /** Brings the names of a global statement into scope, and returns them. */
   declareGlobals(node: GlobalDeclaration): string[] {
-    const entries =
+    const entries: { name: { name: string }; attribute?: unknown }[] =
       node.type === 'GlobalFunctionStatement'
-        ? [{ name: node.name, attribute: null }]
+        ? [node]
         : node.names.length > 0
           ? node.names
           : [{ name: { name: ALL_GLOBALS }, attribute: node.attribute }];
@@ -194,16 +193,14 @@ export class Rules {
     if (node.type === 'BreakStatement' && block.inLoop) return;
     const name = node.type === 'BreakStatement' ? 'break' : node.label.name;
     noteEffort(0, name.length);
-    const label = block.labels?.get(name);
+    const label = block.ownLabels?.get(name);
     if (label) {
       this.listener.resolve?.(node as GotoStatement, label);
       return;
     }
     block.waiting ??= new Map();
-    const jump = { node, localCount: this.locals.length };
-    const others = block.waiting.get(name);
-    if (others) others.push(jump);
-    else block.waiting.set(name, [jump]);
+    const jump = { node, localCount: this.namesInScope.length };
+    if (!block.waiting.get(name)?.push(jump)) block.waiting.set(name, [jump]);
   }
 
   /** Lua 5.3 refuses a second label of one name in a block; later ones wherever the first is visible. */
@@ -211,7 +208,7 @@ export class Rules {
     const { name } = node.label;
     for (let block = this.block; ; block = block.parent as Block) {
       noteEffort(0, name.length);
-      const other = block.labels?.get(name);
+      const other = block.ownLabels?.get(name);
       if (other) {
         this.listener.violate(
           `label '${name}' already defined${this.listener.place('on', other.start)}`,
@@ -219,20 +216,20 @@ export class Rules {
         );
         break;
       }
-      if (block.isFunction || this.version < '5.4') break;
+      if (block.isFunction || this.baseVersion < '5.4') break;
     }
-    this.block.labels ??= new Map();
-    this.block.labels.set(name, node);
+    this.block.ownLabels ??= new Map();
+    this.block.ownLabels.set(name, node);
   }
 
   /** Ends the wait of the jumps to a label. One that ends its block is outside the scope of the block's locals. */
   landJumps(label: LabelStatement, endsBlock: boolean): void {
-    const { block, locals, listener } = this;
+    const { block, namesInScope: locals, listener } = this;
     const { name } = label.label;
     for (const { node, localCount } of block.waiting?.get(name) ?? []) {
       if (!endsBlock && localCount < locals.length) {
         const problem = `<goto ${name}>${this.placeOf(node)} jumps into the scope of`;
-        if (this.version === '5.5') {
+        if (this.baseVersion === '5.5') {
           block.intrusions ??= [];
           block.intrusions.push([`${problem} '${locals[localCount]}'`, node]);
         } else listener.violate(`${problem} local '${locals[localCount]}'`, node);
@@ -245,15 +242,15 @@ export class Rules {
   private describeLost(node: Jump['node']): string {
     const place = this.placeOf(node);
     if (node.type === 'GotoStatement') return `no visible label '${node.label.name}' for <goto>${place}`;
-    return this.version === '5.3' ? `<break>${place} not inside a loop` : `break outside loop${place}`;
+    return this.baseVersion === '5.3' ? `<break>${place} not inside a loop` : `break outside loop${place}`;
   }
 
   private placeOf(node: Jump['node']): string {
-    const byName = node.type === 'GotoStatement' && this.version === '5.4';
+    const byName = node.type === 'GotoStatement' && this.baseVersion === '5.4';
     return this.listener.place('at', byName ? node.label.start : node.start);
   }
 }
 
 function newBlock(parent: Block | null, localCount: number, isFunction: boolean, inLoop: boolean): Block {
-  return { parent, localCount, isFunction, intrusions: null, inLoop, labels: null, waiting: null };
+  return { parent, localCount, isFunction, intrusions: null, inLoop, ownLabels: null, waiting: null };
 }

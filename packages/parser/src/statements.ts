@@ -24,8 +24,8 @@ import { MAX_NESTING, type Parser } from './parser';
 const STATEMENT_KEYWORD = /^(if|while|do|for|repeat|function|local|return|break|goto|::|;)$/;
 
 /** The locals in which a `for` keeps its state. */
-function hiddenLocals({ version }: Parser, isNumeric: boolean): number {
-  return (version === '5.5' ? 2 : 3) + Number(!isNumeric && version >= '5.4');
+function hiddenLocals({ baseVersion }: Parser, isNumeric: boolean): number {
+  return (baseVersion === '5.5' ? 2 : 3) + Number(!isNumeric && baseVersion >= '5.4');
 }
 
 function atBlockEnd({ kind }: Parser): boolean {
@@ -47,7 +47,7 @@ function resume(parser: Parser): void {
 /** The statements of the whole source. */
 export function parseTopLevel(parser: Parser): Statement[] {
   const body = parseStatements(parser);
-  while (!parser.at('<eof>')) {
+  while (!parser.isAt('<eof>')) {
     resume(parser);
     parser.failExpecting('<eof>');
     if (atBlockEnd(parser)) body.push(skipStatement(parser, parser.start));
@@ -64,12 +64,12 @@ export function parseStatements(parser: Parser): Statement[] {
     if (parser.confusedAt >= 0) resume(parser);
     if (parser.depth >= MAX_NESTING) {
       parser.failNesting();
-      body.push(errorStatement(parser, start));
+      body.push(parser.errorNode('ErrorStatement', start));
       break;
     }
     parser.depth++;
     if (kind === '::') parseLabels(parser, body);
-    else if (kind === ';' && !parser.is51) parser.next();
+    else if (kind === ';' && !parser.is51) parser.advance();
     else {
       const statement = parseStatement(parser);
       parser.onStatement?.(statement, parser.source, start);
@@ -84,9 +84,9 @@ export function parseStatements(parser: Parser): Statement[] {
 
 /** A block with its own scope. */
 function parseBlock(parser: Parser, kind: 'block' | 'loop'): Statement[] {
-  parser.rules.enter(kind);
+  parser.rules.enterBlock(kind);
   const body = parseStatements(parser);
-  parser.rules.leave();
+  parser.rules.leaveBlock();
   return body;
 }
 
@@ -100,7 +100,7 @@ function parseStatement(parser: Parser): Statement {
   const { kind, start, end } = parser;
   switch (kind) {
     case '<name>': {
-      const name = parser.identifier();
+      const name = parser.readName();
       if (startsGlobal(parser, name)) return parseGlobal(parser, start);
       if (startsGoto(parser, name)) return parseGoto(parser, start);
       parser.rules.checkUse(name);
@@ -109,14 +109,14 @@ function parseStatement(parser: Parser): Statement {
     case '(':
       return parseAssignmentOrCall(parser, parseSuffixed(parser));
     case 'local':
-      parser.next();
+      parser.advance();
       return parser.accept('function') ? parseLocalFunction(parser, start) : parseLocal(parser, start);
     case 'if':
       return parseIf(parser);
     case 'return': {
       // retstat ::= return [explist]
-      parser.next();
-      const values = atBlockEnd(parser) || parser.at(';') ? [] : parseExpressionList(parser);
+      parser.advance();
+      const values = atBlockEnd(parser) || parser.isAt(';') ? [] : parseExpressionList(parser);
       return { type: 'ReturnStatement', start, end: parser.previousEnd, values };
     }
     case 'function':
@@ -125,7 +125,7 @@ function parseStatement(parser: Parser): Statement {
       return parseFor(parser);
     case 'while': {
       // stat ::= while exp do block end
-      parser.next();
+      parser.advance();
       const condition = parseExpression(parser, 0);
       const doStart = parser.expect('do');
       const body = parseBlock(parser, 'loop');
@@ -133,32 +133,32 @@ function parseStatement(parser: Parser): Statement {
     }
     case 'do': {
       // stat ::= do block end
-      parser.next();
+      parser.advance();
       const body = parseBlock(parser, 'block');
       return { type: 'DoStatement', start, end: parseEnd(parser, kind, start), body };
     }
     case 'repeat': {
       // stat ::= repeat block until exp
-      parser.next();
-      parser.rules.enter('loop');
+      parser.advance();
+      parser.rules.enterBlock('loop');
       const body = parseStatements(parser);
       const untilStart = parser.start;
       parser.expectClosing('until', kind, start);
       const condition = parseExpression(parser, 0);
-      parser.rules.leave();
+      parser.rules.leaveBlock();
       return { type: 'RepeatStatement', start, end: parser.previousEnd, body, untilStart, condition };
     }
     case 'break': {
       const node: Statement = { type: 'BreakStatement', start, end };
-      const { version, rules } = parser;
-      if (version === '5.5' && !rules.inLoop) parser.reportNear('break outside loop');
-      parser.next();
-      if (version === '5.3' || version === '5.4') rules.addJump(node);
+      const { baseVersion, rules } = parser;
+      if (baseVersion === '5.5' && !rules.inLoop) parser.reportNear('break outside loop');
+      parser.advance();
+      if (baseVersion === '5.3' || baseVersion === '5.4') rules.addJump(node);
       else if (parser.is51 && !rules.inLoop) parser.reportNear('no loop to break');
       return node;
     }
     case 'goto':
-      parser.next();
+      parser.advance();
       return parseGoto(parser, start);
     default:
       parser.fail('unexpected symbol');
@@ -168,7 +168,7 @@ function parseStatement(parser: Parser): Statement {
 
 /** stat ::= goto Name */
 function parseGoto(parser: Parser, start: number): Statement {
-  const label = parser.identifier();
+  const label = parser.readName();
   const node: Statement = { type: 'GotoStatement', start, end: parser.previousEnd, label };
   if (label.name) parser.rules.addJump(node);
   return node;
@@ -181,15 +181,10 @@ function startsGoto({ dialect, kind, text }: Parser, word: Identifier): boolean 
 
 /** Recovers: takes at least one token since `start`, and then all before the next line or statement keyword. */
 function skipStatement(parser: Parser, start: number): ErrorStatement {
-  if (parser.start === start) parser.next();
-  while (!atBlockEnd(parser) && !startsAfresh(parser)) parser.next();
+  if (parser.start === start) parser.advance();
+  while (!atBlockEnd(parser) && !startsAfresh(parser)) parser.advance();
   if (parser.confusedAt < parser.source.length) parser.confusedAt = parser.previousEnd - 1;
-  return errorStatement(parser, start);
-}
-
-function errorStatement(parser: Parser, start: number): ErrorStatement {
-  const end = parser.previousEnd;
-  return { type: 'ErrorStatement', start, end, raw: parser.textOf(start, end) };
+  return parser.errorNode('ErrorStatement', start);
 }
 
 /** stat ::= call | target {',' target} '=' explist */
@@ -197,13 +192,13 @@ function parseAssignmentOrCall(parser: Parser, first: Expression): Statement {
   const { start } = first;
   let target = first;
   if (target.type === 'CallExpression' || target.type === 'MethodCallExpression') {
-    if (parser.is51 || !(parser.at('=') || parser.at(','))) {
+    if (parser.is51 || !(parser.isAt('=') || parser.isAt(','))) {
       return { type: 'CallStatement', start, end: target.end, call: target };
     }
   }
   let targets: AssignmentTarget[] | undefined;
   for (;;) {
-    if (!isAssignable(target) || !(targets || parser.is51 || parser.at('=') || parser.at(','))) {
+    if (!isAssignable(target) || !(targets || parser.is51 || parser.isAt('=') || parser.isAt(','))) {
       parser.fail('syntax error');
       return skipStatement(parser, start);
     }
@@ -234,15 +229,15 @@ function isAssignable(node: Expression): node is AssignmentTarget {
 /** stat ::= function Name {'.' Name} [':' Name] body */
 function parseFunctionStatement(parser: Parser): Statement {
   const { start } = parser;
-  parser.next();
-  let name: Identifier | MemberExpression = parser.variable();
+  parser.advance();
+  let name: Identifier | MemberExpression = parser.readVariable();
   while (parser.accept('.')) {
-    const property = parser.identifier();
+    const property = parser.readName();
     name = { type: 'MemberExpression', start: name.start, end: parser.previousEnd, object: name, property };
   }
-  const method = parser.accept(':') ? parser.identifier() : null;
+  const method = parser.accept(':') ? parser.readName() : null;
   const target = name.type === 'Identifier' && !method ? name : null;
-  const checksFirst = parser.version === '5.5';
+  const checksFirst = parser.baseVersion === '5.5';
   if (target && checksFirst) parser.rules.checkAssignment(target);
   const body = parseFunction(parser, parser.start, start, method !== null);
   if (target && !checksFirst) parser.rules.checkAssignment(target);
@@ -253,7 +248,7 @@ function parseFunctionStatement(parser: Parser): Statement {
 function parseIf(parser: Parser): Statement {
   const { start } = parser;
   const clauses = [parseIfClause(parser)];
-  while (parser.at('elseif')) clauses.push(parseIfClause(parser));
+  while (parser.isAt('elseif')) clauses.push(parseIfClause(parser));
   let elseClause: ElseClause | null = null;
   const elseStart = parser.start;
   if (parser.accept('else')) {
@@ -265,7 +260,7 @@ function parseIf(parser: Parser): Statement {
 
 function parseIfClause(parser: Parser): IfClause {
   const { start } = parser;
-  parser.next();
+  parser.advance();
   const condition = parseExpression(parser, 0);
   const thenStart = parser.expect('then');
   const body = parseBlock(parser, 'block');
@@ -275,11 +270,11 @@ function parseIfClause(parser: Parser): IfClause {
 /** stat ::= for Name '=' exp ',' exp [',' exp] do block end | for Name {',' Name} in explist do block end */
 function parseFor(parser: Parser): Statement {
   const { start } = parser;
-  parser.next();
-  const variable = parser.identifier();
+  parser.advance();
+  const variable = parser.readName();
   const variables = [variable];
-  const isNumeric = parser.at('=');
-  if (!isNumeric && !parser.at(',') && !parser.at('in')) parser.fail("'=' or 'in' expected");
+  const isNumeric = parser.isAt('=');
+  if (!isNumeric && !parser.isAt(',') && !parser.isAt('in')) parser.fail("'=' or 'in' expected");
   const hidden = hiddenLocals(parser, isNumeric);
   for (let count = 1; count <= hidden + 1; count++) parser.checkLocals(count);
   if (parser.accept('=')) {
@@ -292,7 +287,7 @@ function parseFor(parser: Parser): Statement {
     const end = parseEnd(parser, 'for', start);
     return { type: 'NumericForStatement', start, end, variable, initial, limit, step, doStart, body };
   }
-  while (parser.accept(',')) parser.checkLocals(hidden + variables.push(parser.identifier()));
+  while (parser.accept(',')) parser.checkLocals(hidden + variables.push(parser.readName()));
   parser.expect('in');
   const iterators = parseExpressionList(parser);
   const doStart = parser.expect('do');
@@ -303,13 +298,13 @@ function parseFor(parser: Parser): Statement {
 
 function parseForBlock(parser: Parser, hidden: number, variables: Identifier[]): Statement[] {
   const { rules } = parser;
-  rules.enter('loop');
+  rules.enterBlock('loop');
   for (let count = 0; count < hidden; count++) rules.declare('(for state)');
   for (let position = 0; position < variables.length; position++)
     rules.declareInLoop(variables[position], position);
   parser.checkDeclared();
   const body = parseStatements(parser);
-  rules.leave();
+  rules.leaveBlock();
   return body;
 }
 
@@ -320,24 +315,24 @@ function parseForBlock(parser: Parser, hidden: number, variables: Identifier[]):
  * C Lua recurses here, and so meets the errors of the last label first.
  */
 function parseLabels(parser: Parser, body: Statement[]): void {
-  const { rules, version } = parser;
+  const { rules, baseVersion } = parser;
   const labels: LabelStatement[] = [];
-  while (parser.at('::')) {
+  while (parser.isAt('::')) {
     const { start } = parser;
-    parser.next();
-    const label = parser.identifier();
-    const end = parser.at('::') ? parser.end : parser.previousEnd;
+    parser.advance();
+    const label = parser.readName();
+    const end = parser.isAt('::') ? parser.end : parser.previousEnd;
     const node: LabelStatement = { type: 'LabelStatement', start, end, label };
-    if (version < '5.4') rules.addLabel(node);
+    if (baseVersion < '5.4') rules.addLabel(node);
     parser.expect('::');
     labels.push(node);
     parser.onStatement?.(node, parser.source, start);
     body.push(node);
-    while (!parser.is51 && parser.at(';')) parser.next();
+    while (!parser.is51 && parser.isAt(';')) parser.advance();
   }
-  const endsBlock = atBlockEnd(parser) && !parser.at('until');
+  const endsBlock = atBlockEnd(parser) && !parser.isAt('until');
   for (const node of labels.reverse()) {
-    if (version >= '5.4') rules.addLabel(node);
+    if (baseVersion >= '5.4') rules.addLabel(node);
     rules.landJumps(node, endsBlock);
   }
 }

@@ -5,13 +5,13 @@ import { expect, test } from 'vitest';
 
 const resolveDir = fileURLToPath(new URL('../../..', import.meta.url));
 
-function bundle(contents) {
+function bundle(contents, isFromSources = true) {
   const options = {
     bundle: true,
     minify: true,
     format: 'esm',
     write: false,
-    tsconfig: `${resolveDir}/tsconfig.json`,
+    ...(isFromSources ? { tsconfig: `${resolveDir}/tsconfig.json` } : { tsconfigRaw: '{}' }),
   };
   return buildSync({ ...options, stdin: { contents, resolveDir } }).outputFiles[0].text;
 }
@@ -22,9 +22,9 @@ test('lexing, parsing, walking and printing take under 18.5 KB minified and gzip
   expect(gzipSync(code, { level: 9 }).length).toBeLessThan(18_500);
 });
 
-test('parsing alone takes under 14 KB', () => {
-  const code = bundle(`export { parse } from './packages/parser/src/index.ts';`);
-  expect(gzipSync(code, { level: 9 }).length).toBeLessThan(14_000);
+test('parsing alone takes at most 13 KB, from the built package', () => {
+  const code = bundle(`export { parse } from './packages/parser/dist/index.js';`, false);
+  expect(gzipSync(code, { level: 9 }).length).toBeLessThanOrEqual(13_000);
 });
 
 test('compiling brings neither the printer nor the dialects that it refuses', () => {

@@ -13,7 +13,6 @@ export class Positions {
   /** The source as a string: of bytes when `isBytes`. */
   readonly text: string;
   readonly isBytes: boolean;
-  /** The scanner refuses the dialects that cannot be compiled. */
   readonly version: BaseVersion;
   /** The latest error about a limit. */
   excess: ParseError | undefined;
@@ -22,7 +21,12 @@ export class Positions {
 
   constructor(source: Source | undefined, options: SourceOptions) {
     this.scanner = new Scanner(source ?? '', options);
-    this.version = this.scanner.version;
+    this.version = this.scanner.baseVersion;
+    if (this.version !== this.scanner.dialect) {
+      throw new Error(
+        `unknown Lua version "${options.version}" for compiling (it can only be parsed): use "5.1", "5.3", "5.4" or "5.5"`,
+      );
+    }
     this.areKnown = source !== undefined;
     this.text = this.scanner.source;
     this.isBytes = this.scanner.isBytes;
@@ -73,7 +77,7 @@ export class Positions {
   errorAt(node: { start?: unknown; end?: unknown }, message: string): ParseError {
     const errors: ParseError[] = [];
     const start = this.clamp(node.start);
-    this.scanner.errors = errors;
+    this.scanner.errorList = errors;
     this.scanner.report(message, start, Math.max(start, this.clamp(node.end)), start);
     return errors[0];
   }
@@ -81,9 +85,9 @@ export class Positions {
   /** A tree's offsets need not fit its source, so the scanner must record errors and not throw them. */
   private scanAt(offset: number): ParseError[] {
     const errors: ParseError[] = [];
-    this.scanner.errors = errors;
+    this.scanner.errorList = errors;
     this.scanner.end = this.clamp(offset);
-    this.scanner.next();
+    this.scanner.advance();
     return errors;
   }
 
