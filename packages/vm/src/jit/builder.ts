@@ -5,6 +5,9 @@
 // One whose name ends in `Code` adds nothing: it gives text for its caller to place.
 //
 // The text avoids `?.`, whose two paths join again and so hide from V8 what it had just checked.
+//
+// V8 throws optimised code away when it first reaches a call, a load or a comparison that had never run, and takes as long
+// again to make more. Tests for `null` and `undefined` are exempt, so a condition that seldom holds has those last.
 
 import { INSTRUCTION_WIDTH, OPCODES, type Opcode } from '@perilune/compiler/bytecode';
 import type { Routine } from '../code/routine';
@@ -30,8 +33,8 @@ export type OpenList =
   | { readonly place: 'array'; readonly array: 'varargs' | 'open' };
 
 /**
- * Converting this to text is a poll, and gives an empty string if the stack must stop. V8 throws optimised code away
- * when it first reaches a call that had never run, as a poll has not in most units. It does not for a conversion.
+ * Converting this to text is a poll, and gives an empty string if the stack must stop. In most units a poll has not
+ * run when V8 optimises them, which would matter for a call but does not for a conversion.
  */
 const POLL = { toString: () => (!machine.isTracing && poll() ? 'go on' : '') };
 
@@ -47,6 +50,8 @@ export class Builder {
   /** The most scratch variables that one instruction has asked for. */
   scratchCount = 0;
   hasTailCall = false;
+  /** Declarations that go before the unit's function. */
+  prelude = '';
   /** Some edge was written for types that have changed since. */
   isOutdated = false;
   private scratchInUse = 0;

@@ -3,7 +3,7 @@
 import { INSTRUCTION_WIDTH, OPEN, Opcode } from '@perilune/compiler/bytecode';
 import { NativeFrame, NativeFunction, unnamedNative } from '../frames/native';
 import { unwind } from '../machine/frame';
-import { collect, first, LEAST_RESULTS, many, none, stopped } from '../machine/machine';
+import { collect, LEAST_RESULTS, many, none, stopped } from '../machine/machine';
 import { finishProtectedCall } from '../runtime/protection';
 import { callable, callOpen, unpackVarargs } from '../semantics/calls';
 import type { LuaFunction } from '../values/function';
@@ -27,10 +27,15 @@ export function emitCallee(builder: Builder, register: number): string {
   return name;
 }
 
+/** A condition that makes a call, leaves what it gave in the variable `result`, and holds if it stopped. */
+export function stopsCode({ machine }: Builder, call: string): string {
+  return `(result=${call},${machine}.count<0)&&result===null`;
+}
+
 /** Emits a call, and puts `count` of its results in the registers from `start` on. */
 export function emitCallResults(builder: Builder, call: string, start: number, count: number): void {
   builder.forgetShapes();
-  builder.emitGuard(`(result=${call})===null&&${builder.machine}.count<0`, ExitKind.Waiting);
+  builder.emitGuard(stopsCode(builder, call), ExitKind.Waiting);
   emitTakeResults(builder, start, count);
 }
 
@@ -39,10 +44,16 @@ export function emitTakeResults(builder: Builder, start: number, count: number):
   const { machine } = builder;
   if (count === OPEN) builder.open = { place: 'result' };
   if (count <= 0) return;
-  const available = count > 1 && builder.emitScratch(`result===null?${machine}.count:1`);
-  builder.emitAssign(start, `result===null?${builder.use(first)}(null):result`);
-  for (let index = 1; index < count; index++) {
-    builder.emitAssign(start + index, `${available}>${index}?${machine}.results[${index}]:undefined`);
+  // Each load happens on every path, so that V8 has seen it by the time that a callee first gives several results.
+  const available = builder.emitScratch(`${machine}.count`);
+  const results = builder.emitScratch(`${machine}.results`);
+  const value = builder.scratch();
+  builder.emit(`if(result!==null)${available}=1;`);
+  for (let index = 0; index < count; index++) {
+    const place = `${results}[${index}]`;
+    if (index < LEAST_RESULTS) builder.emit(`${value}=${place};`);
+    const found = index === 0 ? `result===null?${value}:result` : index < LEAST_RESULTS ? value : place;
+    builder.emitAssign(start + index, `${available}>${index}?${found}:undefined`);
   }
 }
 
@@ -83,6 +94,8 @@ const RELAYS: readonly ((callee: LuaFunction, ...values: Value[]) => Result)[] =
   (callee, a, b) => callee.enter(a, b),
   (callee, a, b, c) => callee.enter(a, b, c),
   (callee, a, b, c, d) => callee.enter(a, b, c, d),
+  (callee, a, b, c, d, e) => callee.enter(a, b, c, d, e),
+  (callee, a, b, c, d, e, f) => callee.enter(a, b, c, d, e, f),
 ];
 
 let areRelaysRehearsed = false;
@@ -197,10 +210,7 @@ export function emitTailCall(builder: Builder, edges: Edges): void {
     builder.emitReturn(builder.valueCode(a));
   } else if (!emitInlinedCall(builder, edges, undefined)) {
     builder.hasTailCall = true;
-    builder.emitGuard(
-      `(result=${emitCallExpression(builder)})===null&&${builder.machine}.count<0`,
-      ExitKind.Waiting,
-    );
+    builder.emitGuard(stopsCode(builder, emitCallExpression(builder)), ExitKind.Waiting);
     builder.emitReturn('result');
   }
 }

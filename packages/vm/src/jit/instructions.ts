@@ -1,4 +1,4 @@
-import { fallsThrough, Opcode } from '@perilune/compiler/bytecode';
+import { fallsThrough, INSTRUCTION_WIDTH, Opcode } from '@perilune/compiler/bytecode';
 import type { Loop } from '../code/routine';
 import { jumpsWhenTrue } from '../interpreter/lower';
 import { pack, packedField } from '../semantics/calls';
@@ -200,9 +200,22 @@ function emitInstruction(builder: Builder, edges: Edges): void {
   }
 }
 
+/** Code goes on through a longer run of moves, and leaves near its end. */
+const MAX_LOOKAHEAD = 8;
+
 function needsNoProfile(opcode: Opcode): boolean {
-  if (opcode <= Opcode.SetUpvalue || (opcode >= Opcode.Jump && opcode <= Opcode.JumpIfFalse)) return true;
+  if (opcode >= Opcode.Jump && opcode <= Opcode.JumpIfFalse) return true;
   return opcode === Opcode.Return || opcode === Opcode.Close;
+}
+
+/** Whether code leaves at an instruction that has not run. It does not first copy values on its way to one. */
+function isUnseen({ routine, profile }: Builder, pc: number): boolean {
+  if (profile === undefined) return false;
+  for (let next = pc; next < pc + MAX_LOOKAHEAD && profile.sites[next] === undefined; next++) {
+    const opcode = routine.prototype.code[next * INSTRUCTION_WIDTH];
+    if (opcode > Opcode.SetUpvalue) return !needsNoProfile(opcode);
+  }
+  return false;
 }
 
 /** Writes the code of all instructions of a region. */
@@ -213,11 +226,11 @@ export function emitRegion(builder: Builder, edges: Edges): void {
     if (builder.types === undefined) continue;
     builder.moveTo(pc);
     emitChecks?.(builder);
-    const { opcode, profile } = builder;
+    const { opcode } = builder;
     const isReturn = opcode >= Opcode.TailCall && opcode <= Opcode.ReturnOpen;
-    const isUnseen = profile !== undefined && profile.sites[pc] === undefined && !needsNoProfile(opcode);
-    const leaves = isUnseen || (isReturn && loop !== undefined);
-    if (leaves) builder.emit(builder.exitCode(isUnseen ? ExitKind.Unseen : ExitKind.Done));
+    const isNew = isUnseen(builder, pc);
+    const leaves = isNew || (isReturn && loop !== undefined);
+    if (leaves) builder.emit(builder.exitCode(isNew ? ExitKind.Unseen : ExitKind.Done));
     else emitInstruction(builder, edges);
     if (leaves || !fallsThrough(opcode)) builder.types = undefined;
     if (builder.types === undefined) builder.open = undefined;

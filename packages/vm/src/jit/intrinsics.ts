@@ -2,13 +2,13 @@
 // same function. Each must do exactly what the function does, and the function must charge nothing for it.
 
 import { findIntrinsic } from '../frames/native';
-import { setItem } from '../semantics/indexing';
 import { ipairsEvent, pairsEvent } from '../values/events';
 import { typeName } from '../values/types';
 import type { Builder } from './builder';
 import { emitCallResults, fixedCount } from './calls';
 import { byteCode, emitAsString, sizeCode, truthCode } from './conditions';
 import { hasMetamethodCode } from './fields';
+import { setItemCode } from './growth';
 import { Kind, only } from './kinds';
 import {
   emitAsDouble,
@@ -224,13 +224,10 @@ const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
       const start = emitAsInteger(builder, a + 2, kinds[1]).text;
       const end = emitAsInteger(builder, a + 3, kinds[2]).text;
       builder.open = undefined;
-      const isOneCharacter = `${start}===${end}&&${start}>0&&${start}<=${sizeCode(text)}`;
-      emitCallResults(
-        builder,
-        `${isOneCharacter}?${builder.use(String.fromCharCode)}(${byteCode(builder, text, `${start}-1`)}):r${a}.enter(${text},${start},${end})`,
-        a,
-        1,
-      );
+      const character = `${builder.use(String.fromCharCode)}(${byteCode(builder, text, `${start}-1`)})`;
+      const single = `${start}>${sizeCode(text)}?"":${character}`;
+      const general = `r${a}.enter(${text},${start},${end})`;
+      emitCallResults(builder, `${start}>0&&${start}===${end}?${single}:${general}`, a, 1);
       builder.setType(a, STRING);
     },
   },
@@ -244,7 +241,7 @@ const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
       const index = builder.emitScratch(`${table}.length()+1`);
       const array = builder.emitScratch(`${table}.array`);
       builder.emit(`if(${index}<${array}.length)${array}[${index}]=${value};else `);
-      builder.emit(builder.attemptCode(undefined, setItem, table, index, value));
+      builder.emit(setItemCode(builder, table, index, value));
     },
   },
   remove: {

@@ -168,8 +168,8 @@ export function emitAsFloat(builder: Builder, operand: number, options: Speculat
   const { form, isBoxed } = builder.type(operand);
   if (!builder.hasIntegers || form === 'float') return emitAsDouble(builder, operand, Kind.Float, options);
   const [register, number] = [`r${operand}`, `n${operand}`];
-  const isInteger = `${builder.use(Number.isSafeInteger)}(${number}=+${register})`;
-  const notFloat = `typeof ${register}==="number"?${isInteger}:${notInBoxCode(builder, operand)}`;
+  const isInteger = `${builder.use(Number.isSafeInteger)}(${register})`;
+  const notFloat = `${isInteger}||(typeof ${register}==="number"?(${number}=+${register},false):${notInBoxCode(builder, operand)})`;
   builder.emitGuard(form === 'number' ? `!${isFloatCode(builder, operand)}` : notFloat, exit, pc);
   builder.setType(operand, typeOf('float', isBoxed));
   return number;

@@ -55,6 +55,7 @@ function observeIndex(site: Site, object: Value, key: Value): void {
   site.seen |= floats === undefined ? Seen.Boxed : Seen.Unboxed;
   const isIndex =
     typeof key === 'number' && (key | 0) === key && key >= 0 && key < (floats ?? object.array).length;
+  if (!isIndex) site.seen |= Seen.Outside;
   if (!isIndex || object.getInteger(key) === undefined) site.seen |= Seen.Miss;
 }
 
@@ -72,6 +73,11 @@ function observeArithmetic(site: Site, opcode: Opcode, left: Value, right: Value
   const other = right as number;
   const result = opcode === Opcode.Multiply ? one * other : opcode === Opcode.Add ? one + other : one - other;
   if (!Number.isSafeInteger(result)) site.seen |= Seen.Overflow;
+}
+
+/** Asking for its length could move the border that a list with holes reports. */
+function isFull(list: Slot): boolean {
+  return !(list instanceof Table) || list.array.length <= 1 || list.array.at(-1) !== undefined;
 }
 
 function observeCall(
@@ -94,6 +100,7 @@ function observeCall(
     return;
   }
   site.callee = callee;
+  if (callee.definition.intrinsic === 'insert' && isFull(registers[start + 1])) site.seen |= Seen.Outside;
   for (let index = 0; index < count; index++) site.note(index, registers[start + 1 + index]);
   if (open?.length === 1) site.note(count, open[0]);
 }

@@ -31,6 +31,8 @@ export const enum Seen {
   /** An indexed table had its items in its array, or as unboxed floats. */
   Boxed = 512,
   Unboxed = 1024,
+  /** A key, or the end of a list that was added to, was outside the array. */
+  Outside = 2048,
 }
 
 /** With more shapes than this, a site asks the cache. */

@@ -9,6 +9,7 @@ import { unwind } from '../machine/frame';
 import type { Closure } from '../values/closure';
 import { newSlots, type Value } from '../values/value';
 import type { Builder } from './builder';
+import { stopsCode } from './calls';
 import type { Edges } from './edges';
 import { type Profile, Seen } from './profile';
 
@@ -44,9 +45,9 @@ function stopAt(pc: number, known: LuaFrame | undefined, closure: Closure, varar
 
 /** Emits the call of a resume point. What it gave, now or after a stop, is then in the variable `result`. */
 export function emitResumableCall(builder: Builder, { region }: Edges, call: string): void {
-  const { pc, routine, machine } = builder;
+  const { pc, routine } = builder;
   const saved = builder.emitValues(0, routine.flow().liveWhileWaiting(pc));
-  builder.emit(`if((result=${call})===null&&${machine}.count<0){`);
+  builder.emit(`if(${stopsCode(builder, call)}){`);
   const registers = builder.emitScratch(`${builder.use(stopAt)}(${pc},frame,closure,varargs).registers`);
   for (const [register, name] of saved.entries()) builder.emit(`${registers}[${register}]=${name};`);
   builder.emitReturn('null');

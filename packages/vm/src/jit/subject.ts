@@ -40,7 +40,7 @@ const DOUBLING_SIZE = 150;
 export const ENTRY_COST = 10;
 
 /** Arithmetic without a fast path counts as this many instructions. */
-const TOIL_WEIGHT = 15;
+const TOIL_WEIGHT = 40;
 
 /** A loop waits this much longer, so that the functions it calls go first and V8 can inline them. */
 const LOOP_DELAY = 1.5;

@@ -3,7 +3,7 @@
 import { SIZES } from '../machine/sizes';
 import { storeOpenList } from '../semantics/calls';
 import { concatenate, SHORT_CONCATENATION } from '../semantics/concatenation';
-import { getIndex, LENGTH, lengthOf, setIndex, setItem } from '../semantics/indexing';
+import { getIndex, LENGTH, lengthOf, setIndex } from '../semantics/indexing';
 import { numberToString } from '../values/numbers';
 import { INLINE_SLOTS, type Shape } from '../values/shape';
 import { Table } from '../values/table';
@@ -12,6 +12,7 @@ import { areNumbers } from './arithmetic';
 import type { Builder } from './builder';
 import { emitAsString, sizeCode } from './conditions';
 import { hasMetamethodCode, mayInterceptCode } from './fields';
+import { setItemCode } from './growth';
 import { Kind, only } from './kinds';
 import {
   emitAsDouble,
@@ -85,7 +86,7 @@ export function emitIndexRead(builder: Builder): void {
     } else {
       builder.emit(`${value}=${table}.get(${key});`);
     }
-    const mayInherit = `${value}===undefined&&${table}.metatable!==undefined`;
+    const mayInherit = `${table}.metatable!==undefined&&${value}===undefined`;
     if (builder.kinds(0) === Kind.PlainTable) builder.emitGuard(mayInherit);
     else builder.emit(`if(${mayInherit})${builder.attemptCode(value, getIndex, table, key)}`);
   }
@@ -132,7 +133,8 @@ export function emitIndexWrite(builder: Builder): void {
       `if((${array}=${table}.array,${isInArrayCode(index, array)})&&${isRaw})${array}[${key}]=${value};else `,
     );
   }
-  builder.emit(builder.attemptCode(undefined, index === undefined ? setIndex : setItem, table, key, value));
+  if (index === undefined) builder.emit(builder.attemptCode(undefined, setIndex, table, key, value));
+  else builder.emit(setItemCode(builder, table, key, value));
 }
 
 /** Up to here V8 allocates an array in line. */

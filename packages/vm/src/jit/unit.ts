@@ -142,7 +142,7 @@ let unitCount = 0;
 /** V8 keeps no record of a function's first calls: about one for each so many characters, if they end at once. */
 const CHARACTERS_PER_CALL = 12;
 
-/** A loop, or a function that calls others, will leave some day. If V8 has seen it do so, that will not cost its optimised code. */
+/** Most units will leave some day. If V8 has seen it do so, that will not cost its optimised code. */
 function rehearseExit(unit: Unit, code: () => void, size: number): void {
   const { budget, room } = machine;
   unit.isRehearsing = true;
@@ -205,7 +205,7 @@ export function translate(subject: Subject, profile: Profile | undefined): Unit 
   const name = `line${routine.prototype.lines[region.start] || routine.prototype.lineDefined}_${unitCount++}`;
   const factory = compileFactory(
     [...builder.imports.values()],
-    `"use strict";return(function ${name}${source})`,
+    `"use strict";${builder.prelude}return(function ${name}${source})`,
   );
   if (factory === undefined) return undefined;
   routine.addCode(SIZES.unit + source.length * SIZES.generatedCharacter);
@@ -216,7 +216,7 @@ export function translate(subject: Subject, profile: Profile | undefined): Unit 
     if (profile !== undefined)
       rehearseExit(unit, () => unit.run(undefined, registers, NO_SLOTS), source.length);
   } else {
-    if (profile !== undefined && callsOut(unit)) rehearseExit(unit, code as () => void, source.length);
+    if (profile !== undefined) rehearseExit(unit, code as () => void, source.length);
     routine.entry = code as Entry;
   }
   return unit;

@@ -1,5 +1,6 @@
 // 64-bit integer code, on two 32-bit halves. A hash that multiplies past 2^53 and masks the product down
-// never makes a bigint, and V8 drops the work on a half that nothing reads.
+// never makes a bigint, and V8 drops the work on a half that nothing reads. Each sum is cut to 32 bits before the
+// next addition, or V8 would bet that it does not overflow.
 
 import { Opcode } from '@perilune/compiler/bytecode';
 import { divideHalves, HALVES, HIGH, LOW, shiftedHigh, shiftedLow } from '../semantics/wide-integers';
@@ -11,7 +12,7 @@ import { integerType, MAX_SIGNED, MAX_UNSIGNED, MIN_SIGNED, type Type } from './
 
 function subtract(one: Halves, other: Halves): Halves {
   const borrow = `(${one.low}>>>0<${other.low}>>>0?1:0)`;
-  return { high: `${one.high}-${other.high}-${borrow}`, low: `(${one.low}|0)-(${other.low}|0)` };
+  return { high: `(${one.high}-${other.high}|0)-${borrow}`, low: `(${one.low}|0)-(${other.low}|0)` };
 }
 
 function emitProduct(builder: Builder, one: Halves, other: Halves): Halves {
@@ -19,7 +20,7 @@ function emitProduct(builder: Builder, one: Halves, other: Halves): Halves {
   const low = builder.emitScratch(`${imul}(${one.low},${other.low})`);
   // The product of the low halves is off by less than 2^11, so rounding gives its exact upper part.
   let high = `(((${one.low}>>>0)*(${other.low}>>>0)-(${low}>>>0))/4294967296+.5|0)`;
-  if (one.high !== '0') high += `+${imul}(${one.high},${other.low})`;
+  if (one.high !== '0') high = `(${high}+${imul}(${one.high},${other.low})|0)`;
   if (other.high !== '0') high += `+${imul}(${one.low},${other.high})`;
   return { high, low };
 }
@@ -64,7 +65,10 @@ export function emitWide(builder: Builder, operands: Operands): void {
   const other = emitAsHalves(builder, operands.right, operands.rightKinds);
   if (opcode === Opcode.Add) {
     const low = builder.emitScratch(`(${one.low}|0)+(${other.low}|0)|0`);
-    emitAssignHalves(builder, a, { high: `${one.high}+${other.high}+(${low}>>>0<${one.low}>>>0?1:0)`, low });
+    emitAssignHalves(builder, a, {
+      high: `(${one.high}+${other.high}|0)+(${low}>>>0<${one.low}>>>0?1:0)`,
+      low,
+    });
   } else if (opcode === Opcode.Multiply) {
     emitAssignHalves(builder, a, emitProduct(builder, one, other));
   } else {
