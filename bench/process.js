@@ -17,7 +17,8 @@ const METER = ['time', '--quiet', '--format', '\\n%U %S %M', 'timeout', '--foreg
 const TIMED_OUT_STATUS = 124;
 
 function spawn([command, ...args], timeout) {
-  const env = { LUA_PATH: LIBRARY_PATH, ...process.env };
+  // With this variable Node reads certificates before it starts, which takes longer than all the rest of its start-up.
+  const env = { LUA_PATH: LIBRARY_PATH, ...process.env, NODE_EXTRA_CA_CERTS: undefined };
   const start = performance.now();
   const child = spawnSync(command, args, { env, encoding: 'utf8', timeout, killSignal: 'SIGKILL' });
   return { ...child, ms: performance.now() - start };

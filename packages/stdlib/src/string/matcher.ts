@@ -32,7 +32,7 @@ function commonLength(subject: string, at: number, other: string, start: number,
 function endOfBalanced(subject: string, start: number, open: number, close: number): number {
   let depth = 1;
   for (let at = start + 1; at < sizeOf(subject); at++) {
-    pace(at);
+    pace(at - start);
     const byte = byteAt(subject, at);
     if (byte !== close) depth += byte === open ? 1 : 0;
     else if (--depth === 0) return at + 1;
@@ -51,7 +51,7 @@ function extendGreedily({ set, stop }: Item, subject: string, start: number): nu
   if (set === ANY_BYTE) return length;
   if (stop !== '') return nextStop(subject, stop, start);
   let at = start;
-  while (at < length && set[byteAt(subject, at)] !== 0) pace(at++);
+  while (at < length && set[byteAt(subject, at)] !== 0) pace(at++ - start);
   return at;
 }
 
@@ -62,7 +62,7 @@ function extendLazily({ set, follow, stop }: Item, subject: string, start: numbe
   for (; at < sizeOf(subject); at++) {
     const byte = byteAt(subject, at);
     if (follow[byte] !== 0 || set[byte] === 0) break;
-    pace(at);
+    pace(at - start);
   }
   return at;
 }
@@ -169,7 +169,7 @@ function matchAt(pattern: Pattern, subject: string, start: number): number {
       }
       const { least, follow } = choice;
       at = position - 1;
-      while (at >= least && follow[byteAt(subject, at)] === 0) pace(at--);
+      while (at >= least && follow[byteAt(subject, at)] === 0) pace(position - at--);
       steps += position - at;
       if (at >= least) break;
     }
@@ -224,7 +224,7 @@ export function search(pattern: Pattern, subject: string, from: number): boolean
       if (start < 0) break;
     } else if (starts !== ANY_BYTE) {
       const skippedFrom = start;
-      while (start < length && starts[byteAt(subject, start)] === 0) pace(start++);
+      while (start < length && starts[byteAt(subject, start)] === 0) pace(start++ - skippedFrom);
       charge((start - skippedFrom) >> 2);
     }
     const end = pattern.isRun ? matchRun(pattern.head, subject, start) : matchAt(pattern, subject, start);

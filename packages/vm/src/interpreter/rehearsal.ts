@@ -5,6 +5,7 @@
 import { INSTRUCTION_WIDTH, isJump, Opcode, type Prototype } from '@perilune/compiler/bytecode';
 import type { Engine } from '../code/engine';
 import { FEW_ARGUMENTS, Loop, Routine } from '../code/routine';
+import { LuaFrame, Phase } from '../frames/lua-frame';
 import { FIXED_ARGUMENTS, unnamedNative } from '../frames/native';
 import { valueError } from '../machine/fault';
 import { LEAST_RESULTS, machine, pair, stop } from '../machine/machine';
@@ -220,6 +221,9 @@ function settleCodeLayouts(closure: Closure): void {
   widen(loop, ['tierData'], [{}, []]);
   widen(loop, ['toil', 'stops'], [1]);
   widen(instructionAt(routine, 0), ['constant'], [0, 0.5, {}, []]);
+  const frame = new LuaFrame(closure, NO_SLOTS, NO_SLOTS, 0, Phase.Ready, undefined);
+  widen(frame, ['pc'], [1]);
+  widen(frame, ['varargs'], [[]]);
 }
 
 /** Runs it, with a state on the machine whose memory count does not matter. */

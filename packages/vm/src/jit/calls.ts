@@ -107,9 +107,8 @@ function relayFor(count: number): (typeof RELAYS)[number] | undefined {
   if (!areRelaysRehearsed) {
     areRelaysRehearsed = true;
     // A store into `enter` would make V8 drop all code that has taken it for a constant.
-    const { definition } = unnamedNative(none);
     const callees = [() => 0, () => 1].map(
-      (enter) => new NativeFunction({ ...definition, enter }, NO_SLOTS, undefined),
+      (enter) => new NativeFunction(Object.assign(unnamedNative(none).definition, { enter }), NO_SLOTS, undefined),
     );
     for (let round = 0; round < REHEARSALS; round++) for (const relay of RELAYS) relay(callees[round % 2]);
   }
@@ -119,7 +118,7 @@ function relayFor(count: number): (typeof RELAYS)[number] | undefined {
 function emitPlainCall(builder: Builder, register: number): string {
   const values = builder.emitValues(register + 1, fixedCount(builder) - (register - builder.a));
   const callee = emitCallee(builder, register);
-  const isSteady = register !== builder.a || builder.site?.hasSteadyCallee() !== false;
+  const isSteady = register !== builder.a || builder.site?.hasSteadyCallee(builder.routine) !== false;
   const isResult = builder.open?.place === 'result';
   const rest = takeOpenList(builder);
   const direct = (...more: string[]) => {

@@ -10,6 +10,7 @@ import { unwind } from '../machine/frame';
 import { collect, machine, stopped } from '../machine/machine';
 import { joinHalves } from '../semantics/wide-integers';
 import type { Closure } from '../values/closure';
+import { widen } from '../values/layouts';
 import { float } from '../values/numbers';
 import { joinLists, NO_SLOTS, newSlots, type Result, type Slot, type Value } from '../values/value';
 import type { Activation } from './activation';
@@ -211,6 +212,7 @@ export function leaveFunction(
 
 /** Where the dispatch loop goes on. It reads this at once, so one object serves. */
 const handback: Handback = { pc: 0, open: undefined, stop: undefined };
+widen(handback, ['pc', 'stop'], [Phase.Hooked]);
 
 function handBack(pc: number, open: Value[] | undefined, stop: Phase | undefined): Handback {
   handback.pc = pc;

@@ -106,9 +106,9 @@ export class Site {
     return sum;
   }
 
-  /** Whether its callee will keep the `enter` that it has, so that V8 may rely on that. */
-  hasSteadyCallee(): boolean {
-    return this.routine === undefined || this.routine?.hasTierCode === true;
+  /** Whether its callee will keep the `enter` that it has once the `caller` has code, so that V8 may rely on that. */
+  hasSteadyCallee(caller: Routine): boolean {
+    return this.routine === undefined || this.routine === caller || this.routine?.hasTierCode === true;
   }
 
   noteCallee(callee: Slot): void {

@@ -34,6 +34,7 @@ export function settleLayouts(): void {
   widen(table, ['array', 'moreSlots'], [[undefined]]);
   widen(new HashPart(), ['capacity', 'firstLive'], [1]);
   widen(new HashPart(), ['floats'], [new Float64Array(0)]);
+  widen(new Cell(undefined), ['mark'], [1]);
   widen(new Cell(undefined), ['value'], values);
   void new Float(-0);
   widen(machine, ['fault', 'unwound', 'countingHook'], objects);
