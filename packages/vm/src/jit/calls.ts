@@ -108,7 +108,8 @@ function relayFor(count: number): (typeof RELAYS)[number] | undefined {
     areRelaysRehearsed = true;
     // A store into `enter` would make V8 drop all code that has taken it for a constant.
     const callees = [() => 0, () => 1].map(
-      (enter) => new NativeFunction(Object.assign(unnamedNative(none).definition, { enter }), NO_SLOTS, undefined),
+      (enter) =>
+        new NativeFunction(Object.assign(unnamedNative(none).definition, { enter }), NO_SLOTS, undefined),
     );
     for (let round = 0; round < REHEARSALS; round++) for (const relay of RELAYS) relay(callees[round % 2]);
   }

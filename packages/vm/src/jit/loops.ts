@@ -1,8 +1,10 @@
+import { INSTRUCTION_WIDTH, Opcode } from '@perilune/compiler/bytecode';
 import type { Loop } from '../code/routine';
 import { firstCursor, prepareLoop, stepLoop } from '../semantics/loops';
 import type { Builder } from './builder';
 import { emitCallee, emitCallResults, emitTakeResults } from './calls';
 import type { Edges } from './edges';
+import { ExitKind } from './exits';
 import { Kind, only } from './kinds';
 import {
   emitAsDouble,
@@ -53,6 +55,23 @@ export function emitForPrepare(builder: Builder, edges: Edges): void {
   else if (stepType.min <= 0 && stepType.max >= 0) builder.emitGuard(`${step}===0`);
   edges.emitBranch(`!(${isWithin(index, limit, step, stepType)})`, a);
   emitMove(builder, b + 3, b);
+}
+
+/** For the code of one loop, which starts after a constant step was stored: guards that the step still is that. */
+export function emitStepGuard(builder: Builder, { head, end }: Loop): void {
+  const { code } = builder.routine.prototype;
+  const step = builder.operandAt(end, 1) + 2;
+  const move = head - 2;
+  if (code[end * INSTRUCTION_WIDTH] !== Opcode.ForLoop || code[move * INSTRUCTION_WIDTH] !== Opcode.Move)
+    return;
+  const constant = builder.operandAt(move, 1);
+  const type = builder.type(constant);
+  const isSteady =
+    builder.siteAt(head)?.blame === 0 && only(builder.siteAt(end)?.kinds[2] ?? Kind.Any, Kind.Safe);
+  if (builder.operandAt(move, 0) !== step || type.form !== 'integer' || !isSteady || !builder.hasIntegers)
+    return;
+  builder.emitGuard(`r${step}!==${builder.valueCode(constant)}`, ExitKind.Guard, head);
+  builder.emitAssign(step, builder.valueCode(constant), type);
 }
 
 export function emitForLoop(builder: Builder, edges: Edges): void {

@@ -13,6 +13,7 @@ import { Builder } from './builder';
 import { Edges, Region } from './edges';
 import { ExitKind, leaveFunction, spilled, Unit, vanishes } from './exits';
 import { emitRegion } from './instructions';
+import { emitStepGuard } from './loops';
 import type { Profile } from './profile';
 import { resumptionCode } from './resumption';
 import type { Subject } from './subject';
@@ -31,6 +32,8 @@ function emitBody(builder: Builder, region: Region): void {
     const isResumable = region.structure.resumePoints.length > 0;
     builder.emitGuard(isResumable ? `at<0&&(${mustStop})` : mustStop, ExitKind.Entry);
     edges.emitPatience(0);
+  } else {
+    emitStepGuard(builder, region.loop);
   }
   emitRegion(builder, edges);
 }
