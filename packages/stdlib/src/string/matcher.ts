@@ -11,8 +11,8 @@ import {
   substring,
   type Value,
 } from '@perilune/vm/internal';
-import { pace } from '../core/pace';
-import { ANY_BYTE } from './classes';
+import { checkLimits, pace } from '../core/pace';
+import { ANY_BYTE, type ByteSet, NO_BYTE } from './classes';
 import { Capture, type Item, type Kind, LONGEST_NEEDLE, MAX_CAPTURES, type Pattern } from './pattern';
 
 /** The start and the end of each capture of the latest match. Any call may overwrite them. */
@@ -20,6 +20,9 @@ export const spans = new Int32Array((MAX_CAPTURES + 1) * 2);
 
 /** A match charges its steps in batches of about this many. Four steps count as an instruction. */
 const STEPS_PER_CHARGE = 4096;
+
+/** Bytes that are skipped between two looks at the limits. */
+const STRETCH = 2 ** 16;
 
 /** How many bytes from `at` on equal those of `other` from `start` on, up to `count`. */
 function commonLength(subject: string, at: number, other: string, start: number, count: number): number {
@@ -45,26 +48,27 @@ function nextStop(subject: string, stop: string, start: number): number {
   return found < 0 ? sizeOf(subject) : found;
 }
 
+/** The first position from `start` on whose byte is outside `set` or in `stops`. A call in the inner loop would slow it. */
+function skip(subject: string, start: number, set: ByteSet, stops: ByteSet): number {
+  const length = sizeOf(subject);
+  for (let at = start; ; checkLimits()) {
+    for (const end = Math.min(at + STRETCH, length); at < end; at++) {
+      const byte = byteAt(subject, at);
+      if (set[byte] <= stops[byte]) return at;
+    }
+    if (at >= length) return at;
+  }
+}
+
 /** Lets a greedy item take all that it can. */
 function extendGreedily({ set, stop }: Item, subject: string, start: number): number {
-  const length = sizeOf(subject);
-  if (set === ANY_BYTE) return length;
-  if (stop !== '') return nextStop(subject, stop, start);
-  let at = start;
-  while (at < length && set[byteAt(subject, at)] !== 0) pace(at++ - start);
-  return at;
+  if (set === ANY_BYTE) return sizeOf(subject);
+  return stop === '' ? skip(subject, start, set, NO_BYTE) : nextStop(subject, stop, start);
 }
 
 /** Lets a lazy item take the bytes at which what follows it cannot start. */
 function extendLazily({ set, follow, stop }: Item, subject: string, start: number): number {
-  if (stop !== '') return nextStop(subject, stop, start);
-  let at = start;
-  for (; at < sizeOf(subject); at++) {
-    const byte = byteAt(subject, at);
-    if (follow[byte] !== 0 || set[byte] === 0) break;
-    pace(at - start);
-  }
-  return at;
+  return stop === '' ? skip(subject, start, set, follow) : nextStop(subject, stop, start);
 }
 
 /** The end of the match that starts exactly here, or -1. */
@@ -224,7 +228,7 @@ export function search(pattern: Pattern, subject: string, from: number): boolean
       if (start < 0) break;
     } else if (starts !== ANY_BYTE) {
       const skippedFrom = start;
-      while (start < length && starts[byteAt(subject, start)] === 0) pace(start++ - skippedFrom);
+      start = skip(subject, start, ANY_BYTE, starts);
       charge((start - skippedFrom) >> 2);
     }
     const end = pattern.isRun ? matchRun(pattern.head, subject, start) : matchAt(pattern, subject, start);
