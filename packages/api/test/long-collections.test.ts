@@ -1,7 +1,9 @@
-// A collection that takes longer than its call may. The clock moves only when it is read, so nothing here is timed.
+// A collection, or a table's growth, that takes longer than its call may. The clock moves only when it is read, so nothing here is timed.
 
-import { Lua } from '@perilune/api';
-import { afterEach, expect, test, vi } from 'vitest';
+import { Lua, live } from '@perilune/api';
+import { afterEach, describe, expect, test, vi } from 'vitest';
+
+vi.setConfig({ testTimeout: 60_000 });
 
 const MEBIBYTE = 2 ** 20;
 const BRIEFLY = { limits: { time: 20 } };
@@ -25,7 +27,7 @@ function catchUp(vm, code, between = () => {}) {
 
 /** A state whose next collection is due and long. */
 function behind(code = '') {
-  const vm = new Lua({ limits: { memory: 24 * MEBIBYTE } });
+  const vm = new Lua({ limits: { memory: 24 * MEBIBYTE }, globals: { box: live([]) } });
   vm.eval(`held = {} for i = 1, 1e6 do held[i] = i end ${code}`);
   tickAtEachReading();
   expect(vm.tryEval('while true do local _ = ("x"):rep(2^22) end', BRIEFLY).error?.limit).toBe('time');
@@ -42,8 +44,11 @@ test.each([
     'a deep stack',
     'local function f(n, ...) if n == 0 then coroutine.yield() end f(n - 1, 1, 2, 3) end held = coroutine.wrap(f) held(1e5)',
   ],
+  ['a live list', 'for i = 1, 2e5 do box[i] = i end'],
+  ['a table in a live list', 'local t = {} for i = 1, 4e5 do t[i] = i end box[1] = t'],
+  ['views of live tables', 'held = {} for i = 1, 3e4 do box[i] = {} held[i] = box[i] end'],
 ])('a time limit ends a collection of %s', (_, code) => {
-  const vm = new Lua();
+  const vm = new Lua({ globals: { box: live([]) } });
   vm.eval(`${code} weak = setmetatable({}, { __mode = "v" }) collectgarbage() weak[1] = {}`);
   tickAtEachReading();
   const start = performance.now();
@@ -53,8 +58,14 @@ test.each([
   expect(vm.eval('collectgarbage() return #weak')).toEqual([0]);
 });
 
-test('brief calls finish a collection that is due, and run nothing until then', () => {
-  const vm = behind();
+test.each([
+  ['tables', ''],
+  [
+    'live values',
+    'held = nil for i = 1, 6e4 do local t = { i, i, i } box[i] = i % 100 == 0 and function() return t end or t end',
+  ],
+])('brief calls finish a collection of %s that is due, and run nothing until then', (_, code) => {
+  const vm = behind(code);
   const outcomes = catchUp(vm, 'runs = (runs or 0) + 1 return runs');
   expect(outcomes.length).toBeGreaterThan(2);
   expect(outcomes.at(-1).values).toEqual([1]);
@@ -118,4 +129,70 @@ test('a collection that only a weak table needed holds up no later call', () => 
     false,
   );
   expect(vm.eval('return 1', BRIEFLY)).toEqual([1]);
+});
+
+describe.each(['off', 'always'])('a table that outgrows its index, with jit %s', (jit) => {
+  const COUNT = 2 ** 19;
+
+  /** Its hash part is full, and the clock moves so fast that a brief call sees it move a few times. */
+  function full(key) {
+    const vm = new Lua({ jit, limits: { memory: Number.POSITIVE_INFINITY } });
+    vm.eval(`function key(i) return ${key} end t = {} for i = 1, ${COUNT} do t[key(i)] = i end`);
+    let now = 0;
+    vi.spyOn(performance, 'now').mockImplementation(() => (now += 3));
+    expect(vm.tryEval('t[key(1)] = 1', BRIEFLY).ok).toBe(true);
+    return vm;
+  }
+
+  const CHECK = `
+    for i = 1, ${COUNT + 1} do assert(t[key(i)] == i) end
+    local count = 0
+    for _ in pairs(t) do count = count + 1 end
+    return count`;
+
+  test.each(['"k" .. i', '-i', 'i % 2 == 0 and i + 0.5 or "a key that is kept in a map " .. i'])(
+    'brief calls finish the index of keys %s',
+    (key) => {
+      const vm = full(key);
+      const outcomes = catchUp(vm, `t[key(${COUNT + 1})] = ${COUNT + 1}`);
+      expect(outcomes.length).toBeGreaterThan(1);
+      expect(outcomes.at(-1).ok).toBe(true);
+      expect(vm.eval(CHECK)).toEqual([COUNT + 1]);
+    },
+  );
+
+  test('the host and a fork find every key meanwhile', () => {
+    const vm = full('"k" .. i');
+    expect(vm.tryEval('t[key(0)] = 0', BRIEFLY).error?.limit).toBe('time');
+    expect(vm.fork().get(`t.k${COUNT}`)).toBe(COUNT);
+    expect([vm.get('t.k1'), vm.get(`t.k${COUNT}`), vm.get('t.k0')]).toEqual([1, COUNT, undefined]);
+  });
+});
+
+test('under a time limit, no map of a table grows large, and all keys are found and forgotten', () => {
+  const COUNT = 6e5;
+  const vm = new Lua({ limits: { time: 1e6 } });
+  const { set } = Map.prototype;
+  let largest = 0;
+  Map.prototype.set = function (key, value) {
+    largest = Math.max(largest, this.size);
+    return set.call(this, key, value);
+  };
+  try {
+    vm.eval(
+      `t = {} for i = 1, ${COUNT} do t["a key that is kept in a map, and long enough to be forgotten " .. i] = i end`,
+    );
+  } finally {
+    Map.prototype.set = set;
+  }
+  expect(largest).toBe(2 ** 19 - 1);
+  const code = `
+    local function key(i) return "a key that is kept in a map, and long enough to be forgotten " .. i end
+    t[key(1)], t[key(${COUNT})] = nil
+    collectgarbage()
+    t[key(1)], t[key(${COUNT})] = 1, ${COUNT}
+    local count = 0
+    for name, i in pairs(t) do count = count + (name == key(i) and t[name] == i and 1 or 0) end
+    return count`;
+  expect(vm.eval(code)).toEqual([COUNT]);
 });

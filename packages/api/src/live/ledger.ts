@@ -15,16 +15,59 @@ const MAX_ROUNDS = 8;
 /** Of each key that was written: the size of what a setter was given, where nothing can be read back. */
 type Places = Map<unknown, number>;
 
-function* contentsOf(container: object): Generator<unknown> {
-  if (Array.isArray(container)) yield* container;
-  else for (const entry of container instanceof Map ? container : Object.entries(container)) yield* entry;
+/** The places of an array are in groups of 2^this, since nothing can interrupt a large map while it grows. */
+const GROUP_BITS = 16;
+
+/** One collection's count of what scripts stored. It goes a value at a time, so that a time limit can interrupt it. */
+class Census {
+  bytes = 0;
+  readonly pending: Iterator<unknown>[] = [];
+  private readonly seen = new Set<object>();
+
+  constructor(private readonly copies: WeakSet<object>) {}
+
+  finish(marker: HostMarker): void {
+    const { pending } = this;
+    while (pending.length > 0) {
+      marker.pace();
+      const { done, value } = pending[pending.length - 1].next();
+      if (done) pending.pop();
+      else if (typeof value === 'string') this.bytes += SIZES.string + value.length;
+      else if (Object(value) === value && !this.seen.has(value as object))
+        this.visit(value as object, marker);
+    }
+  }
+
+  private visit(object: object, marker: HostMarker): void {
+    const reference = referenceOf(object);
+    this.seen.add(object);
+    if (reference !== undefined) {
+      if (reference.realm.state !== machine.state) return;
+      this.bytes += HANDLE_SIZE;
+      marker.markHeld(reference.value, 0);
+    } else if (this.copies.has(object)) {
+      this.bytes += SIZES.table;
+      if (isBytes(object)) this.bytes += object.length;
+      else this.pending.push(this.contentsOf(object));
+    }
+  }
+
+  private *contentsOf(container: object): Generator<unknown> {
+    const isList = Array.isArray(container);
+    for (const entry of isList || container instanceof Map ? container : Object.entries(container)) {
+      this.bytes += SIZES.number * (isList ? 1 : 2);
+      if (isList) yield entry;
+      else yield* entry;
+    }
+  }
 }
 
 export class Ledger {
-  private readonly places = new WeakMap<object, Places>();
-  private written: Weak<object>[] = [];
+  private readonly places = new WeakMap<object, Places[]>();
+  private readonly written = new Set<Weak<object>>();
   /** The views of copies. A script that holds one holds the copy, even if no object of the host does. */
   private readonly views = new Map<Userdata, object>();
+  private readonly censuses = new WeakMap<HostMarker, Census>();
 
   /** `copies` has the arrays, objects, maps and bytes that were made from a script's values. All of one counts. */
   constructor(readonly copies = new WeakSet<object>()) {}
@@ -35,67 +78,60 @@ export class Ledger {
 
   noteWrite(target: object, key: unknown, bytes: number): void {
     if (this.copies.has(target)) return;
-    let places = this.places.get(target);
-    if (places === undefined) {
-      places = new Map();
-      this.places.set(target, places);
-      this.written.push(weakly(target));
+    let groups = this.places.get(target);
+    if (groups === undefined) {
+      groups = [];
+      this.places.set(target, groups);
+      this.written.add(weakly(target));
     }
-    places.set(key, bytes);
+    const group = Array.isArray(target) ? (key as number) >>> GROUP_BITS : 0;
+    groups[group] ??= new Map();
+    groups[group].set(key, bytes);
   }
 
+  /** A pass that was out of time here comes again, and its count goes on. */
   mark(marker: HostMarker): void {
-    const seen = new Set<object>();
-    const pending: unknown[] = [];
-    let bytes = 0;
-    const measure = () => {
-      while (pending.length > 0) {
-        const value = pending.pop();
-        if (typeof value === 'string') bytes += SIZES.string + value.length;
-        if (Object(value) !== value || seen.has(value as object)) continue;
-        const object = value as object;
-        seen.add(object);
-        const reference = referenceOf(object);
-        if (reference !== undefined) {
-          if (reference.realm.state === machine.state) marker.markHeld(reference.value, HANDLE_SIZE);
-        } else if (this.copies.has(object)) {
-          bytes += SIZES.table;
-          if (isBytes(object)) bytes += object.length;
-          else {
-            for (const content of contentsOf(object)) {
-              bytes += SIZES.number;
-              pending.push(content);
-            }
-          }
-        }
-      }
-    };
-    this.written = this.written.filter((weak) => {
-      const target = weak.deref();
-      if (target === undefined) return false;
-      const places = this.places.get(target) as Places;
-      for (const [key, given] of places) {
-        const value = peek(target, key);
-        if (value === undefined) places.delete(key);
-        else {
-          pending.push(key, value);
-          bytes += SIZES.hashEntry + given;
-        }
-      }
-      if (places.size === 0) this.places.delete(target);
-      return places.size > 0;
-    });
-    const unreached = new Map(this.views);
-    for (let round = 0; pending.length > 0 || round === 0; round++) {
-      measure();
-      for (const [view, target] of unreached) {
-        if (round < MAX_ROUNDS && !marker.isMarked(view)) continue;
-        unreached.delete(view);
-        pending.push(target);
-      }
+    let census = this.censuses.get(marker);
+    if (census === undefined) {
+      census = new Census(this.copies);
+      census.pending.push(this.viewed(census, marker), this.stored(census));
+      this.censuses.set(marker, census);
     }
-    for (const view of unreached.keys()) this.views.delete(view);
-    marker.markHeld(undefined, bytes);
+    census.finish(marker);
+    marker.markHeld(undefined, census.bytes);
+  }
+
+  /** The keys and values at the places that were written. It forgets those that are empty. */
+  private *stored(census: Census): Generator<unknown> {
+    for (const weak of this.written) {
+      const target = weak.deref();
+      let isEmpty = true;
+      for (const places of Object.values((target && this.places.get(target)) ?? [])) {
+        for (const [key, given] of places) {
+          const value = peek(target as object, key);
+          if (value === undefined) places.delete(key);
+          else census.bytes += SIZES.hashEntry + given;
+          if (value !== undefined) yield key;
+          yield value;
+        }
+        isEmpty &&= places.size === 0;
+      }
+      if (isEmpty) this.written.delete(weak);
+      if (isEmpty && target !== undefined) this.places.delete(target);
+      yield;
+    }
+  }
+
+  /** The copies whose views are alive. It forgets the other views. */
+  private *viewed(census: Census, marker: HostMarker): Generator<unknown> {
+    const { views } = this;
+    for (let round = 0, before = -1; census.bytes > before; round++) {
+      before = census.bytes;
+      for (const [view, target] of views)
+        yield round === MAX_ROUNDS || marker.isMarked(view) ? target : undefined;
+      if (round === MAX_ROUNDS) return;
+    }
+    for (const view of views.keys()) yield marker.isMarked(view) || views.delete(view);
   }
 }
 

@@ -54,7 +54,7 @@ function isCollectable(value: Slot): value is Collectable {
 }
 
 /** What the host uses of a pass. */
-export type HostMarker = Pick<Marker, 'isMarked' | 'markHeld' | 'markUncounted'>;
+export type HostMarker = Pick<Marker, 'isMarked' | 'markHeld' | 'markUncounted' | 'pace'>;
 
 /**
  * One pass over everything that a state can reach, without recursion. When the clock is due to be read, each loop puts off
@@ -72,6 +72,7 @@ export class Marker {
   private stepsToLook = STEPS_PER_LOOK;
   /** The part of `bytes` that is the host's own, which it reports each time that the roots are marked. */
   private hostBytes = 0;
+  private hasWaited = false;
   private readonly mark: number;
   private readonly gray: Collectable[] = [];
   private readonly rests: (() => void)[] = [];
@@ -114,8 +115,9 @@ export class Marker {
     const { weakValued, looseKeyed } = this;
     this.honorsWeakness = false;
     this.dependents.clear();
+    if (!this.hasWaited) this.visitObjects([...this.state.heap.finalizable], 0);
+    this.hasWaited = true;
     this.markRoots();
-    this.markAll([...this.state.heap.finalizable]);
     while (weakValued.length + looseKeyed.length > 0) {
       const table = weakValued.pop();
       const hash = table === undefined ? looseKeyed.pop() : table.hash;

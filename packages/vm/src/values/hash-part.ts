@@ -5,6 +5,7 @@ import { SIZES } from '../machine/sizes';
 import { sizeOf } from '../text/bytes';
 import type { Field } from './field';
 import { hashOf, hashOfInteger, hashOfText, hasOwnHash, isMapped } from './key-hash';
+import { type Positions, withRoom } from './positions';
 import type { Value } from './value';
 import { isLimited } from './weight';
 
@@ -26,6 +27,16 @@ function newBuckets(count: number): Buckets {
   return count <= ZEROS.length ? ZEROS.slice(0, count) : new Int32Array(count);
 }
 
+/** Entries that are indexed between two chances to end the run. Each takes as long as touching `LARGE` bytes. */
+const STRETCH = 4096;
+
+/** An index that a limit interrupted. It has the entries before `position`. */
+interface Draft {
+  readonly buckets: Buckets | undefined;
+  readonly positions: Positions | undefined;
+  readonly position: number;
+}
+
 function positionIn(bucket: number): number {
   return ((bucket >> TAG_BITS) - 1) * 2;
 }
@@ -45,11 +56,12 @@ export class HashPart {
   floats: Float64Array | undefined = undefined;
   private lastFound = 0;
   /** The positions of keys that have no hash of ours. */
-  private positions: Map<Value, number> | undefined = undefined;
+  private positions: Positions | undefined = undefined;
   /** Open addressing for the others, which is several times quicker than a `Map`. 0 is an empty bucket. */
   private buckets: Buckets | undefined = undefined;
-  /** JavaScript's stack ran out while those two were changed. They are gone, until a search misses them. */
+  /** JavaScript's stack or the run's time ran out while those two were changed. They are gone, until a search misses them. */
   private isIndexLost = false;
+  private draft: Draft | undefined = undefined;
 
   constructor() {
     this.entries.pop();
@@ -240,7 +252,7 @@ export class HashPart {
   /** Lets go of the key of a removed entry, which no traversal can be at because nothing refers to it. */
   forgetKey(position: number): void {
     this.positions?.delete(this.entries[position]);
-    this.entries[position] = undefined;
+    this.entries[position] = this.draft = undefined;
   }
 
   /** Drops removed entries and makes room for at least as many again as remain. */
@@ -263,22 +275,27 @@ export class HashPart {
       entries.length = used;
       this.firstLive = 0;
     }
-    this.buckets = this.positions = undefined;
+    this.buckets = this.positions = this.draft = undefined;
     this.isIndexLost = used > MAX_SCANNED * 2;
     if (this.isIndexLost)
       this.indexAll(buckets?.length === this.capacity * 2 ? buckets.fill(0) : undefined, positions);
   }
 
-  /** Makes the index, from empty buckets and a map that is still right if there are such. */
-  private indexAll(buckets?: Buckets, positions?: Map<Value, number>): void {
-    const { entries } = this;
-    this.buckets = buckets;
-    this.positions = positions;
+  /** Makes the index: from its draft, or from empty buckets and a map that is still right if there are such. */
+  private indexAll(buckets?: Buckets, positions?: Positions): void {
+    const { entries, draft } = this;
+    this.buckets = draft?.buckets ?? buckets;
+    this.positions = draft?.positions ?? positions;
+    this.draft = undefined;
     this.isIndexLost = true;
     try {
-      for (let position = 0; position < entries.length; position += 2) {
+      for (let position = draft?.position ?? 0; position < entries.length; position += 2) {
         const key = entries[position];
         if (key !== undefined && (positions === undefined || hasOwnHash(key))) this.index(key, position);
+        if ((position + 2) % (STRETCH * 2) !== 0) continue;
+        this.draft = { buckets: this.buckets, positions: this.positions, position: position + 2 };
+        exert(STRETCH * LARGE);
+        this.draft = undefined;
       }
       this.isIndexLost = false;
     } finally {
@@ -288,7 +305,7 @@ export class HashPart {
 
   private index(key: Value, position: number): void {
     if (!hasOwnHash(key)) {
-      this.positions ??= new Map();
+      this.positions = withRoom(this.positions);
       this.positions.set(key, position);
       return;
     }

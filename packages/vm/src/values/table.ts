@@ -499,7 +499,7 @@ export class Table {
   private resizeArray(size: number): void {
     const old = this.array;
     const kept = Math.min(old.length, size === 0 ? 0 : size + 1);
-    expectList(size);
+    expectList(size + 1);
     if (size > 0) allocate((size + 1) * SIZES.slot);
     const array = size === 0 ? NO_SLOTS : resized(old, size + 1);
     const { hash } = this;

@@ -42,15 +42,19 @@ export function isTruthy(value: Value): boolean {
   return value !== undefined && value !== false;
 }
 
-/** Above this size V8 backs `new Array(size)` with a slow dictionary. */
+/** V8 turns an array that is made or grown past this size into a slow dictionary, unless that is done by `concat`. */
 const MAX_PREALLOCATED = 2 ** 25;
 
 /** An array of nils. All have one elements kind in V8, so the code that reads them stays monomorphic. */
 export function newSlots(size: number): Value[] {
-  const slots = new Array<Value>(Math.min(size, MAX_PREALLOCATED));
+  if (size > MAX_PREALLOCATED) return extended(newSlots(MAX_PREALLOCATED), size);
+  const slots = new Array<Value>(size);
   if (size > 0) slots[0] = undefined;
-  while (slots.length < size) slots.push(undefined);
   return slots;
+}
+
+function extended(slots: Value[], size: number): Value[] {
+  return slots.concat(newSlots(size - slots.length));
 }
 
 /** From this length on, a list of arguments or results counts as work and as memory. */
@@ -76,7 +80,8 @@ const LARGE_SLOTS = 200;
 
 /** An array of this size that starts as `slots` does. It may be `slots` itself, grown. */
 export function resized(slots: Value[], size: number): Value[] {
-  if (slots.length >= LARGE_SLOTS && size >= slots.length * 1.6 && size <= MAX_PREALLOCATED) {
+  if (slots.length >= LARGE_SLOTS && size >= slots.length * 1.6) {
+    if (size > MAX_PREALLOCATED) return extended(slots, size);
     slots.length = size;
     return slots;
   }
