@@ -1,4 +1,5 @@
 // Runs one set of checks, `fixture/checks.js`, on the installed tarballs in each runtime. None may use the network.
+import { spawnSync } from 'node:child_process';
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { runInNewContext } from 'node:vm';
@@ -26,6 +27,28 @@ function bundle(entry, options) {
 
 const runInstalled = (command, ...args) => run(folder, join(folder, 'node_modules/.bin', command), ...args);
 
+/** Gives the path of conda-forge's build. Without micromamba, npm's repackaging of Node serves. */
+function installNode24() {
+  if (spawnSync('micromamba', ['--version']).error) {
+    run(folder, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', 'node@24.21.0');
+    return join(folder, 'node_modules/.bin/node');
+  }
+  const prefix = join(inject('scratch'), 'node24');
+  run(
+    folder,
+    'micromamba',
+    'create',
+    '-yq',
+    '-p',
+    prefix,
+    '--override-channels',
+    '-c',
+    'conda-forge',
+    'nodejs=24',
+  );
+  return join(prefix, 'bin/node');
+}
+
 beforeAll(async () => {
   Object.assign(process.env, {
     DENO_DIR: join(inject('scratch'), 'deno'),
@@ -41,7 +64,7 @@ beforeAll(async () => {
 
 test.each([
   ['this Node', () => run(folder, process.execPath, 'in-process.js')],
-  ['Node 24', () => runInstalled('node', 'in-process.js')],
+  ['Node 24', () => run(folder, installNode24(), 'in-process.js')],
   ['Bun', () => runInstalled('bun', '--no-install', 'in-process.js')],
   ['Deno', () => runInstalled('deno', 'run', '--cached-only', '--allow-read', 'in-process.js')],
 ])('%s', (_, start) => {

@@ -104,3 +104,16 @@ test.each(MODES)('keys chosen to mislead the search for a border do not (%s)', (
   const source = 'local t = {} for i = 62, 0, -1 do t[1 << i] = true end local n = #t return t[n], t[n + 1]';
   expect(run(source, { jit })).toEqual([true, undefined]);
 });
+
+test('a list grows past the longest array that V8 allocates at once', () => {
+  const table = new Table();
+  const count = 2 ** 24 + 2;
+  for (let key = 1; key <= count; key++) table.set(key, key);
+  expect([table.length(), table.get(1), table.get(2 ** 24), table.get(count), table.get(2 ** 25)]).toEqual([
+    count,
+    1,
+    2 ** 24,
+    count,
+    undefined,
+  ]);
+}, 60_000);

@@ -62,6 +62,28 @@ test('a function that yields at many places gets no code for each', () => {
   expect(generatedBy(() => expect(run(source)).toEqual([40000])).length).toBeLessThan(3);
 });
 
+test.each([
+  [
+    'is chosen',
+    'for _, up in ipairs { false, true, false } do for i = 0, 3e5 // 1 | 0, up and 2 or 1 do n = n + 1 end end',
+    750003,
+  ],
+  [
+    'becomes a float',
+    'for _, from in ipairs { 1, 1.0, 1 } do for i = from, 300000 do n = n + i - i + 1 end end n = n | 0',
+    900000,
+  ],
+  [
+    'is changed by the debug library',
+    'for i = 1, 600000 do n = n + 1 if i == 300000 then debug.setlocal(1, 4, 3) end end',
+    400000,
+  ],
+])('the code of a loop is right, and settles, if its step %s', (_, loop, rounds) => {
+  const texts = generatedBy(() => expect(run(`local n = 0 ${loop} return n`)).toEqual([rounds]));
+  expect(texts.length).toBeGreaterThan(0);
+  expect(texts.length).toBeLessThan(6);
+});
+
 test('states share the code of a chunk', () => {
   const chunk = compile(HOT);
   const counts = [newState(), newState()].map(

@@ -1,7 +1,7 @@
 // C's `struct tm`. The Gregorian calendar repeats every 400 years, weekdays included, so a time beyond the
 // range of `Date` is worked out in a cycle that is within it.
 
-import { currentZone, offsetByRule } from './zone';
+import { currentZone, offsetByRule, type Zone } from './zone';
 
 const SECONDS_PER_DAY = 86400;
 const YEARS_PER_CYCLE = 400;
@@ -65,8 +65,7 @@ function zoneNameAt(
   );
 }
 
-function offsetAt(time: number): number {
-  const zone = currentZone();
+function offsetAt(zone: Zone, time: number): number {
   if (typeof zone === 'object') return offsetByRule(zone, time);
   if (zone !== undefined) {
     const name = zoneNameAt(zone, time, 'en-US', 'longOffset');
@@ -81,17 +80,19 @@ function offsetAt(time: number): number {
 }
 
 /** JavaScript does not say when daylight saving is on, so the winter's offset is taken as the standard. */
-function seasonalOffsets(time: number): readonly [standard: number, summer: number] {
-  const zone = currentZone();
+function seasonalOffsets(zone: Zone, time: number): readonly [standard: number, summer: number] {
   if (typeof zone === 'object') return [zone.standard.offset, (zone.summer ?? zone.standard).offset];
   const date = new Date(time * 1000);
-  const [january, july] = [0, 6].map((month) => offsetAt(Date.UTC(date.getUTCFullYear(), month) / 1000));
+  const [january, july] = [0, 6].map((month) =>
+    offsetAt(zone, Date.UTC(date.getUTCFullYear(), month) / 1000),
+  );
   return [Math.min(january, july), Math.max(january, july)];
 }
 
 export function breakDown(time: bigint, isUniversal: boolean): BrokenDownTime {
   const { cycles, seconds } = splitTime(time);
-  const offset = isUniversal ? 0 : offsetAt(seconds);
+  const zone = isUniversal ? undefined : currentZone();
+  const offset = isUniversal ? 0 : offsetAt(zone, seconds);
   const date = new Date((seconds + offset) * 1000);
   const year = date.getUTCFullYear();
   return {
@@ -103,7 +104,7 @@ export function breakDown(time: bigint, isUniversal: boolean): BrokenDownTime {
     sec: date.getUTCSeconds(),
     wday: date.getUTCDay() + 1,
     yday: Math.floor((date.getTime() - Date.UTC(year, 0)) / 1000 / SECONDS_PER_DAY) + 1,
-    isdst: !isUniversal && offset > seasonalOffsets(seconds)[0],
+    isdst: !isUniversal && offset > seasonalOffsets(zone, seconds)[0],
     offset,
     time,
     isUniversal,
@@ -112,11 +113,13 @@ export function breakDown(time: bigint, isUniversal: boolean): BrokenDownTime {
 
 /** The offset of clocks that show `wall`. */
 function offsetOfWallTime(wall: number, isdst: boolean | undefined): number {
-  const [before, after] = [offsetAt(wall - SECONDS_PER_DAY), offsetAt(wall + SECONDS_PER_DAY)];
+  const zone = currentZone();
+  const [before, after] = [offsetAt(zone, wall - SECONDS_PER_DAY), offsetAt(zone, wall + SECONDS_PER_DAY)];
   // In an hour that is skipped or repeated, the earlier offset holds.
-  const offset = offsetAt(wall - before) !== before && offsetAt(wall - after) === after ? after : before;
+  const offset =
+    offsetAt(zone, wall - before) !== before && offsetAt(zone, wall - after) === after ? after : before;
   if (isdst === undefined) return offset;
-  const [standard, summer] = seasonalOffsets(wall);
+  const [standard, summer] = seasonalOffsets(zone, wall);
   if (isdst === offset > standard) return offset;
   if (!isdst) return standard;
   return summer > standard ? summer : standard + 3600;

@@ -20,7 +20,7 @@ interface Rule {
 }
 
 /** A name that `Intl` knows, a rule, or undefined for the zone of `Date`. */
-type Zone = string | Rule | undefined;
+export type Zone = string | Rule | undefined;
 
 const NAME = '([A-Za-z]{3,}|<[-+\\w]{3,}>)';
 const CLOCK = '[-+]?\\d{1,3}(?::\\d\\d?){0,2}';
