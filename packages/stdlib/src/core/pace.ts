@@ -4,7 +4,8 @@
 import { charge, machine, type Value } from '@perilune/vm/internal';
 
 /** Rounds between looks. Reading the clock costs about as much as fifty of the quickest. */
-const LAST_ROUND = 2 ** 12 - 1;
+export const ROUNDS_PER_LOOK = 2 ** 12;
+const LAST_ROUND = ROUNDS_PER_LOOK - 1;
 
 /** Throws if a limit has ended the run. */
 export function checkLimits(): void {

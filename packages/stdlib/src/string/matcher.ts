@@ -11,7 +11,7 @@ import {
   substring,
   type Value,
 } from '@perilune/vm/internal';
-import { checkLimits, pace } from '../core/pace';
+import { checkLimits, pace, ROUNDS_PER_LOOK } from '../core/pace';
 import { ANY_BYTE, type ByteSet, NO_BYTE } from './classes';
 import { Capture, type Item, type Kind, LONGEST_NEEDLE, MAX_CAPTURES, type Pattern } from './pattern';
 
@@ -20,9 +20,6 @@ export const spans = new Int32Array((MAX_CAPTURES + 1) * 2);
 
 /** A match charges its steps in batches of about this many. Four steps count as an instruction. */
 const STEPS_PER_CHARGE = 4096;
-
-/** Bytes that are skipped between two looks at the limits. */
-const STRETCH = 2 ** 16;
 
 /** How many bytes from `at` on equal those of `other` from `start` on, up to `count`. */
 function commonLength(subject: string, at: number, other: string, start: number, count: number): number {
@@ -52,7 +49,7 @@ function nextStop(subject: string, stop: string, start: number): number {
 function skip(subject: string, start: number, set: ByteSet, stops: ByteSet): number {
   const length = sizeOf(subject);
   for (let at = start; ; checkLimits()) {
-    for (const end = Math.min(at + STRETCH, length); at < end; at++) {
+    for (const end = Math.min(at + ROUNDS_PER_LOOK, length); at < end; at++) {
       const byte = byteAt(subject, at);
       if (set[byte] <= stops[byte]) return at;
     }
