@@ -21,6 +21,7 @@ const GROUP_BITS = 16;
 /** One collection's count of what scripts stored. It goes a value at a time, so that a time limit can interrupt it. */
 class Census {
   bytes = 0;
+  /** The values still to count. A step that finds none yields undefined, so that the clock is read in time. */
   readonly pending: Iterator<unknown>[] = [];
   private readonly seen = new Set<object>();
 
@@ -131,7 +132,10 @@ export class Ledger {
         yield round === MAX_ROUNDS || marker.isMarked(view) ? target : undefined;
       if (round === MAX_ROUNDS) return;
     }
-    for (const view of views.keys()) yield marker.isMarked(view) || views.delete(view);
+    for (const view of views.keys()) {
+      if (!marker.isMarked(view)) views.delete(view);
+      yield;
+    }
   }
 }
 

@@ -13,14 +13,9 @@ export function checkLimits(): void {
   if (meter?.isExceeded()) throw meter.abort;
 }
 
-/** Whether a loop should look at the limits in this round. `round` must go up or down by one. */
-export function isPaced(round: number): boolean {
-  return (round & LAST_ROUND) === LAST_ROUND;
-}
-
-/** For each round of a loop whose length a script chooses. */
+/** For each round of a loop whose length a script chooses. `round` must go up or down by one. */
 export function pace(round: number): void {
-  if (isPaced(round)) checkLimits();
+  if ((round & LAST_ROUND) === LAST_ROUND) checkLimits();
 }
 
 /** Work on fewer arguments is part of the call, as it is where generated code does that work in line. */

@@ -21,7 +21,7 @@ import {
   type Table,
   type Value,
 } from '@perilune/vm/internal';
-import { checkLimits, isPaced } from '../core/pace';
+import { pace } from '../core/pace';
 import {
   checkList,
   checkPosition,
@@ -167,10 +167,8 @@ function moveQuickly(source: Value, start: number, end: number, target: Value, t
   // No collection can come before the end, and an item may take many times the room in the target's hash part.
   const mostDebt = machine.debt + machine.state.heap.limit;
   for (let moved = 0; moved < count; moved++) {
-    if (isPaced(moved)) {
-      checkLimits();
-      if (machine.debt > mostDebt) throw new Abort('memory');
-    }
+    pace(moved);
+    if (machine.debt > mostDebt) throw new Abort('memory');
     const index = isBackwards ? count - 1 - moved : moved;
     target.setInteger(to + index, array[start + index]);
   }

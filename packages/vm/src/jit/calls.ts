@@ -106,7 +106,8 @@ const REHEARSALS = 100;
 function relayFor(count: number): (typeof RELAYS)[number] | undefined {
   if (!areRelaysRehearsed) {
     areRelaysRehearsed = true;
-    // A store into `enter` would make V8 drop all code that has taken it for a constant.
+    // A store into `enter` would make V8 drop all code that has taken it for a constant. So would a copy of a
+    // definition, which has another layout.
     const callees = [() => 0, () => 1].map(
       (enter) =>
         new NativeFunction(Object.assign(unnamedNative(none).definition, { enter }), NO_SLOTS, undefined),
