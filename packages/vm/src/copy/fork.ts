@@ -174,7 +174,7 @@ export function copyState(
   for (const type of Object.keys(source.typeMetatables) as TypeName[]) {
     target.typeMetatables[type] = copier.copy(source.typeMetatables[type]);
   }
-  for (const object of source.heap.finalizable) heap.finalizable.add(copier.copy(object));
+  for (const object of source.heap.finalizable.list()) heap.finalizable.add(copier.copy(object));
   heap.due = source.heap.due.map((object) => copier.copy(object));
   copier.finish();
   copyIdentities(source, target, copies);

@@ -7,7 +7,8 @@ import { Routine } from '../code/routine';
 import { ContinuationFrame, findContinuation } from '../frames/continuation';
 import { LuaFrame, Phase } from '../frames/lua-frame';
 import { NativeFrame, NativeFunction } from '../frames/native';
-import { type Finalizable, MODE } from '../gc/heap';
+import type { Finalizable } from '../gc/finalizables';
+import { MODE } from '../gc/heap';
 import { type Frame, push } from '../machine/frame';
 import { MAX_ARRAY_SIZE, MAX_HASH_SIZE, MAX_STRING_LENGTH } from '../machine/limits';
 import { machine } from '../machine/machine';
@@ -98,7 +99,7 @@ class Restorer {
     for (const [table, entries, firstStored] of this.hashed) this.hashPart(table, entries, firstStored);
     this.identities();
     demand(objects.length === count && input.remaining === 0, 'something follows its end');
-    heap.finalizable.clear();
+    heap.finalizable.take(() => true, []);
     for (const object of finalizable) heap.finalizable.add(object);
     heap.due = due;
     if (objects.some((object) => object instanceof Table && object.metatable?.getField(MODE)))

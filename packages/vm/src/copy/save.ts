@@ -59,7 +59,7 @@ class Saver {
     for (const value of [settings.isRunning, settings.mode, settings.pause, settings.stepMultiplier])
       this.value(value);
     for (const type of TYPES) this.value(state.typeMetatables[type]);
-    this.list([...finalizable]);
+    this.list(finalizable.list());
     this.list(due);
     if (this.parked.length > 0) this.list(this.parked);
     for (const object of objects.keys()) this.contents(object);

@@ -71,7 +71,7 @@ export function hashPartOf(entries: readonly Value[], capacity: number): HashPar
 export function measure(state: State, parked: readonly Thread[] = []): void {
   const marker = new Marker(state, false);
   marker.markRoots();
-  marker.markAll([...state.heap.finalizable, ...parked]);
+  marker.markAll([...state.heap.finalizable.list(), ...parked]);
   state.heap.live = marker.bytes;
   machine.debt = 0;
   if (marker.bytes > state.heap.limit) throw new Abort('memory');
@@ -133,7 +133,7 @@ export function pathTo(state: State, culprit: HeapObject): string | undefined {
     ['the registry', state.registry],
     ['the main thread', state.mainThread],
     ...Object.entries(state.typeMetatables).map(([type, table]): Step => [`the ${type} metatable`, table]),
-    ...[...heap.finalizable, ...heap.due].map((object): Step => ['an object to be finalized', object]),
+    ...[...heap.finalizable.list(), ...heap.due].map((object): Step => ['an object to be finalized', object]),
   ];
   const arrivals = new Map<Slot, Step>();
   const queue: HeapObject[] = [];

@@ -45,7 +45,6 @@ export function runFinalizers(): Result {
 export function finalizeAll(): Result {
   const { heap } = machine.state;
   heap.isClosing = true;
-  heap.due = [...heap.finalizable, ...heap.due];
-  heap.finalizable.clear();
+  heap.due = heap.finalizable.take(() => true, []).concat(heap.due);
   return runFinalizers();
 }

@@ -8,7 +8,7 @@ import { SIZES } from '../machine/sizes';
 import type { State } from '../state';
 import { fieldNamed } from '../values/field';
 import type { Table } from '../values/table';
-import type { Userdata } from '../values/userdata';
+import { type Finalizable, Finalizables } from './finalizables';
 import { type HostMarker, Marker, OUT_OF_TIME } from './marker';
 import { StringCensus } from './string-census';
 
@@ -53,8 +53,6 @@ interface Overrun {
   last: number | undefined;
 }
 
-export type Finalizable = Table | Userdata;
-
 export class Heap {
   /** Bytes that the last collection found alive. */
   live = 0;
@@ -66,8 +64,7 @@ export class Heap {
   parkedDebt = 0;
   /** The settings of `collectgarbage`. Only `isRunning` and `pause` change anything. */
   readonly settings = { isRunning: true, mode: 'incremental', pause: 200, stepMultiplier: 100 };
-  /** The objects with a finalizer, in the order that they got it. */
-  readonly finalizable = new Set<Finalizable>();
+  readonly finalizable = new Finalizables();
   /** The objects whose finalizer is to run, the next one last. */
   due: Finalizable[] = [];
   /** The state is closing, so nothing more gets a finalizer. */
@@ -231,12 +228,10 @@ export class Heap {
     const dead: Finalizable[] = [];
     marker.clearWeakValues();
     try {
-      for (const object of this.finalizable) {
+      this.finalizable.take((object) => {
         marker.pace();
-        if (marker.isMarked(object)) continue;
-        dead.push(object);
-        this.finalizable.delete(object);
-      }
+        return !marker.isMarked(object);
+      }, dead);
     } finally {
       if (dead.length > 0) this.due = dead.concat(this.due);
     }

@@ -10,7 +10,7 @@ import { Closure } from '../values/closure';
 import type { LuaFunction } from '../values/function';
 import type { HashPart } from '../values/hash-part';
 import { INLINE_SLOTS } from '../values/shape';
-import { TAG_BITS, Table } from '../values/table';
+import { FLAG_BITS, Table } from '../values/table';
 import { Thread } from '../values/thread';
 import { Userdata } from '../values/userdata';
 import { Cell, Float, NO_SLOTS, type Slot, type Value } from '../values/value';
@@ -22,7 +22,7 @@ type Collectable = Table | LuaFunction | Userdata | Thread | Cell;
 
 /** Each pass has its own mark, so nothing needs unmarking. Marks stay small integers. */
 let lastMark = 0;
-const MARK_STEP = 1 << TAG_BITS;
+const MARK_STEP = 1 << FLAG_BITS;
 const MAX_MARK = 2 ** 29;
 
 /** Only so much of a `__mode` is read, since a pass reads it for each table. */
@@ -115,7 +115,7 @@ export class Marker {
     const { weakValued, looseKeyed } = this;
     this.honorsWeakness = false;
     this.dependents.clear();
-    if (!this.hasWaited) this.visitObjects([...this.state.heap.finalizable], 0);
+    if (!this.hasWaited) this.visitObjects(this.state.heap.finalizable.list(), 0);
     this.hasWaited = true;
     this.markRoots();
     while (weakValued.length + looseKeyed.length > 0) {

@@ -62,7 +62,7 @@ export class Table {
   hash: HashPart | undefined;
   /** @internal The length when it was last asked for. */
   border: number;
-  /** @internal The collector's mark above `TAG_BITS` bits that belong to the host. */
+  /** @internal The collector's mark, above `FLAG_BITS` bits for the tag and `HAS_FINALIZER`. */
   mark: number;
 
   constructor();
@@ -122,7 +122,7 @@ export class Table {
    */
   meet(walk: number): boolean {
     const { mark } = this;
-    this.mark = (-walk << TAG_BITS) | (mark & TAG_MASK);
+    this.mark = (-walk << FLAG_BITS) | (mark & (TAG_MASK | HAS_FINALIZER));
     return this.mark === mark;
   }
 
@@ -557,3 +557,5 @@ export class Table {
 /** The low bits of `Table.mark`. */
 export const TAG_BITS = 2;
 const TAG_MASK = (1 << TAG_BITS) - 1;
+export const HAS_FINALIZER = 1 << TAG_BITS;
+export const FLAG_BITS = TAG_BITS + 1;
