@@ -196,3 +196,50 @@ test('under a time limit, no map of a table grows large, and all keys are found 
     return count`;
   expect(vm.eval(code)).toEqual([COUNT]);
 });
+
+describe.each([
+  ['a map', () => new Map(), 'box'],
+  ['a set', () => new Set(), 'box'],
+  ['an object', () => ({}), 'box'],
+  ['a table that was stored', () => ({}), '(function() box.inner = { a = 1 } return box.inner end)()'],
+])('%s of the host that scripts have filled', (_, make, source) => {
+  const COUNT = 2 ** 18;
+
+  test('grows only in a call that has the time', () => {
+    const vm = new Lua({ globals: { box: live(make()) } });
+    vm.eval(`target = ${source} for i = 1, ${COUNT} do target["k" .. i] = true end`);
+    tickAtEachReading();
+    expect(vm.tryEval('target.k1 = true return target.k2', BRIEFLY).values).toEqual([true]);
+    expect(vm.tryEval('target.more = true', BRIEFLY).error?.limit).toBe('time');
+    expect(vm.eval('return target.more == nil')).toEqual([true]);
+    vm.eval('target.more = true', { limits: { time: 1000 } });
+    expect(vm.eval('target.last = true return target.more, target.last', BRIEFLY)).toEqual([true, true]);
+  });
+});
+
+test('keys that the host has removed do not hold up the growth of its map', () => {
+  const map = new Map();
+  const vm = new Lua({ globals: { box: live(map) } });
+  vm.eval('for i = 1, 2^18 do box["k" .. i] = true end');
+  map.clear();
+  tickAtEachReading();
+  expect(catchUp(vm, 'box.more = true').at(-1).ok).toBe(true);
+  expect([...map.keys()]).toEqual(['more']);
+});
+
+test('a collection that runs out of time loses no finalizer, and repeats none', () => {
+  const vm = new Lua();
+  vm.eval(`
+    order, kept = {}, {}
+    local meta = { __gc = function(object) order[#order + 1] = object[1] end }
+    for i = 1, 2e5 do kept[i] = setmetatable(setmetatable({ i }, meta), meta) end`);
+  vm.eval('collectgarbage() kept = nil');
+  tickAtEachReading();
+  expect(vm.tryEval('collectgarbage()', { limits: { time: 5 } }).error?.limit).toBe('time');
+  const code = `
+    collectgarbage() collectgarbage()
+    local distinct, seen = 0, {}
+    for _, i in ipairs(order) do distinct, seen[i] = distinct + (seen[i] and 0 or 1), true end
+    return #order, distinct`;
+  expect(vm.eval(code)).toEqual([2e5, 2e5]);
+});

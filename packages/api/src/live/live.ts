@@ -101,6 +101,7 @@ function assign(self: Value, luaKey: Value, luaValue: Value): Result {
   const realm = runningRealm();
   const views = viewsOf(realm);
   const old = access.read(target, key);
+  if (old === undefined && luaValue !== undefined) views.ledger.rehearseGrowth(target);
   views.admit([luaKey, luaValue]);
   let value: unknown = luaValue;
   let bytes = typeof luaValue === 'string' ? luaValue.length : 0;

@@ -48,7 +48,7 @@ export class Decoder {
   /** Estimated bytes of the copies so far. */
   size = 0;
   /** If present, it gets each array, object, map and `Uint8Array` that is made. */
-  copies: WeakSet<object> | undefined = undefined;
+  copies: { add(copy: object): void } | undefined = undefined;
   private readonly copiesTables: boolean;
   private readonly givesBytes: boolean;
   /** The latest shape whose keys are all plain names, and their total length. */

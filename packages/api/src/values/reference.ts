@@ -42,7 +42,8 @@ export class Reference<Target extends Referent = Referent> {
   }
 }
 
-class Adopter {
+/** A subclass puts its private fields on the object that it is given. */
+export class Adopter {
   constructor(object: object) {
     // biome-ignore lint/correctness/noConstructorReturn: the one way to give a function a private field
     return object;
