@@ -168,9 +168,10 @@ function moveQuickly(source: Value, start: number, end: number, target: Value, t
   const mostDebt = machine.debt + machine.state.heap.limit;
   for (let moved = 0; moved < count; moved++) {
     pace(moved);
-    if (machine.debt > mostDebt) throw new Abort('memory');
     const index = isBackwards ? count - 1 - moved : moved;
-    target.setInteger(to + index, array[start + index]);
+    if (to + index < target.array.length) target.array[to + index] = array[start + index];
+    else if (machine.debt > mostDebt) throw new Abort('memory');
+    else target.setInteger(to + index, array[start + index]);
   }
   return true;
 }

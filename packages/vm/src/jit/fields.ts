@@ -73,7 +73,12 @@ export function emitRawRead(
 ): void {
   if (lookups.isVaried) {
     builder.emitGuard(`!(${table} instanceof ${builder.use(Table)})`);
-    builder.emit(`${target}=${table}.getField(${builder.use(field)});`);
+    const usual = lookups.usualShape;
+    const shortcut =
+      usual === undefined || usual.isOpen
+        ? ''
+        : `${table}.shape===${builder.use(usual)}?${rawReadCode(builder, table, usual, field, lookups)}:`;
+    builder.emit(`${target}=${shortcut}${table}.getField(${builder.use(field)});`);
   } else {
     emitShapeSwitch(
       builder,

@@ -16,7 +16,7 @@ import {
 } from './numbers';
 import { Seen } from './profile';
 import { emitResumableCall, isResumePoint } from './resumption';
-import { emitAsTable } from './tables';
+import { beyondArrayCode, emitAsTable } from './tables';
 import { integerType, MAX_SAFE, MAX_SIGNED, MIN_SIGNED, NIL, type Type } from './types';
 
 function controlKinds(builder: Builder): Kind[] {
@@ -167,7 +167,7 @@ function emitItemStep(builder: Builder, edges: Edges): void {
   const item = builder.scratch();
   builder.emit(`if(${index}<${array}.length)${item}=${array}[${index}];else{`);
   builder.emitGuard(`${index}>${MAX_SIGNED}`);
-  builder.emit(`${item}=${table}.get(${index})}`);
+  builder.emit(`${item}=${beyondArrayCode(table, index)}}`);
   if (builder.kinds(0) !== Kind.PlainTable) {
     // Only the iterator knows what `__index` makes of a missing item.
     emitCallStep(builder, edges, { index, item });

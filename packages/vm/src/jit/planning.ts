@@ -52,7 +52,7 @@ export function defersToSurrounding(subject: Subject): boolean {
   subject.samples++;
   subject.profileFor(heat);
   subject.due += heat * 4;
-  subject.wait(heat * 4);
+  subject.wait(subject.stride);
   return true;
 }
 

@@ -39,11 +39,13 @@ export const enum Seen {
 const MAX_SHAPES = 4;
 
 const RARE = 3;
+const USUAL_SHARE = 0.6;
 
 /** The tables in which a site looked for one key. */
 export class Lookups {
   readonly shapes: Shape[] = [];
   private readonly counts: number[] = [];
+  private total = 0;
   /** Where the key last was in a hash part, or -1. */
   position = -1;
 
@@ -59,8 +61,14 @@ export class Lookups {
     );
   }
 
+  /** The shape that most of the tables had, if there is one. */
+  get usualShape(): Shape | undefined {
+    return this.shapes.find((_, index) => this.counts[index] > this.total * USUAL_SHARE);
+  }
+
   note(table: Table, field: Field): Value {
     const { shape } = table;
+    this.total++;
     const known = this.shapes.indexOf(shape);
     if (known >= 0) {
       this.counts[known]++;

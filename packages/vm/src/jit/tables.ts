@@ -51,6 +51,11 @@ function isInArrayCode({ text, min }: IntegerCode, array: string): string {
   return `${min < 0 ? `${text}>=0&&` : ''}${text}<${array}.length`;
 }
 
+/** The raw value of an integer key that is outside the array. Most lists have nothing there, and need no call. */
+export function beyondArrayCode(table: string, key: string): string {
+  return `${table}.hash===undefined?undefined:${table}.get(${key})`;
+}
+
 /**
  * A condition that a table has unboxed floats, which leaves those in the variable `floats`. V8 keeps one record for all
  * reads of `length` from one variable, so that holds no other kind of array.
@@ -80,7 +85,9 @@ export function emitIndexRead(builder: Builder): void {
     const key = builder.emitValue(c);
     if (index !== undefined) {
       const array = builder.emitScratch(`${table}.array`);
-      builder.emit(`${value}=${isInArrayCode(index, array)}?${array}[${key}]:${table}.get(${key});`);
+      builder.emit(
+        `${value}=${isInArrayCode(index, array)}?${array}[${key}]:${beyondArrayCode(table, key)};`,
+      );
     } else if (builder.kinds(1) === Kind.String) {
       builder.emit(`${value}=${table}.getString(${emitAsString(builder, c)});`);
     } else {
@@ -170,6 +177,12 @@ export function emitSetList(builder: Builder, count: number, rest?: string): voi
     const array = builder.emitScratch(`r${a}.array`);
     const stores = values.map((value, index) => `${array}[${c + index + 1}]=${value};`).join('');
     builder.emit(`${stores}r${a}.border=${c + count};`);
+  } else if (c === 0 && room >= 0 && count > 0 && count < MAX_INLINE_ARRAY) {
+    // The constructor made no room for what its last call gives.
+    const array = emitNewArray(builder, count + 1);
+    const stores = values.map((value, index) => `${array}[${index + 1}]=${value};`).join('');
+    builder.emit(`${stores}r${a}.array=${array};r${a}.border=${count};`);
+    builder.emit(`${builder.machine}.debt+=${(count + 1) * SIZES.slot};`);
   } else if (count > 0) {
     builder.emit(`r${a}.setList(${c},[${values.join(',')}]);`);
   }
