@@ -47,25 +47,29 @@ export const NO_RESUME_POINTS = NO_SLOTS as readonly boolean[];
 
 /** A prototype made ready to run, with the code that runs it. States share it. */
 export class Routine {
+  // A call reads these first five, which share a line of the processor's cache.
+  /** How many registers a call fills with its arguments; or 0 if it takes `...`, or needs more room than others. */
+  readonly argumentRegisters: number = 0;
+  /** Calls, and frames that go on inside a loop, until the tier hears of it. */
+  countdown = 0;
+  /** What a call is charged: the instructions that are in no loop. 0 until prepared. */
+  cost = 0;
+  /** The length of a call's array of registers. */
+  readonly frameSize: number = 0;
+  start: Instruction | undefined = undefined;
   /** The routine of the outermost function. */
   readonly chunk: Routine;
   /** Estimated bytes of a closure, with its cells. */
   readonly closureSize: number;
-  /** How many registers a call fills with its arguments; or 0 if it takes `...`, or needs more room than others. */
-  readonly argumentRegisters: number;
   /** The most that a call does between two polls, in instructions. */
   readonly span: number;
   /** A call with less of `machine.room` starts on an empty JavaScript stack. */
   readonly leastRoom: number;
-  /** The length of a call's array of registers. */
-  readonly frameSize: number;
   /** How a new closure is entered: into the dispatch loop, unless it `hasTierCode`. */
   entry: Entry;
   hasTierCode = false;
   /** By instruction: whether `entry` lets a frame that waits there go on, given that as `this` and the results. */
   resumePoints: readonly boolean[] = NO_RESUME_POINTS;
-  /** Calls, and frames that go on inside a loop, until the tier hears of it. */
-  countdown = 0;
   /** How many more instructions the tier wants to see. */
   attention = 0;
   /** A count, which wraps around, of the arithmetic outside its loops that the dispatch loop had no fast path for. */
@@ -74,13 +78,10 @@ export class Routine {
   /** The dispatch loop's instructions, by the index of a stored one, once it has needed them. */
   plainCode: Instruction[] | undefined = undefined;
   watchedCode: Instruction[] | undefined = undefined;
-  start: Instruction | undefined = undefined;
   /** For a chunk: estimated bytes of the code made for its functions as they ran. */
   generatedSize = 0;
   mark = 0;
   // The rest is filled by `prepare`, because most functions of a library are never called.
-  /** What a call is charged: the instructions that are in no loop. 0 until prepared. */
-  cost = 0;
   constants: Value[] = NO_SLOTS;
   /** For each constant that names a field. */
   fields = NO_SLOTS as unknown[] as Field[];

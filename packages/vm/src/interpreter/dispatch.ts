@@ -4,15 +4,14 @@
 import { INSTRUCTION_WIDTH, Opcode } from '@perilune/compiler/bytecode';
 import { FEW_ARGUMENTS, Loop } from '../code/routine';
 import { isReplacedByCallee, LuaFrame, Phase } from '../frames/lua-frame';
-import { FIXED_ARGUMENTS, failNative, type NativeFunction, stopNative } from '../frames/native';
+import { FIXED_ARGUMENTS, failNative, NativeFunction, stopNative } from '../frames/native';
 import { unwind } from '../machine/frame';
 import { machine, STOPPED } from '../machine/machine';
 import { keepRegisters, newSpareRegisters, SPARE_REGISTERS, WEIGHT_BITS } from '../machine/spare-registers';
 import { findInherited } from '../semantics/indexing';
 import { ITEMS } from '../semantics/loops';
-import { type Closure, INLINE_UPVALUES } from '../values/closure';
+import { Closure, INLINE_UPVALUES } from '../values/closure';
 import { PLACE_MASK, PLACES } from '../values/field';
-import { LuaFunction } from '../values/function';
 import type { HashPart } from '../values/hash-part';
 import { INLINE_SLOTS } from '../values/shape';
 import { Table } from '../values/table';
@@ -28,69 +27,87 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
   const { room } = machine;
   machine.room = room - WEIGHT;
   let instruction = start;
+  // Otherwise V8 tests at every use that these two are objects.
+  void registers.length;
+  void closure.routine;
 
   // `continue` goes on with `instruction`, `break` leaves it to its handler, and `break run` stops the frame.
   run: for (;;) {
-    const { operation, a, b } = instruction;
+    // Each operation loads its own operands: V8 would keep those that are loaded here on the stack.
+    const { operation } = instruction;
     // Each variable takes room in a frame that V8 has not optimised, so the operations share these.
     let value: Slot | null;
     let object: Slot;
+    let index: number;
     if (operation < Operation.Return) {
       if (operation < Operation.IfTruthy) {
+        index = instruction.b;
         // `closure.upvalue` and the slots of a table are written out, because V8 would not inline them all here.
-        if (operation === Operation.Move) value = registers[b];
-        else if (b < 3) value = (b === 0 ? closure.cell0 : b === 1 ? closure.cell1 : closure.cell2).value;
-        else if (b >= INLINE_UPVALUES) value = closure.moreCells[b - INLINE_UPVALUES].value;
-        else value = (b === 3 ? closure.cell3 : b === 4 ? closure.cell4 : closure.cell5).value;
-        registers[a] = value;
+        if (operation === Operation.Move) value = registers[index];
+        else if (index < 3)
+          value = (index === 0 ? closure.cell0 : index === 1 ? closure.cell1 : closure.cell2).value;
+        else if (index >= INLINE_UPVALUES) value = closure.moreCells[index - INLINE_UPVALUES].value;
+        else value = (index === 3 ? closure.cell3 : index === 4 ? closure.cell4 : closure.cell5).value;
+        registers[instruction.a] = value;
         instruction = instruction.next;
         continue;
       }
       switch (operation) {
         case Operation.IfTruthy: {
-          value = registers[b];
+          value = registers[instruction.b];
           instruction = value === undefined || value === false ? instruction.next : instruction.target;
           continue;
         }
         case Operation.Call: {
-          const { x, y, z } = instruction;
+          const { a, b } = instruction;
           const callee = registers[a];
-          if (!(callee instanceof LuaFunction)) break;
-          const one = (b < 1 ? undefined : x >= 0 ? registers[x] : closure.routine.constants[~x]) as Value;
-          const two = (b < 2 ? undefined : y >= 0 ? registers[y] : closure.routine.constants[~y]) as Value;
-          const three = (b < 3 ? undefined : z >= 0 ? registers[z] : closure.routine.constants[~z]) as Value;
-          const { routine } = callee;
-          if (routine === undefined) {
-            if (b > FIXED_ARGUMENTS || machine.budget < 0) break;
+          let one: Value;
+          let two: Value;
+          let three: Value;
+          if (b > 0) {
+            index = instruction.x;
+            one = index >= 0 ? (registers[index] as Value) : instruction.constant;
+            if (b > 1) {
+              index = instruction.y;
+              two = index >= 0 ? (registers[index] as Value) : instruction.constant;
+              if (b > 2) {
+                index = instruction.z;
+                three = index >= 0 ? (registers[index] as Value) : instruction.constant;
+              }
+            }
+          }
+          if (callee instanceof Closure) {
+            const { routine } = callee;
+            if (routine.argumentRegisters === 0) break;
+            if (routine.countdown > 0 && machine.budget >= routine.cost && room >= WEIGHT) {
+              routine.countdown--;
+              machine.budget -= routine.cost;
+              index = (room - WEIGHT) >> WEIGHT_BITS;
+              let own = SPARE_REGISTERS[index];
+              if (own === undefined || own.length < routine.frameSize)
+                own = newSpareRegisters(index, routine.frameSize);
+              own[0] = one;
+              own[1] = two;
+              own[2] = three;
+              for (index = FEW_ARGUMENTS; index < routine.argumentRegisters; index++)
+                own[index] = index < b ? registers[a + 1 + index] : undefined;
+              value = execute(callee, own, NO_SLOTS, routine.start as Instruction);
+            } else {
+              if (b > FEW_ARGUMENTS) break;
+              value = callee.enter(one, two, three);
+            }
+          } else {
+            if (!(callee instanceof NativeFunction) || b > FIXED_ARGUMENTS || machine.budget < 0) break;
             const four = (b < 4 ? undefined : registers[a + 4]) as Value;
             const five = (b < 5 ? undefined : registers[a + 5]) as Value;
             machine.argumentCount = b;
             try {
-              value = (callee as NativeFunction).fixedBody(one, two, three, four, five);
+              value = callee.fixedBody(one, two, three, four, five);
               if (value === null && machine.count === STOPPED)
-                stopNative(callee as NativeFunction, b, one, two, three, four, five);
+                stopNative(callee, b, one, two, three, four, five);
             } catch (thrown) {
-              value = failNative(callee as NativeFunction, thrown, b, one, two, three, four, five);
+              value = failNative(callee, thrown, b, one, two, three, four, five);
             }
-          } else if (routine.argumentRegisters === 0) {
-            break;
-          } else if (routine.countdown > 0 && machine.budget >= routine.cost && room >= WEIGHT) {
-            routine.countdown--;
-            machine.budget -= routine.cost;
-            const place = (room - WEIGHT) >> WEIGHT_BITS;
-            let own = SPARE_REGISTERS[place];
-            if (own === undefined || own.length < routine.frameSize)
-              own = newSpareRegisters(place, routine.frameSize);
-            own[0] = one;
-            own[1] = two;
-            own[2] = three;
-            for (let index = FEW_ARGUMENTS; index < routine.argumentRegisters; index++)
-              own[index] = index < b ? registers[a + 1 + index] : undefined;
-            value = execute(callee as Closure, own, NO_SLOTS, routine.start as Instruction);
-          } else if (b <= FEW_ARGUMENTS) {
-            value = callee.enter(one, two, three);
-          } else {
-            break;
           }
           if (value !== null) {
             registers[a] = value;
@@ -102,33 +119,38 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
           continue;
         }
         default: {
-          if (operation !== Operation.GetUpvalueField) object = registers[b];
-          else if (b < 2) object = (b === 0 ? closure.cell0 : closure.cell1).value;
-          else object = closure.upvalue(b).value;
-          if (operation === Operation.GetMethod) registers[a + 1] = object;
+          index = instruction.b;
+          if (operation !== Operation.GetUpvalueField) {
+            object = registers[index];
+            if (operation === Operation.GetMethod) registers[instruction.a + 1] = object;
+          } else if (index < 3)
+            object = (index === 0 ? closure.cell0 : index === 1 ? closure.cell1 : closure.cell2).value;
+          else if (index >= INLINE_UPVALUES) object = closure.moreCells[index - INLINE_UPVALUES].value;
+          else object = (index === 3 ? closure.cell3 : index === 4 ? closure.cell4 : closure.cell5).value;
           let metatable: Table | undefined;
           if (object instanceof Table) {
             const { shape } = object;
             if (shape !== instruction.site) {
               const { field } = instruction;
-              const place = (shape.hash ^ field.hash) & PLACE_MASK;
-              if (PLACES[place] !== shape || PLACES[place + 1] !== field) break;
-              const slot = PLACES[place + 2] as number;
+              index = (shape.hash ^ field.hash) & PLACE_MASK;
+              if (PLACES[index] !== shape || PLACES[index + 1] !== field) break;
+              index = PLACES[index + 2] as number;
               instruction.site = shape;
-              instruction.x = slot < 0 && shape.isOpen === true ? Place.Hashed : slot;
+              instruction.x = index < 0 && shape.isOpen === true ? Place.Hashed : index;
               instruction.z = (instruction.z + 1) & NEVER;
             }
-            const { x } = instruction;
-            if (x >= INLINE_SLOTS) {
-              value = object.moreSlots[x - INLINE_SLOTS];
-            } else if (x >= 0) {
-              value = x < 2 ? (x === 0 ? object.slot0 : object.slot1) : x === 2 ? object.slot2 : object.slot3;
-            } else if (x === Place.Hashed) {
+            index = instruction.x;
+            if (index >= INLINE_SLOTS) {
+              value = object.moreSlots[index - INLINE_SLOTS];
+            } else if (index >= 0) {
+              if (index < 2) value = index === 0 ? object.slot0 : object.slot1;
+              else value = index === 2 ? object.slot2 : object.slot3;
+            } else if (index === Place.Hashed) {
               const { entries } = object.hash as HashPart;
-              const { y } = instruction;
-              const key = y < entries.length ? entries[y] : undefined;
+              index = instruction.y;
+              const key = index < entries.length ? entries[index] : undefined;
               if (typeof key !== 'string' || key !== instruction.field.key) break;
-              value = entries[y + 1];
+              value = entries[index + 1];
             }
             if (value === undefined) metatable = object.metatable;
           } else {
@@ -140,7 +162,7 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
             value = findInherited(metatable, instruction.field);
             if (value === null || (value === undefined && typeof object === 'string')) break;
           }
-          registers[a] = value as Value;
+          registers[instruction.a] = value as Value;
           instruction = instruction.next;
           continue;
         }
@@ -150,13 +172,13 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
         switch (operation) {
           case Operation.Return: {
             machine.room = room;
-            const { x } = instruction;
-            if (b === 1) return x >= 0 ? (registers[x] as Value) : instruction.constant;
-            if (b === 0) machine.count = 0;
+            index = instruction.x;
+            if (instruction.b === 1) return index >= 0 ? (registers[index] as Value) : instruction.constant;
+            if (instruction.b === 0) machine.count = 0;
             return null;
           }
           case Operation.IfText: {
-            value = registers[b];
+            value = registers[instruction.b];
             instruction =
               typeof value === 'string' && value === instruction.constant
                 ? instruction.target
@@ -164,36 +186,37 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
             continue;
           }
           case Operation.GetIndex: {
-            object = registers[b];
-            const { c } = instruction;
-            const key = c >= 0 ? registers[c] : instruction.constant;
+            object = registers[instruction.b];
+            index = instruction.c;
+            const key = index >= 0 ? registers[index] : instruction.constant;
             if (typeof key !== 'number' || !(object instanceof Table)) break;
             const { array } = object;
-            const index = key | 0;
+            index = key | 0;
             if (index !== key) break;
             value = index >= 0 && index < array.length ? array[index] : undefined;
             if (value === undefined && (object.metatable !== undefined || object.hash !== undefined)) break;
-            registers[a] = value;
+            registers[instruction.a] = value;
             instruction = instruction.next;
             continue;
           }
           default:
-            registers[a] = instruction.constant;
+            registers[instruction.a] = instruction.constant;
             instruction = instruction.next;
             continue;
         }
       } else {
         switch (operation) {
           case Operation.SetField: {
-            object = registers[a];
+            object = registers[instruction.a];
             if (!(object instanceof Table) || object.shape !== instruction.site) break;
             if (object.metatable !== undefined && object.metatable.shape.mayHaveNewIndex === true) break;
-            const { c, x } = instruction;
-            value = (c >= 0 ? registers[c] : instruction.constant) as Value;
-            if (x >= INLINE_SLOTS) object.moreSlots[x - INLINE_SLOTS] = value;
-            else if (x === 0) object.slot0 = value;
-            else if (x === 1) object.slot1 = value;
-            else if (x === 2) object.slot2 = value;
+            index = instruction.c;
+            value = index >= 0 ? (registers[index] as Value) : instruction.constant;
+            index = instruction.x;
+            if (index >= INLINE_SLOTS) object.moreSlots[index - INLINE_SLOTS] = value;
+            else if (index === 0) object.slot0 = value;
+            else if (index === 1) object.slot1 = value;
+            else if (index === 2) object.slot2 = value;
             else object.slot3 = value;
             instruction = instruction.next;
             continue;
@@ -207,15 +230,16 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
             continue;
           }
           case Operation.IfNil:
-            instruction = registers[b] === undefined ? instruction.target : instruction.next;
+            instruction = registers[instruction.b] === undefined ? instruction.target : instruction.next;
             continue;
           default: {
+            const { b } = instruction;
             if (registers[b + 4] !== ITEMS) break;
             object = registers[b + 1];
             const previous = registers[b + 2];
             if (!(object instanceof Table) || typeof previous !== 'number') break;
             const { array } = object;
-            const index = ((previous | 0) + 1) | 0;
+            index = ((previous | 0) + 1) | 0;
             if (index - 1 !== previous || index <= 0) break;
             value = index < array.length ? array[index] : undefined;
             if (value === undefined) {
@@ -241,6 +265,7 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
         }
       }
     } else if (operation < Operation.IfEqual) {
+      const { a, b } = instruction;
       switch (operation) {
         case Operation.GetCell:
           registers[a] = (registers[b] as Cell).value;
@@ -255,19 +280,19 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
           const { c } = instruction;
           const available = b === 1 ? 1 : machine.count;
           const { results } = machine;
-          for (let index = b; index < c; index++)
+          for (index = b; index < c; index++)
             registers[a + index] = index < available ? results[index] : undefined;
           instruction = instruction.next;
           continue;
         }
         default: {
           const loop = instruction.site as Loop;
-          const index = registers[b];
+          const previous = registers[b];
           const limit = registers[b + 1];
           const step = registers[b + 2];
-          if (typeof index !== 'number' || typeof limit !== 'number' || typeof step !== 'number') break;
-          const following = ((index | 0) + (step | 0)) | 0;
-          if ((index | 0) !== index || (step | 0) !== step || following !== index + step) break;
+          if (typeof previous !== 'number' || typeof limit !== 'number' || typeof step !== 'number') break;
+          const following = ((previous | 0) + (step | 0)) | 0;
+          if ((previous | 0) !== previous || (step | 0) !== step || following !== previous + step) break;
           if (!(step > 0 ? following <= limit : following >= limit)) {
             instruction = instruction.next;
             continue;
@@ -282,7 +307,7 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
         }
       }
     } else if (operation < Operation.SetIndex) {
-      const { c } = instruction;
+      const { b, c } = instruction;
       const left = b >= 0 ? registers[b] : instruction.constant;
       const right = c >= 0 ? registers[c] : instruction.constant;
       if (typeof left === 'number' && typeof right === 'number') {
@@ -306,17 +331,18 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
         // A whole result is an integer only if both operands are. A zero may be -0, except from two that are not.
         const isInteger = small === exact && areSmall && (small !== 0 || (left !== 0 && right !== 0));
         if (isInteger || Math.floor(exact) !== exact) {
-          registers[a] = isInteger ? small : exact;
+          registers[instruction.a] = isInteger ? small : exact;
           instruction = instruction.next;
           continue;
         }
       }
     } else if (operation === Operation.SetIndex) {
+      const { a, b } = instruction;
       object = registers[a];
       const key = b >= 0 ? registers[b] : closure.routine.constants[~b];
       if (typeof key === 'number' && object instanceof Table && object.metatable === undefined) {
         const { array } = object;
-        const index = key | 0;
+        index = key | 0;
         if (index === key && index >= 0 && index < array.length) {
           const { c } = instruction;
           array[index] = (c >= 0 ? registers[c] : instruction.constant) as Value;
@@ -325,12 +351,14 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
         }
       }
     } else if (operation === Operation.ReturnFew) {
+      const { a, b } = instruction;
       const { results } = machine;
-      for (let index = 0; index < b; index++) results[index] = registers[a + index] as Value;
+      for (index = 0; index < b; index++) results[index] = registers[a + index] as Value;
       machine.count = b;
       machine.room = room;
       return null;
     } else {
+      const { a, b } = instruction;
       value = (b >= 0 ? registers[b] : instruction.constant) as Value;
       if (operation === Operation.SetCell) (registers[a] as Cell).value = value;
       else registers[a] = new Cell(value);

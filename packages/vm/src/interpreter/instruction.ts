@@ -86,7 +86,7 @@ export class Instruction {
   c: number;
   y: number;
   z: number;
-  /** The value of its last constant operand. The arguments of a call and the key of `SetIndex` are looked up. */
+  /** The value of its last constant operand. The key of `SetIndex` is looked up. */
   constant: Value;
   field: Field;
   readonly handler: Handler;

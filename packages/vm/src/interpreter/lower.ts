@@ -144,7 +144,7 @@ class Lowering {
     }
   }
 
-  /** A call or return that reads an operand in place of a register, which nothing needs afterwards. */
+  /** A call or return that reads an operand in place of a register, which nothing needs afterwards. It has room for one constant. */
   private withOperand(user: Instruction, register: number, operand: number): Instruction | undefined {
     const isStart = user.handler === startIteration;
     const original = isStart ? user.next : user;
@@ -156,11 +156,13 @@ class Lowering {
           ? register - a
           : -1;
     if (place < 0 || place >= b || (place === 0 ? x : place === 1 ? y : z) !== register) return undefined;
+    const earlier = Math.min(x, y, z);
+    if (operand < 0 && earlier < 0 && operand !== earlier) return undefined;
     const fused = new Instruction(operation, original.handler, original.pc, a, b, c);
     fused.x = x === register ? operand : x;
     fused.y = y === register ? operand : y;
     fused.z = z === register ? operand : z;
-    if (fused.x < 0) fused.constant = this.routine.constants[~fused.x];
+    fused.constant = operand < 0 ? this.routine.constants[~operand] : original.constant;
     fused.next = original.next;
     fused.target = original.target;
     return isStart ? iterationStart(fused, user.target) : fused;

@@ -51,8 +51,8 @@ const HASHED = 9;
 // What the registers hold at the start. From `FREE` on they hold nothing.
 const [RECORD, INSTANCE, CELL, FRACTION, WHOLE, JOINED, FREE] = [0, 1, 2, 3, 4, 5, 6];
 
-// What the upvalues hold. The rest are functions.
-const [UPPER_RECORD, UPPER_MAP, SCRATCH, UPPER_INSTANCE, FIRST_CALLEE] = [0, 1, 2, 3, 4];
+// What the upvalues hold. Those before the first callee hold the record again.
+const [UPPER_RECORD, UPPER_MAP, SCRATCH, UPPER_INSTANCE, FIRST_CALLEE] = [0, 1, 2, 3, INLINE_UPVALUES + 1];
 
 function closureOf(
   engine: Engine,
@@ -112,8 +112,10 @@ function accesses(): Row[] {
     [Opcode.SetUpvalue, SCRATCH, ONE],
     [Opcode.SetUpvalue, SCRATCH, RECORD],
   );
-  for (let upvalue = 0; upvalue <= INLINE_UPVALUES; upvalue++)
+  for (let upvalue = 0; upvalue <= INLINE_UPVALUES; upvalue++) {
     rows.push([Opcode.GetUpvalue, FREE, upvalue], [Opcode.SetUpvalue, upvalue, FREE]);
+    rows.push([Opcode.GetUpvalueField, FREE, upvalue, HASHED]);
+  }
   for (const key of [ONE, ZERO, FRACTION, WHOLE, TEXT]) {
     rows.push([Opcode.GetIndex, FREE, RECORD, key], [Opcode.SetIndex, RECORD, key, key === ONE ? ONE : FREE]);
   }
@@ -277,7 +279,7 @@ export function rehearse(engine: Engine): void {
     ...loops(),
     [Opcode.Return],
   ];
-  const program = closureOf(engine, rows, [record, map, 0, instance, ...callees]);
+  const program = closureOf(engine, rows, [record, map, 0, instance, record, record, record, ...callees]);
   const stopping = [stop, fail].map((body) =>
     closureOf(
       engine,
