@@ -57,6 +57,22 @@ test.each([
   expect(costOf('always', preparation, code)).toBe(cost);
 });
 
+test.each([
+  'for _ = 1, 1 do BODY end',
+  'for _ = 1, 1 do for _ = 1, 1 do BODY end end',
+  'while true do BODY if n > 0 then break end end',
+  'repeat BODY until n > 0',
+  'for _ in pairs { 1 } do BODY if n > 0 then break end end',
+  '::again:: BODY if n < 0 then goto again end',
+])('the round of a loop that does not jump back is charged: %s', (loop) => {
+  const once = `do ${loop.replace('BODY', 'n = n + 1 '.repeat(200))} end`;
+  for (const code of [`for _ = 1, 20 do ${once} end`, `local function f() ${once} end ${'f() '.repeat(20)}`]) {
+    const cost = costOf('off', '', `local n = 0 ${code}`);
+    expect(cost).toBeGreaterThan(20 * 200);
+    expect(costOf('always', '', `local n = 0 ${code}`)).toBe(cost);
+  }
+});
+
 test('a collection does not read two equal strings once for each reference', () => {
   const vm = new Lua({ limits: { memory: 32 * MEBIBYTE } });
   const copies =

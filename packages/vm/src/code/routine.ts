@@ -14,8 +14,8 @@ import { Flow } from './flow';
 
 /** A loop: everything from `head` to `end`, the last jump back to it. */
 export class Loop {
-  /** The instructions of one round, not counting those of the loops inside. */
-  cost = 0;
+  /** What a jump back is charged: all its instructions. Those of an inner loop count once, for the round that has no jump. */
+  readonly cost: number;
   /** Rounds until the tier hears of it. */
   countdown = 0;
   /** As a routine's. */
@@ -27,7 +27,9 @@ export class Loop {
   constructor(
     readonly head: number,
     readonly end: number,
-  ) {}
+  ) {
+    this.cost = end - head + 1;
+  }
 }
 
 /** Arguments that pass without an array. They fill the first registers, whether or not those are parameters. */
@@ -52,7 +54,7 @@ export class Routine {
   readonly argumentRegisters: number = 0;
   /** Calls, and frames that go on inside a loop, until the tier hears of it. */
   countdown = 0;
-  /** What a call is charged: the instructions that are in no loop. 0 until prepared. */
+  /** What a call is charged: all its instructions, once. 0 until prepared. */
   cost = 0;
   /** The length of a call's array of registers. */
   readonly frameSize: number = 0;
@@ -87,6 +89,8 @@ export class Routine {
   fields = NO_SLOTS as unknown[] as Field[];
   /** For each instruction: the shape of a NewTable, the loop of a jump back, or the loop around arithmetic or a call. */
   sites = NO_SLOTS as unknown[] as (Shape | Loop | undefined)[];
+  /** By their ends, from the last. */
+  loops = NO_SLOTS as unknown[] as Loop[];
   hasClosables = false;
   private readonly children: (Routine | undefined)[] = [];
   private knownFlow: Flow | undefined = undefined;
@@ -199,7 +203,8 @@ export class Routine {
           this.hasClosables = true;
       }
     }
-    this.cost = this.findLoops();
+    this.loops = this.findLoops();
+    this.cost = this.sites.length;
   }
 
   private prepareField(index: number): string {
@@ -207,11 +212,11 @@ export class Routine {
     return this.fields[index].key;
   }
 
-  /** Gives each instruction to the innermost loop around it, and says what is left for the function. */
-  private findLoops(): number {
+  /** Gives each jump back its loop, and each call and operator the innermost loop around it. */
+  private findLoops(): Loop[] {
     const { code } = this.prototype;
+    const loops: Loop[] = [];
     const open: Loop[] = [];
-    const outside = { cost: 0 };
     for (let pc = code.length / INSTRUCTION_WIDTH - 1; pc >= 0; pc--) {
       while (open.length > 0 && open[open.length - 1].head > pc) open.pop();
       const opcode = code[pc * INSTRUCTION_WIDTH];
@@ -221,14 +226,14 @@ export class Routine {
         if (loop === undefined) {
           loop = new Loop(head, pc);
           open.push(loop);
+          loops.push(loop);
         }
         this.sites[pc] = loop;
       }
       const isCall = opcode === Opcode.Call || opcode === Opcode.CallOpen || opcode === Opcode.ForInNext;
       if (isCall || (opcode >= Opcode.Add && opcode <= Opcode.ShiftRight)) this.sites[pc] = open.at(-1);
-      (open.at(-1) ?? outside).cost++;
     }
-    return outside.cost || 1;
+    return loops;
   }
 }
 

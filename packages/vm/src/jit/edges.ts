@@ -2,7 +2,7 @@
 // jump targets stop changing; the last version is the one that runs.
 
 import { INSTRUCTION_WIDTH, Opcode } from '@perilune/compiler/bytecode';
-import { Loop } from '../code/routine';
+import type { Loop } from '../code/routine';
 import type { Activation } from './activation';
 import type { Builder } from './builder';
 import { ExitKind, type Unit } from './exits';
@@ -39,8 +39,8 @@ export class Region {
     this.end = loop === undefined ? routine.sites.length : loop.end + 1;
     const points = isResumable ? resumePointsOf(routine, profile) : [];
     this.structure = new Structure(code, this.start, this.end, inlining === undefined ? '' : 'i', points);
-    for (const inner of new Set(routine.sites.slice(this.start, this.end))) {
-      if (inner instanceof Loop) this.computed.set(inner.head, numericOperands(code, inner));
+    for (const inner of routine.loops) {
+      if (inner.head < this.end && inner.end >= this.start) this.computed.set(inner.head, numericOperands(code, inner));
     }
   }
 }

@@ -1,6 +1,6 @@
 // Whether the code that a function or a loop is due for is the right code to generate, and whether now is the time.
 
-import { Loop } from '../code/routine';
+import type { Loop } from '../code/routine';
 import { isFrequent, type Site } from './profile';
 import { ENTRY_COST, profileOf, type Subject, subjectOf } from './subject';
 
@@ -34,10 +34,8 @@ export function addToBacklog(characters: number): void {
 
 function surroundingOf({ policy, routine, loop }: Subject): Subject {
   const { head, end } = loop as Loop;
-  const outer = routine.sites.find(
-    (site, pc) => pc > end && site instanceof Loop && site.end === pc && site.head <= head,
-  );
-  return subjectOf(policy, routine, outer as Loop | undefined);
+  const outer = routine.loops.findLast((other) => other.end > end && other.head <= head);
+  return subjectOf(policy, routine, outer);
 }
 
 /** For a loop that is about to be profiled: leaves a brief one to the code of what is around it. Says whether it did. */

@@ -1,7 +1,7 @@
 // What the dispatch loop saw while a function was warming up. The JS tier bets that it will see the same
 // again. A profile holds shapes and library functions but no Lua value, so states can share it.
 
-import { Loop, type Routine } from '../code/routine';
+import type { Routine } from '../code/routine';
 import { NativeFunction } from '../frames/native';
 import type { Field } from '../values/field';
 import { LuaFunction } from '../values/function';
@@ -147,7 +147,7 @@ export class Profile {
   constructor(routine: Routine) {
     this.sites = newSlots(routine.sites.length) as undefined[];
     this.heads = newSlots(routine.sites.length) as undefined[];
-    for (const loop of routine.sites) if (loop instanceof Loop) this.heads[loop.head] ??= new Site();
+    for (const { head } of routine.loops) this.heads[head] ??= new Site();
   }
 }
 

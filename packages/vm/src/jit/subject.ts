@@ -62,8 +62,6 @@ const FIRST_UNIT_COST = 250_000;
 export const profiled = { instructions: 0 };
 
 export class Subject {
-  /** Its instructions, with those of the loops inside. */
-  readonly size: number;
   /** The calls or rounds so far, with those that the countdown still has to go. */
   private runs = 0;
   /** How many of those there will have been when it gets code. Infinite if it never will. */
@@ -92,12 +90,16 @@ export class Subject {
     /** Undefined for the whole function. */
     readonly loop: Loop | undefined,
   ) {
-    this.size = loop === undefined ? routine.sites.length : loop.end - loop.head + 1;
     this.due = canTranslate(routine, loop) ? policy.runs : Number.POSITIVE_INFINITY;
   }
 
   get counter(): Routine | Loop {
     return this.loop ?? this.routine;
+  }
+
+  /** Its instructions, with those of the loops inside. */
+  get size(): number {
+    return this.counter.cost;
   }
 
   /** The calls or rounds so far. */

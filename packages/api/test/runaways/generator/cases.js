@@ -27,6 +27,7 @@ const FORMS = {
   'in a loop': (step) => `while true do ${step} end`,
   'in a loop that catches errors': (step) =>
     `local function step(...) ${step} end while true do r, MESSAGE = pcall(step, ...) end`,
+  'in loops of one round': (step) => `while true do for _ = 1, 1 do ${`${step} `.repeat(8)} end end`,
   'keeping the results': (step) => `while true do ${step} ${KEEP} end`,
   'fed its own result': (step) => `while true do ${step} a = r end`,
   'in a straight line': (step) => `${step} ${KEEP} `.repeat(8),
