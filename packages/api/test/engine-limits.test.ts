@@ -66,7 +66,10 @@ test.each([
   '::again:: BODY if n < 0 then goto again end',
 ])('the round of a loop that does not jump back is charged: %s', (loop) => {
   const once = `do ${loop.replace('BODY', 'n = n + 1 '.repeat(200))} end`;
-  for (const code of [`for _ = 1, 20 do ${once} end`, `local function f() ${once} end ${'f() '.repeat(20)}`]) {
+  for (const code of [
+    `for _ = 1, 20 do ${once} end`,
+    `local function f() ${once} end ${'f() '.repeat(20)}`,
+  ]) {
     const cost = costOf('off', '', `local n = 0 ${code}`);
     expect(cost).toBeGreaterThan(20 * 200);
     expect(costOf('always', '', `local n = 0 ${code}`)).toBe(cost);

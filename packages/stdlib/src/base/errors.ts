@@ -5,6 +5,7 @@ import {
   checkAny,
   checkFunction,
   errorAtLevel,
+  gatherArguments,
   isTruthy,
   libraryError,
   machine,
@@ -12,6 +13,7 @@ import {
   native,
   optionalIndex,
   optionalString,
+  pair,
   protectedCall,
   raise,
   SIZES,
@@ -38,7 +40,14 @@ export const assert = variadic(
     const message = values.length < 2 ? 'assertion failed!' : values[1];
     return raise(typeof message === 'string' ? libraryError(message) : valueError(message));
   },
-  { intrinsic: 'assert' },
+  {
+    intrinsic: 'assert',
+    fixedBody(a, b, c, d, e) {
+      const count = machine.argumentCount;
+      if (count > 2 || !isTruthy(a)) return gatherArguments.call(this, a, b, c, d, e);
+      return count === 1 ? a : pair(a, b);
+    },
+  },
 );
 
 /** The arguments from `start` on. The callee may be `pcall` again, which copies them again. */

@@ -8,6 +8,7 @@ import {
   checkFunction,
   checkIndex,
   checkString,
+  gatherArguments,
   isTruthy,
   libraryError,
   machine,
@@ -101,14 +102,20 @@ function checkByte(value: Value, position: number): number {
   throw argumentError(position, machine.hasIntegers ? 'value out of range' : 'invalid value');
 }
 
+/** V8 shares the strings of one byte, so none is allocated. */
+function characterOf(code: Value): string {
+  return String.fromCharCode(checkByte(code, 1));
+}
+
 export const char = variadic(
   'string.char',
-  (values) => {
-    // V8 shares the strings of one byte, so none is allocated.
-    if (values.length === 1) return String.fromCharCode(checkByte(values[0], 1));
-    return generate(values.length, fillWithCodes, values);
+  (values) => (values.length === 1 ? characterOf(values[0]) : generate(values.length, fillWithCodes, values)),
+  {
+    intrinsic: 'char',
+    fixedBody(a, b, c, d, e) {
+      return machine.argumentCount === 1 ? characterOf(a) : gatherArguments.call(this, a, b, c, d, e);
+    },
   },
-  { intrinsic: 'char' },
 );
 
 export const reverse = native('string.reverse', (text) => {

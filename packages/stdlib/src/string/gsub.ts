@@ -27,7 +27,7 @@ import {
 } from '@perilune/vm/internal';
 import { TextBuilder } from './builder';
 import { CompiledTexts } from './cache';
-import { captureOf, firstCapture, nextStart, searchAgain, spans, storeCaptures } from './matcher';
+import { captureOf, firstCapture, nextStart, search, searchAgain, spans, storeCaptures } from './matcher';
 import { Capture, invalidCapture, type Pattern, patterns } from './pattern';
 import { checkNarrowIndex } from './positions';
 
@@ -75,9 +75,10 @@ class Substitution extends TextBuilder {
     super();
   }
 
+  /** Starts with the latest match. */
   run(): Result {
-    const { subject, pattern, replacement } = this;
-    while (this.count < this.limit && searchAgain(pattern, subject, this.from, this.end)) {
+    const { pattern, replacement } = this;
+    do {
       this.count++;
       this.start = spans[0];
       this.end = spans[1];
@@ -92,15 +93,18 @@ class Substitution extends TextBuilder {
         if (value === null) return this.resumeWith(this.goOn.bind(this), pattern.bytes);
         this.accept(value);
       }
-      charge(2);
-    }
+    } while (this.findsAnother());
     return pair(this.result(), this.count);
+  }
+
+  private findsAnother(): boolean {
+    charge(2);
+    return this.count < this.limit && searchAgain(this.pattern, this.subject, this.from, this.end);
   }
 
   private goOn(value: Value): Result {
     this.accept(value);
-    charge(2);
-    return this.run();
+    return this.findsAnother() ? this.run() : pair(this.result(), this.count);
   }
 
   private result(): string {
@@ -178,6 +182,12 @@ export const gsub = native('string.gsub', (text, expression, source, most) => {
   const pattern = patterns.get(checkString(expression, 2));
   const all = sizeOf(subject) + 1;
   const limit = most === undefined ? all : Math.max(checkNarrowIndex(most, 4), 0);
-  const possible = pattern.isAnchored ? 1 : all;
-  return new Substitution(subject, pattern, checkReplacement(source), Math.min(limit, possible) | 0).run();
+  const replacement = checkReplacement(source);
+  if (limit === 0 || !search(pattern, subject, 0)) return pair(subject, 0);
+  return new Substitution(
+    subject,
+    pattern,
+    replacement,
+    Math.min(limit, pattern.isAnchored ? 1 : all) | 0,
+  ).run();
 });

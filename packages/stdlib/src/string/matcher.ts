@@ -220,7 +220,10 @@ export function search(pattern: Pattern, subject: string, from: number): boolean
   const length = sizeOf(subject);
   const { isAnchored, prefix, starts } = pattern;
   for (let start = from; start <= length; start++) {
-    if (prefix !== '' && !isAnchored) {
+    if (isAnchored) {
+      // A lexer tries one pattern after another, and most fail here.
+      if (start < length && starts[byteAt(subject, start)] === 0) break;
+    } else if (prefix !== '') {
       start = indexOfShort(subject, prefix, start);
       if (start < 0) break;
     } else if (starts !== ANY_BYTE) {

@@ -302,7 +302,7 @@ function compilePattern(text: string, version: LuaVersion, workspace: Workspace)
     isAnchored,
     captures,
     prefix: leader.kind === Kind.Text ? leader.text : '',
-    starts: maySkip && !isAnchored ? firstBytes(items[0]) : ANY_BYTE,
+    starts: maySkip ? firstBytes(items[0]) : ANY_BYTE,
     isRun: items.length === 2 && (items[0].kind === Kind.One || items[0].kind === Kind.Greedy),
     maxDepth: version === '5.1' ? items.length : MAX_MATCH_DEPTH,
     bytes: workspace.bytes,
