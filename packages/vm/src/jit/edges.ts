@@ -40,7 +40,8 @@ export class Region {
     const points = isResumable ? resumePointsOf(routine, profile) : [];
     this.structure = new Structure(code, this.start, this.end, inlining === undefined ? '' : 'i', points);
     for (const inner of routine.loops) {
-      if (inner.head < this.end && inner.end >= this.start) this.computed.set(inner.head, numericOperands(code, inner));
+      if (inner.head < this.end && inner.end >= this.start)
+        this.computed.set(inner.head, numericOperands(code, inner));
     }
   }
 }

@@ -13,7 +13,7 @@ import type { Field } from '../values/field';
 import { LuaFunction } from '../values/function';
 import { Table } from '../values/table';
 import { metafield, metatableOf } from '../values/types';
-import type { Slot, Value } from '../values/value';
+import { Float, type Slot, type Value } from '../values/value';
 import { Kind, kindOf } from './kinds';
 import { type Profile, Seen, Site } from './profile';
 
@@ -47,14 +47,16 @@ function observeWrite(site: Site, object: Value, field: Field): void {
   if (object.metatable?.getField(NEW_INDEX) !== undefined) site.seen |= Seen.Irregular;
 }
 
-function observeIndex(site: Site, object: Value, key: Value): void {
+function observeIndex(site: Site, object: Value, given: Value): void {
   site.note(0, object);
-  site.note(1, key);
+  site.note(1, given);
   if (!(object instanceof Table)) return;
+  const key = given instanceof Float ? given.value : given;
+  const isSmall = typeof key === 'number' && (key | 0) === key;
+  if (!isSmall) site.seen |= Seen.Irregular;
   const floats = object.hash?.floats;
   site.seen |= floats === undefined ? Seen.Boxed : Seen.Unboxed;
-  const isIndex =
-    typeof key === 'number' && (key | 0) === key && key >= 0 && key < (floats ?? object.array).length;
+  const isIndex = isSmall && key >= 0 && key < (floats ?? object.array).length;
   if (!isIndex) site.seen |= Seen.Outside;
   if (!isIndex || object.getInteger(key) === undefined) site.seen |= Seen.Miss;
 }

@@ -23,7 +23,7 @@ import {
   possibleKinds,
 } from './numbers';
 import { Seen } from './profile';
-import { integerType, MAX_SIGNED, STRING, TABLE, tableType } from './types';
+import { integerType, MAX_SIGNED, MIN_SIGNED, STRING, TABLE, tableType } from './types';
 
 export const LENGTH_TYPE = integerType(0, MAX_SIGNED);
 
@@ -41,10 +41,16 @@ function isTableSite(builder: Builder, register: number): boolean {
   return builder.site !== undefined && only(possibleKinds(builder, register, builder.kinds(0)), Kind.Table);
 }
 
-/** A key that has only been a 32-bit integer, as a safe integer; otherwise undefined. */
+/** A key that has only had the value of a 32-bit integer, as a safe integer; otherwise undefined. */
 function emitIntegerKey(builder: Builder, operand: number): IntegerCode | undefined {
   const kinds = possibleKinds(builder, operand, builder.kinds(1));
-  return only(kinds, Kind.Signed32) ? emitAsInteger(builder, operand, kinds) : undefined;
+  if (only(kinds, Kind.Signed32)) return emitAsInteger(builder, operand, kinds);
+  if (!only(kinds, Kind.Signed32 | Kind.Float) || builder.saw(Seen.Irregular)) return undefined;
+  // Code written for Lua 5.1 computes its keys with `/` and `^`, which now give floats.
+  const double = emitAsDouble(builder, operand, kinds);
+  const text = builder.emitScratch(`${double}|0`);
+  builder.emitGuard(`${text}!==${double}`);
+  return { text, min: MIN_SIGNED, max: MAX_SIGNED };
 }
 
 function isInArrayCode({ text, min }: IntegerCode, array: string): string {
@@ -82,7 +88,7 @@ export function emitIndexRead(builder: Builder): void {
   if (index !== undefined && !builder.saw(Seen.Miss | Seen.Unboxed)) {
     builder.emitGuard(`(${value}=${table}.array[${index.text}])===undefined`);
   } else {
-    const key = builder.emitValue(c);
+    const key = index?.text ?? builder.emitValue(c);
     if (index !== undefined) {
       const array = builder.emitScratch(`${table}.array`);
       builder.emit(
@@ -95,7 +101,8 @@ export function emitIndexRead(builder: Builder): void {
     }
     const mayInherit = `${table}.metatable!==undefined&&${value}===undefined`;
     if (builder.kinds(0) === Kind.PlainTable) builder.emitGuard(mayInherit);
-    else builder.emit(`if(${mayInherit})${builder.attemptCode(value, getIndex, table, key)}`);
+    else
+      builder.emit(`if(${mayInherit})${builder.attemptCode(value, getIndex, table, builder.valueCode(c))}`);
   }
   builder.emitAssign(a, value);
 }
@@ -105,7 +112,7 @@ export function emitIndexWrite(builder: Builder): void {
   const isTable = isTableSite(builder, a);
   const table = isTable ? emitAsTable(builder, a) : builder.emitValue(a);
   const index = isTable ? emitIntegerKey(builder, b) : undefined;
-  const key = builder.emitValue(b);
+  const key = index?.text ?? builder.emitValue(b);
   const isFloat =
     index !== undefined &&
     builder.saw(Seen.Unboxed) &&
@@ -141,7 +148,7 @@ export function emitIndexWrite(builder: Builder): void {
     );
   }
   if (index === undefined) builder.emit(builder.attemptCode(undefined, setIndex, table, key, value));
-  else builder.emit(setItemCode(builder, table, key, value));
+  else builder.emit(setItemCode(builder, table, builder.valueCode(b), value));
 }
 
 /** Up to here V8 allocates an array in line. */

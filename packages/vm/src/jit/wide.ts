@@ -87,6 +87,9 @@ function shiftByConstant({ high, low }: Halves, count: number): Halves {
   return { high: `${high}>>>${-count}`, low: `${low}>>>${-count}|${high}<<${32 + count}` };
 }
 
+/** By the count of a shift to the right: the factor that does it, for an integer that is safe and not negative. */
+const SHRINKERS = Float64Array.from({ length: 65 }, (_, count) => 1 / Number(1n << BigInt(count)));
+
 function emitShift(builder: Builder, { left, right, leftKinds, rightKinds }: Operands): boolean {
   if (!only(rightKinds, Kind.Safe)) return false;
   const isLeft = builder.opcode === Opcode.ShiftLeft;
@@ -101,6 +104,10 @@ function emitShift(builder: Builder, { left, right, leftKinds, rightKinds }: Ope
     builder.emitAssign(builder.a, `${low}>>>${count.text}`, integerType(0, Math.floor(max / 2 ** count.min)));
   } else if (count.min === count.max) {
     emitAssignHalves(builder, builder.a, shiftByConstant(halves, isLeft ? count.min : -count.min));
+  } else if (!isLeft && form === 'integer' && min >= 0 && count.min >= 0) {
+    if (count.max >= SHRINKERS.length) builder.emitGuard(`${count.text}>=${SHRINKERS.length}`);
+    const scaled = `${low}*${builder.use(SHRINKERS)}[${count.text}]`;
+    builder.emitAssign(builder.a, `${builder.use(Math.floor)}(${scaled})`, integerType(0, max));
   } else if (isLeft && count.min >= 0 && count.max < 32) {
     const carried = `${low}>>>1>>>31-${count.text}`;
     emitAssignHalves(builder, builder.a, {

@@ -17,15 +17,16 @@ export function isBitwise(operator: Opcode): boolean {
 
 /** The modulo of Lua 5.3 and 5.4 floats, whose sign is that of the divisor. */
 export function floatModulo(dividend: number, divisor: number): number {
+  // Division is many times quicker than `%` on doubles, and exact while the product stays safe.
+  if (dividend > 0 && divisor > 0 && Number.isSafeInteger(dividend) && Number.isSafeInteger(divisor))
+    return dividend - Math.floor(dividend / divisor) * divisor;
   const remainder = dividend % divisor;
   return remainder !== 0 && remainder < 0 !== divisor < 0 ? remainder + divisor : remainder;
 }
 
 /** The modulo of safe integers, for a positive divisor. */
 export function safeModulo(dividend: number, divisor: number): number {
-  // Division is many times quicker than `%` on doubles, and exact while the product stays safe.
-  if (dividend >= 0) return dividend - Math.floor(dividend / divisor) * divisor;
-  return floatModulo(dividend, divisor) + 0;
+  return dividend === 0 ? 0 : floatModulo(dividend, divisor) + 0;
 }
 
 /** C's `pow`, which unlike `**` gives 1 for a base of 1 whatever the exponent. */

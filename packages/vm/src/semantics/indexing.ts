@@ -140,9 +140,10 @@ export function setIndex(object: Value, key: Value, value: Value, field?: Field)
   return chainError(NEW_INDEX);
 }
 
-/** `table[key] = value`, for a safe integer key. */
-export function setItem(table: Table, key: number, value: Value): null | undefined {
-  if (table.metatable !== undefined || (key | 0) !== key) return setIndex(table, key, value);
+/** `table[key] = value`, for a key that is a whole number. */
+export function setItem(table: Table, key: Value, value: Value): null | undefined {
+  if (table.metatable !== undefined || typeof key !== 'number' || (key | 0) !== key)
+    return setIndex(table, key, value);
   try {
     table.setInteger(key | 0, value);
     return undefined;
@@ -153,8 +154,11 @@ export function setItem(table: Table, key: number, value: Value): null | undefin
 
 export function setField(object: Value, field: Field, value: Value): null | undefined {
   if (object instanceof Table) {
+    const { metatable } = object;
+    if (metatable === undefined || metatable.shape.mayHaveNewIndex === false)
+      return rawAssign(object, undefined, value, field);
     const slot = field.slotIn(object.shape);
-    if (slot >= 0 && (object.metatable === undefined || object.slot(slot) !== undefined)) {
+    if (slot >= 0 && object.slot(slot) !== undefined) {
       object.setSlot(slot, value);
       return undefined;
     }

@@ -77,10 +77,14 @@ export class HashPart {
   find(key: Value): number {
     if (typeof key === 'string') return this.findString(key);
     if (typeof key === 'number' && (key | 0) === key) return this.findInteger(key);
+    const isHashed = this.entries.length > MAX_SCANNED * 2 && typeof key !== 'object' && hasOwnHash(key);
+    return isHashed ? this.findByHash(key) : this.findByIdentity(key);
+  }
+
+  /** For a key that has no hash of ours, or a part that has no index. */
+  findByIdentity(key: Value): number {
     const { entries } = this;
-    if (entries.length > MAX_SCANNED * 2) {
-      return typeof key === 'object' || !hasOwnHash(key) ? this.findInMap(key) : this.findByHash(key);
-    }
+    if (entries.length > MAX_SCANNED * 2) return this.findInMap(key);
     for (let position = 0; position < entries.length; position += 2) {
       if (entries[position] === key) return position;
     }

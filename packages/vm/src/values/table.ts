@@ -145,6 +145,7 @@ export class Table {
   get(key: Value): Value {
     if (typeof key === 'string') return this.getString(key);
     if (typeof key === 'number' && (key | 0) === key) return this.getInteger(key);
+    if (key instanceof Table) return this.hash?.valueAt(this.hash.findByIdentity(key));
     const normalized = normalizeKey(key);
     if (typeof normalized === 'number' && (normalized | 0) === normalized) return this.getInteger(normalized);
     return key === undefined ? undefined : this.hash?.valueAt(this.hash.find(normalized));
