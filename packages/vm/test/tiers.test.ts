@@ -1,6 +1,6 @@
 import { compile } from '@perilune/compiler';
 import { beforeEach, describe, expect, test } from 'vitest';
-import { profiled } from '../src/jit/subject';
+import { history } from '../src/jit/subject';
 import { generatedBy, MODES, newState, run } from './support';
 
 const HOT = `
@@ -11,14 +11,14 @@ const HOT = `
 
 // As in a process that has run for a while.
 beforeEach(() => {
-  profiled.instructions = 1e6;
+  history.profiled = 1e6;
 });
 
 test("a process's first units come sooner, but not for a script that is over at once", () => {
-  profiled.instructions = 0;
+  history.profiled = history.met = 0;
   const count = (rounds) => generatedBy(() => run(HOT.replace('200000', rounds))).length;
   expect([count(5000), count(40000)]).toEqual([0, 2]);
-  profiled.instructions = 1e6;
+  history.profiled = 1e6;
   expect(count(15000)).toBe(0);
 });
 

@@ -50,16 +50,18 @@ const FIRST_LOOK = 2000;
 
 /**
  * A program's first units are its hottest by far, and until V8 has optimised the dispatch loop that is slow too. So the
- * wait starts at this share, and grows to the whole while so many instructions are profiled.
+ * wait starts at this share, and grows to the whole while so many instructions are profiled. It also does while so many
+ * are met at all, since a broad program keeps V8 busy with the engine itself.
  */
 const FIRST_CAUTION = 1 / 16;
-const BOLD_INSTRUCTIONS = 600;
+const BOLD_INSTRUCTIONS = 3000;
+const BROAD_PROGRAM = 50_000;
 
 /** The first unit of all runs the tier's own code for the first time, which takes as long as this many instructions. */
 const FIRST_UNIT_COST = 250_000;
 
-/** The instructions that this process has started to profile. */
-export const profiled = { instructions: 0 };
+/** The instructions that this process has started to profile, and those of all functions that it has called. */
+export const history = { profiled: 0, met: 0 };
 
 export class Subject {
   /** The calls or rounds so far, with those that the countdown still has to go. */
@@ -91,6 +93,7 @@ export class Subject {
     readonly loop: Loop | undefined,
   ) {
     this.due = canTranslate(routine, loop) ? policy.runs : Number.POSITIVE_INFINITY;
+    if (loop === undefined) history.met += this.size;
   }
 
   get counter(): Routine | Loop {
@@ -118,8 +121,8 @@ export class Subject {
   breakEven(size: number, spared: number): number {
     const toil = this.heat === 0 ? 0 : (TOIL_WEIGHT * this.counter.toil) / this.heat;
     const delay = this.loop === undefined ? 1 : LOOP_DELAY;
-    const earlier = this.earlierInstructions ?? profiled.instructions;
-    const caution = Math.min(FIRST_CAUTION + earlier / BOLD_INSTRUCTIONS, 1);
+    const earlier = this.earlierInstructions ?? history.profiled;
+    const caution = Math.min(FIRST_CAUTION + earlier / BOLD_INSTRUCTIONS + history.met / BROAD_PROGRAM, 1);
     const cost = this.policy.runs * caution * (size + UNIT_COST + size ** 2 / DOUBLING_SIZE);
     return (delay * (cost + (earlier === 0 ? FIRST_UNIT_COST : 0))) / (spared + toil + ENTRY_COST);
   }
@@ -137,8 +140,8 @@ export class Subject {
   /** Has it profiled for this many calls or rounds from now, and then given code. */
   profileFor(runs: number): void {
     if (this.earlierInstructions === undefined) {
-      this.earlierInstructions = profiled.instructions;
-      profiled.instructions += this.size + UNIT_COST;
+      this.earlierInstructions = history.profiled;
+      history.profiled += this.size + UNIT_COST;
     }
     this.runs = this.heat;
     this.counter.countdown = 0;

@@ -16,6 +16,10 @@ const ATTENTION = 400;
 /** The samples that show what a function or a loop calls. */
 const EARLY_SAMPLES = 10;
 
+/** Profiling costs V8 time too, so code that has long shown nothing new is sampled more seldom. */
+const SETTLING_SAMPLES = 16;
+const SETTLED_STRIDES = 4;
+
 /** Each time that code is thrown away the next takes more misses, so all code settles. */
 const TOLERANCE_GROWTH = 4;
 
@@ -90,7 +94,8 @@ function advance(subject: Subject): void {
   noteSample(subject);
   if (subject.samples === EARLY_SAMPLES && !policy.isEager) hurryCallees(subject);
   attend(subject);
-  subject.wait(subject.stride * jitter());
+  const isSettled = subject.samples > subject.lastNews * 2 + SETTLING_SAMPLES;
+  subject.wait(subject.stride * (isSettled ? SETTLED_STRIDES : 1) * jitter());
 }
 
 /** Looks at a function or a loop whose countdown has run out, and gives its code if it has any by now. */
