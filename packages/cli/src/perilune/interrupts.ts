@@ -2,8 +2,6 @@
 // blocked cannot be stopped. The listener is therefore taken off whenever the next turn may be far away,
 // and Ctrl-C then ends the process as it does by default.
 
-import { TUNING_DELAY, tuneEngine } from './tuning';
-
 /** Milliseconds that a script runs between turns of the event loop. Each turn costs it some optimised code. */
 export const SLICE = 150;
 
@@ -14,21 +12,19 @@ export class Interrupts {
   private isPending = false;
   private isListening = false;
   private hasWaited = false;
-  private tuneAt: number | undefined = undefined;
   private overdueAt = Number.POSITIVE_INFINITY;
 
   /** `flush` saves the output that a sudden end would lose. */
-  constructor(private readonly flush: () => void) {}
+  constructor(
+    private readonly flush: () => void,
+    private readonly onPoll: (now: number) => void,
+  ) {}
 
   /** A run's signal is read at each poll, even inside a library call. This one never fires. */
   get aborted(): boolean {
     const now = performance.now();
     if (now > this.overdueAt) this.beforeWaiting();
-    this.tuneAt ??= now + TUNING_DELAY;
-    if (now > this.tuneAt) {
-      this.tuneAt = Number.POSITIVE_INFINITY;
-      tuneEngine();
-    }
+    this.onPoll(now);
     return false;
   }
 

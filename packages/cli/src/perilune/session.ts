@@ -25,6 +25,7 @@ import type { Options } from './options';
 import { PREFIX, report } from './output/reporting';
 import { isTerminal, streamsOf, withOrderedOutput } from './output/streams';
 import { programFunction } from './program';
+import { Tuner } from './tuning';
 
 /** C Lua flushes after each `print`. So does this, until a script prints more lines than this in a slice. */
 const PROMPT_LINES_PER_SLICE = 64;
@@ -35,7 +36,11 @@ const closeState = native('perilune finalizers', finalizeAll);
 export class Session {
   private readonly state: State;
   private readonly stdout: Stream;
-  private readonly interrupts = new Interrupts(() => this.stdout.flush());
+  private readonly tuner = new Tuner();
+  private readonly interrupts = new Interrupts(
+    () => this.stdout.flush(),
+    (now) => this.tuner.review(now, this.state.heap.generated),
+  );
   private readonly node = nodeHost({ beforeWaiting: this.interrupts.beforeWaiting });
   private readonly host = (this.options.sandbox ? streamsOf : withOrderedOutput)(this.node, () =>
     this.stdout.flush(),

@@ -1,11 +1,14 @@
-// V8 is tuned for code that runs for minutes. A command that runs for a second or two waits less for the optimiser, and
-// leaves the other cores more, if that inlines less and takes on fewer functions. This process is ours to tune.
+// V8 is tuned for code that runs for minutes. A broad script that runs for a second or two waits less for the optimiser,
+// and leaves the other cores more, if that inlines less and takes on fewer functions. This process is ours to tune.
 
 import { readdirSync } from 'node:fs';
 import { IS_TRAINING } from './training';
 
 /** A script that ends sooner than this many milliseconds is spared the cost of loading `node:v8`. */
-export const TUNING_DELAY = 40;
+const DELAY = 40;
+
+/** Bytes of code, for some 2,000 instructions. A script that runs fewer gives the optimiser little to do. */
+const BROAD_SCRIPT = 2 ** 18;
 
 /** The last major version of V8 that is known to have these flags: an unknown flag prints an error. */
 const LAST_KNOWN_VERSION = 13;
@@ -35,18 +38,38 @@ function favourMainThread({ getPriority, setPriority }: typeof import('node:os')
   }
 }
 
-export function tuneEngine(): void {
-  const { v8, bun, deno } = process.versions;
-  if (bun !== undefined || deno !== undefined || process.execArgv.some((flag) => flag.includes('inlin')))
-    return;
-  // A code cache fits only the flags that it was made under. That goes for Node's own modules too.
-  if (process.env[IS_TRAINING] !== undefined) return;
-  const system = require('node:os') as typeof import('node:os');
-  const cores = system.availableParallelism();
-  favourMainThread(system, cores);
-  const { setFlagsFromString } = require('node:v8') as typeof import('node:v8');
-  if (Number.parseInt(v8, 10) > LAST_KNOWN_VERSION) return;
-  setFlagsFromString(INLINING_FLAG);
-  if (cores <= 2) setFlagsFromString(TWO_CORE_FLAG);
-  if (v8.startsWith('11.3.')) setFlagsFromString(BUDGET_FLAGS);
+/** Tunes V8 as the script turns out to need it. */
+export class Tuner {
+  private startAt: number | undefined = undefined;
+  private hasStarted = false;
+  /** The flags that wait for the script to be a broad one. */
+  private thrift = '';
+
+  /** For each poll. `codeSize` is the bytes of code made for the functions that have run. */
+  review(now: number, codeSize: number): void {
+    this.startAt ??= now + DELAY;
+    if (now > this.startAt && !this.hasStarted) this.start();
+    if (this.thrift === '' || codeSize < BROAD_SCRIPT) return;
+    setFlags(this.thrift);
+    this.thrift = '';
+  }
+
+  private start(): void {
+    this.hasStarted = true;
+    const { v8, bun, deno } = process.versions;
+    if (bun !== undefined || deno !== undefined || process.execArgv.some((flag) => flag.includes('inlin')))
+      return;
+    // A code cache fits only the flags that it was made under. That goes for Node's own modules too.
+    if (process.env[IS_TRAINING] !== undefined) return;
+    const system = require('node:os') as typeof import('node:os');
+    const cores = system.availableParallelism();
+    favourMainThread(system, cores);
+    if (Number.parseInt(v8, 10) > LAST_KNOWN_VERSION) return;
+    if (cores <= 2) setFlags(TWO_CORE_FLAG);
+    this.thrift = v8.startsWith('11.3.') ? `${INLINING_FLAG} ${BUDGET_FLAGS}` : INLINING_FLAG;
+  }
+}
+
+function setFlags(flags: string): void {
+  (require('node:v8') as typeof import('node:v8')).setFlagsFromString(flags);
 }
