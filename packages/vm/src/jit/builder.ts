@@ -268,9 +268,14 @@ export class Builder {
     return `{${variable === 'varargs' ? '' : `carried=${variable};`}exit=${this.exits.length - 1};break X${count}}`;
   }
 
+  /** A condition that charges instructions, and holds if a poll is then due. */
+  overdrawsCode(cost: number): string {
+    return `(${this.machine}.budget-=${cost})<0`;
+  }
+
   /** A condition that charges instructions, and holds if a poll then wants the stack stopped. */
   chargeCode(cost: number): string {
-    return `(${this.machine}.budget-=${cost})<0&&!\`\${${this.use(POLL)}}\``;
+    return `${this.overdrawsCode(cost)}&&!\`\${${this.use(POLL)}}\``;
   }
 
   /** Leaves before the instruction if the condition holds. */

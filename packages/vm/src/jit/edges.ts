@@ -103,7 +103,13 @@ export class Edges {
   /** Charges a round of a loop, and starts the next. */
   emitJumpBack(loop: Loop): void {
     const { builder } = this;
-    builder.emitGuard(builder.chargeCode(loop.cost), ExitKind.Poll, loop.head);
+    // The unit's own loop leaves the poll to `runLoop`, which says why.
+    const isOwn = loop === this.region.loop;
+    builder.emitGuard(
+      isOwn ? builder.overdrawsCode(loop.cost) : builder.chargeCode(loop.cost),
+      ExitKind.Poll,
+      loop.head,
+    );
     this.emitPatience(loop.head);
     this.emitJump(loop.head);
   }

@@ -8,6 +8,7 @@ import { begin, executeFrom, finishInstruction, goOnInLoop } from '../interprete
 import type { Handback } from '../interpreter/tier';
 import { unwind } from '../machine/frame';
 import { collect, machine, stopped } from '../machine/machine';
+import { poll } from '../machine/meter';
 import { joinHalves } from '../semantics/wide-integers';
 import type { Closure } from '../values/closure';
 import { widen } from '../values/layouts';
@@ -24,7 +25,7 @@ export const enum ExitKind {
   Entry,
   /** The instruction's callee stopped. */
   Waiting,
-  /** A poll at the head of a loop wants the stack stopped. */
+  /** A poll at the head of a loop is due, or wants the stack stopped. */
   Poll,
   /** The loop is over. */
   Done,
@@ -225,8 +226,17 @@ function handBack(pc: number, open: Value[] | undefined, stop: Phase | undefined
 export function runLoop(unit: Unit, closure: Closure, registers: Slot[], varargs: Value[]): Handback {
   const { room } = machine;
   machine.room = room - unit.weight;
-  const exit = unit.exits[unit.run(closure, registers, varargs)];
-  if (exit.unboxed.length > 0) rebox(unit, exit, registers, spilled, 1);
+  let exit: Exit;
+  // It is called anew after a poll. The code that V8 makes for a call under way takes no import for a constant.
+  do {
+    exit = unit.exits[unit.run(closure, registers, varargs)];
+    if (exit.unboxed.length > 0) rebox(unit, exit, registers, spilled, 1);
+  } while (
+    exit.kind === ExitKind.Poll &&
+    exit.pc === unit.subject.loop?.head &&
+    !machine.isTracing &&
+    poll()
+  );
   const open = openListOf(exit, registers, varargs, spilled[0]);
   spilled[0] = undefined;
   if (isMiss(exit)) noteMiss(unit, exit);
