@@ -194,7 +194,18 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
             index = key | 0;
             if (index !== key) break;
             value = index >= 0 && index < array.length ? array[index] : undefined;
-            if (value === undefined && (object.metatable !== undefined || object.hash !== undefined)) break;
+            if (value === undefined) {
+              if (object.hash !== undefined) {
+                const { floats } = object.hash;
+                if (floats === undefined || index < 0 || index >= floats.length) break;
+                const double = floats[index];
+                // It is nil, or needs a box.
+                if (!(Math.floor(double) < double)) break;
+                value = double;
+              } else if (object.metatable !== undefined) {
+                break;
+              }
+            }
             registers[instruction.a] = value;
             instruction = instruction.next;
             continue;
@@ -321,19 +332,41 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
           instruction = holds ? instruction.target : instruction.next;
           continue;
         }
-        const areSmall = (left | 0) === left && (right | 0) === right;
-        let exact = Number.POSITIVE_INFINITY;
-        if (operation === Operation.Add) exact = left + right;
-        else if (operation === Operation.Subtract) exact = left - right;
-        else if (operation === Operation.Multiply) exact = left * right;
-        else if (areSmall && left > 0 && right > 0) exact = ((left | 0) % (right | 0)) | 0;
-        const small = exact | 0;
-        // A whole result is an integer only if both operands are. A zero may be -0, except from two that are not.
-        const isInteger = small === exact && areSmall && (small !== 0 || (left !== 0 && right !== 0));
-        if (isInteger || Math.floor(exact) !== exact) {
-          registers[instruction.a] = isInteger ? small : exact;
-          instruction = instruction.next;
-          continue;
+        const one = left | 0;
+        const other = right | 0;
+        if (one === left && other === right && operation !== Operation.Divide) {
+          // Only the tests are done on doubles, so the next instruction does not wait for a conversion.
+          let isExact: boolean;
+          if (operation === Operation.Add) {
+            index = (one + other) | 0;
+            isExact = ((one ^ index) & (other ^ index)) >= 0;
+          } else if (operation === Operation.Subtract) {
+            index = (one - other) | 0;
+            isExact = ((one ^ other) & (one ^ index)) >= 0;
+          } else if (operation === Operation.Multiply) {
+            index = Math.imul(one, other);
+            isExact = index === left * right;
+          } else {
+            isExact = one >= 0 && other > 0;
+            index = isExact ? (one % other) | 0 : 0;
+          }
+          // In Lua 5.1 a zero among the operands may be -0, or make the result that.
+          if (isExact && (index !== 0 || (one !== 0 && other !== 0) || machine.hasIntegers === true)) {
+            registers[instruction.a] = index;
+            instruction = instruction.next;
+            continue;
+          }
+        } else if (operation !== Operation.Modulo) {
+          let double: number;
+          if (operation === Operation.Multiply) double = left * right;
+          else if (operation === Operation.Add) double = left + right;
+          else double = operation === Operation.Subtract ? left - right : left / right;
+          // A whole result may need a box.
+          if (Math.floor(double) !== double) {
+            registers[instruction.a] = double;
+            instruction = instruction.next;
+            continue;
+          }
         }
       }
     } else if (operation === Operation.SetIndex) {
@@ -343,11 +376,24 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
       if (typeof key === 'number' && object instanceof Table && object.metatable === undefined) {
         const { array } = object;
         index = key | 0;
-        if (index === key && index >= 0 && index < array.length) {
-          const { c } = instruction;
-          array[index] = (c >= 0 ? registers[c] : instruction.constant) as Value;
-          instruction = instruction.next;
-          continue;
+        value = instruction.c >= 0 ? (registers[instruction.c] as Value) : instruction.constant;
+        if (index === key && index >= 0) {
+          if (index < array.length) {
+            array[index] = value;
+            instruction = instruction.next;
+            continue;
+          }
+          const floats = object.hash?.floats;
+          if (
+            floats !== undefined &&
+            index < floats.length &&
+            typeof value === 'number' &&
+            Math.floor(value) < value
+          ) {
+            floats[index] = value;
+            instruction = instruction.next;
+            continue;
+          }
         }
       }
     } else if (operation === Operation.ReturnFew) {

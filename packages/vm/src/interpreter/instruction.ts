@@ -44,6 +44,7 @@ export const enum Operation {
   Subtract, //          R[a] = V[b] - V[c]
   Multiply, //          R[a] = V[b] * V[c]
   Modulo, //            R[a] = V[b] % V[c]
+  Divide, //            R[a] = V[b] / V[c]
 
   SetIndex, //          R[a][V[b]] = V[c]
   ReturnFew, //         return R[a], ..., R[a+b-1], which the side buffer has room for

@@ -33,6 +33,7 @@ function operationOf(opcode: Opcode): Operation {
     case Opcode.Subtract: return Operation.Subtract;
     case Opcode.Multiply: return Operation.Multiply;
     case Opcode.Modulo: return Operation.Modulo;
+    case Opcode.Divide: return Operation.Divide;
     case Opcode.Loop: return Operation.Loop;
     case Opcode.ForLoop: return Operation.ForLoop;
     case Opcode.JumpIfTrue: case Opcode.JumpIfFalse: return Operation.IfTruthy;

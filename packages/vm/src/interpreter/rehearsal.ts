@@ -12,6 +12,7 @@ import { LEAST_RESULTS, machine, pair, stop } from '../machine/machine';
 import { dropSpareRegisters, STACK_ROOM } from '../machine/spare-registers';
 import { Hook } from '../runtime/hooks';
 import { Closure, INLINE_UPVALUES } from '../values/closure';
+import { HashPart } from '../values/hash-part';
 import { widen } from '../values/layouts';
 import { Table } from '../values/table';
 import { Cell, NO_SLOTS, newSlots, type Value } from '../values/value';
@@ -52,7 +53,8 @@ const HASHED = 9;
 const [RECORD, INSTANCE, CELL, FRACTION, WHOLE, JOINED, FREE] = [0, 1, 2, 3, 4, 5, 6];
 
 // What the upvalues hold. Those before the first callee hold the record again.
-const [UPPER_RECORD, UPPER_MAP, SCRATCH, UPPER_INSTANCE, FIRST_CALLEE] = [0, 1, 2, 3, INLINE_UPVALUES + 1];
+const [UPPER_RECORD, UPPER_MAP, SCRATCH, UPPER_INSTANCE, UPPER_FLOATS] = [0, 1, 2, 3, 4];
+const FIRST_CALLEE = INLINE_UPVALUES + 1;
 
 function closureOf(
   engine: Engine,
@@ -119,6 +121,9 @@ function accesses(): Row[] {
   for (const key of [ONE, ZERO, FRACTION, WHOLE, TEXT]) {
     rows.push([Opcode.GetIndex, FREE, RECORD, key], [Opcode.SetIndex, RECORD, key, key === ONE ? ONE : FREE]);
   }
+  rows.push([Opcode.GetUpvalue, FREE + 1, UPPER_FLOATS]);
+  for (const key of [ONE, TWO, MANY]) rows.push([Opcode.GetIndex, FREE, FREE + 1, key]);
+  rows.push([Opcode.SetIndex, FREE + 1, ONE, FRACTION]);
   // A place in the array that nothing has written.
   rows.push([Opcode.GetIndex, FREE, RECORD, TWO]);
   return rows;
@@ -133,8 +138,10 @@ function operators(): Row[] {
     [LARGE, WHOLE],
     [WHOLE, WHOLE],
     [ZERO, WHOLE],
+    [WHOLE, MINUS_ONE],
+    [FRACTION, FRACTION],
   ]) {
-    for (const opcode of [Opcode.Add, Opcode.Subtract, Opcode.Multiply, Opcode.Modulo])
+    for (const opcode of [Opcode.Add, Opcode.Subtract, Opcode.Multiply, Opcode.Modulo, Opcode.Divide])
       rows.push([opcode, FREE, left, right]);
     for (const opcode of [Opcode.JumpIfEqual, Opcode.JumpIfLess, Opcode.JumpIfAtMost])
       rows.push([opcode, 1, left, right]);
@@ -241,6 +248,9 @@ export function rehearse(engine: Engine): void {
   const map = new Table();
   const joined = (CONSTANTS[HASHED] as string).split(' ').join(' ');
   map.set(joined, 1);
+  const floats = new Table();
+  floats.hash = new HashPart();
+  floats.hash.floats = Float64Array.of(0.5, 0.5, 1);
   const ending = closureOf(engine, [[Opcode.Return]], []);
   const tiered = [() => 1, () => 2].map((enter) =>
     Object.assign(closureOf(engine, [[Opcode.Return]], []), { enter }),
@@ -279,7 +289,7 @@ export function rehearse(engine: Engine): void {
     ...loops(),
     [Opcode.Return],
   ];
-  const program = closureOf(engine, rows, [record, map, 0, instance, record, record, record, ...callees]);
+  const program = closureOf(engine, rows, [record, map, 0, instance, floats, record, record, ...callees]);
   const stopping = [stop, fail].map((body) =>
     closureOf(
       engine,
