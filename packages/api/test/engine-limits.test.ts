@@ -265,3 +265,30 @@ test('a huge name of a module is converted in pieces, between which the clock is
   expect(vm.tryEval('package.searchers[2](name)', { limits: { time: 30 } }).error?.limit).toBe('time');
   expect(decode.mock.calls.reduce((sum, [bytes]) => sum + bytes.length, 0)).toBeLessThan(2 ** 22);
 });
+
+test('a level of the stack is charged by its depth in Lua 5.1', () => {
+  const vm = new Lua({ version: '5.1', limits: { instructions: 1e5 } });
+  const code = `rounds = 0 local function down(n)
+    if n > 0 then return 1 + down(n - 1) end
+    while true do getfenv(4000) rounds = rounds + 1 end
+  end down(4000)`;
+  expect(vm.tryEval(code).error?.limit).toBe('instructions');
+  expect(vm.get('rounds')).toBeLessThan(100);
+});
+
+test('a time limit ends the first call of a huge function while that is made ready, and a later call runs it', () => {
+  const vm = new Lua({ preload: 'huge = load(("x = 1 "):rep(2e5))' });
+  let now = 0;
+  vi.spyOn(performance, 'now').mockImplementation(() => now++);
+  expect(vm.tryEval('huge()', { limits: { time: 6 } }).error?.limit).toBe('time');
+  expect(vm.eval('local before = x huge() return before, x')).toEqual([undefined, 1]);
+});
+
+test('the clock is read after each unit of generated code', () => {
+  const vm = new Lua({ jit: 'always' });
+  vm.eval('chunks = {} for i = 1, 500 do chunks[i] = load("return " .. i) end');
+  let now = 0;
+  vi.spyOn(performance, 'now').mockImplementation(() => now++);
+  vm.tryEval('for i = 1, 500 do last = chunks[i]() end', { limits: { time: 50 } });
+  expect(vm.get('last')).toBeLessThan(50);
+});

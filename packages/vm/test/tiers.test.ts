@@ -346,3 +346,26 @@ describe.each(MODES)('jit %s', (jit) => {
     expect(run('return tonumber("0x10\\0z")', { jit })).toEqual([undefined]);
   });
 });
+
+test('a function whose types take long to settle gets no code', () => {
+  const isGenerated = (count) => {
+    const names = Array.from({ length: count }, (_, index) => `a${index}`);
+    const source = `local ${names} = ${names.map(() => 1)}
+      for _ = 1, 2 do ${names
+        .slice(1)
+        .map((name, index) => `a${index} = ${name}`)
+        .join(' ')} ${names.at(-1)} = "x" end
+      return a0`;
+    const texts = generatedBy(() => expect(run(source, { jit: 'always' })).toEqual([1]));
+    return texts.some((text) => !text.includes('(closure,registers'));
+  };
+  expect([isGenerated(10), isGenerated(190)]).toEqual([true, false]);
+});
+
+test("a function's heat counts the loops that it leaves in their first round", () => {
+  const source = `
+    local function step(n) while true do ${'n = n + 1 '.repeat(60)} if n > 0 then return n end end end
+    ${'step(0) '.repeat(10)} for _ = 1, 40000 do step(0) end`;
+  const texts = generatedBy(() => run(source));
+  expect(texts.some((text) => !text.includes('(closure,registers'))).toBe(true);
+});

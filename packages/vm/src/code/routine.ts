@@ -2,6 +2,7 @@ import { type Constant, INSTRUCTION_WIDTH, Opcode, type Prototype } from '@peril
 import type { Instruction } from '../interpreter/instruction';
 import { machine } from '../machine/machine';
 import { allocate } from '../machine/memory';
+import { exert } from '../machine/meter';
 import { SIZES } from '../machine/sizes';
 import { STACK_ROOM } from '../machine/spare-registers';
 import { type Field, fieldNamed } from '../values/field';
@@ -44,6 +45,15 @@ const LONG_FUNCTION = 1024;
 
 /** Capturing this many upvalues takes the time and the memory of an instruction. */
 const UPVALUES_PER_INSTRUCTION = 8;
+
+/** Making so many instructions ready to run takes as long as touching so many bytes. */
+const STRETCH = 1024;
+const STRETCH_BYTES = 2 ** 21;
+
+/** For each instruction that is made ready: lets a limit end the run, in which case a later one starts again. */
+export function paceCode(pc: number): void {
+  if (pc % STRETCH === STRETCH - 1) exert(STRETCH_BYTES);
+}
 
 export const NO_RESUME_POINTS = NO_SLOTS as readonly boolean[];
 
@@ -164,7 +174,7 @@ export class Routine {
     this.knownSize = this.size() + bytes;
   }
 
-  /** It sets `cost` last, so if JavaScript's stack runs out meanwhile, it is simply done again. */
+  /** It sets `cost` last, so if JavaScript's stack or the run's time runs out meanwhile, it is simply done again. */
   prepare(): void {
     const { code, constants, version } = this.prototype;
     this.constants = newSlots(constants.length + 1);
@@ -177,6 +187,7 @@ export class Routine {
     this.sites = newSlots(code.length / INSTRUCTION_WIDTH) as undefined[];
     const constructors: { pc: number; remaining: number; keys: string[] }[] = [];
     for (let at = 0, pc = 0; at < code.length; at += INSTRUCTION_WIDTH, pc++) {
+      paceCode(pc);
       const register = code[at + 1];
       switch (code[at]) {
         case Opcode.GetUpvalueField:
@@ -216,15 +227,18 @@ export class Routine {
   private findLoops(): Loop[] {
     const { code } = this.prototype;
     const loops: Loop[] = [];
+    let byHead: Map<number, Loop> | undefined;
     const open: Loop[] = [];
     for (let pc = code.length / INSTRUCTION_WIDTH - 1; pc >= 0; pc--) {
       while (open.length > 0 && open[open.length - 1].head > pc) open.pop();
       const opcode = code[pc * INSTRUCTION_WIDTH];
       if (opcode === Opcode.Loop || opcode === Opcode.ForLoop) {
         const head = code[pc * INSTRUCTION_WIDTH + 1];
-        let loop = open.findLast((other) => other.head === head);
+        byHead ??= new Map();
+        let loop = byHead.get(head);
         if (loop === undefined) {
           loop = new Loop(head, pc);
+          byHead.set(head, loop);
           open.push(loop);
           loops.push(loop);
         }

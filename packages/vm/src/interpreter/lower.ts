@@ -2,7 +2,7 @@
 // Watched code, for hooks and profiles, fuses nothing and has a Watch before each instruction.
 
 import { INSTRUCTION_WIDTH, isJump, OPCODES, OPEN, Opcode } from '@perilune/compiler/bytecode';
-import { FEW_ARGUMENTS, type Loop, type Routine } from '../code/routine';
+import { FEW_ARGUMENTS, type Loop, paceCode, type Routine } from '../code/routine';
 import { LEAST_RESULTS, machine } from '../machine/machine';
 import { isShortText } from '../machine/meter';
 import { SIZES } from '../machine/sizes';
@@ -70,6 +70,7 @@ class Lowering {
     this.nil = ~routine.prototype.constants.length;
     this.starts = newSlots(routine.sites.length) as never[];
     for (let pc = this.starts.length - 1; pc >= 0; pc--) {
+      paceCode(pc);
       const instruction = this.lower(pc, this.opcodeAt(pc), 0);
       this.starts[pc] = isWatched ? watched(instruction, this.opcodeAt(pc)) : this.fuse(instruction);
     }

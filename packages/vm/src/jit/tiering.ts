@@ -3,6 +3,7 @@
 import { NO_RESUME_POINTS } from '../code/routine';
 import { NEVER } from '../interpreter/countdown';
 import type { Tier } from '../interpreter/tier';
+import { requestPoll } from '../machine/meter';
 import { type Exit, ExitKind, runLoop, type Unit } from './exits';
 import { observe, observeCaches, observeResults } from './observers';
 import { addToBacklog, defersToSurrounding, furtherWait, hurryCallees, noteSample } from './planning';
@@ -58,6 +59,8 @@ function generate(subject: Subject, profile: Profile | undefined): void {
   routine.attention = 0;
   if (discarded !== undefined) assignBlame(discarded);
   if (profile !== undefined) observeCaches(profile, routine);
+  // This takes far longer than the instructions that led to it.
+  requestPoll();
   const unit = translate(subject, profile);
   subject.discarded = undefined;
   subject.unit = unit;

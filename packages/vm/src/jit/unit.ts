@@ -18,8 +18,15 @@ import type { Profile } from './profile';
 import { resumptionCode } from './resumption';
 import type { Subject } from './subject';
 
-/** V8 would not optimise more than this, and generating it takes time that no limit interrupts. */
+/** V8 would not optimise more than this. */
 const MAX_UNIT_INSTRUCTIONS = 4000;
+
+/**
+ * No limit interrupts the writing of a unit, which starts again until its types settle. It is given up when it would pass
+ * this many instructions in all, some tens of milliseconds. Each counts once more for so many registers of its function.
+ */
+const MAX_WRITTEN_INSTRUCTIONS = 32_000;
+const REGISTERS_PER_INSTRUCTION = 32;
 
 export function canTranslate(routine: Routine, loop: Loop | undefined): boolean {
   return (loop === undefined ? routine.sites.length : loop.end - loop.head) <= MAX_UNIT_INSTRUCTIONS;
@@ -184,14 +191,18 @@ function compileFactory(parameters: string[], body: string): ((...values: unknow
 
 /**
  * Generates code for a function, whose `entry` it becomes, or for a loop. Without a profile it never guesses.
- * Gives undefined if the code would be too large, or JavaScript refuses to compile text.
+ * Gives undefined if the code would be too large or too slow to write, or JavaScript refuses to compile text.
  */
 export function translate(subject: Subject, profile: Profile | undefined): Unit | undefined {
   const { routine, loop } = subject;
   const unit = new Unit(subject);
   const region = new Region(unit, new Activation(routine, profile), loop);
+  const effort = subject.size * (1 + routine.frameSize / REGISTERS_PER_INSTRUCTION);
+  let written = 0;
   let builder: Builder;
   do {
+    written += effort;
+    if (written > MAX_WRITTEN_INSTRUCTIONS) return undefined;
     builder = new Builder(region.activation);
     emitBody(builder, region);
   } while (builder.isOutdated);

@@ -118,12 +118,14 @@ export function link(thread: Thread, origin: Frame | undefined): void {
   thread.top = top;
 }
 
+const LEVELS_PER_INSTRUCTION = 4;
+
 /** The frame of the function at a level, where 0 is the one that is running. */
 export function levelOf(top: Frame | undefined, level: number): Frame | undefined {
   let remaining = level;
   let frame = level < 0 ? undefined : top;
   while (frame !== undefined && (frame.callee === undefined || remaining-- > 0)) frame = frame.parent;
-  if (level > 1) spend((level - Math.max(remaining, 0)) / 4);
+  if (level > 1) spend((level - Math.max(remaining, 0)) / LEVELS_PER_INSTRUCTION);
   return frame;
 }
 
@@ -132,10 +134,10 @@ export function scriptLevelOf(top: Frame | undefined, level: number): Frame | nu
   if (machine.hasIntegers || level <= 0) return levelOf(top, level);
   let frame = levelOf(top, 0);
   let remaining = level;
-  for (; frame !== undefined && remaining > 0; frame = levelOf(frame, 1)) {
-    spend(1 / 4);
+  let passed = 0;
+  for (; frame !== undefined && remaining > 0; frame = levelOf(frame, 1), passed++)
     remaining -= 1 + (frame.isTailCall ? (frame.lostLevels ?? 1) : 0);
-  }
+  spend(passed / LEVELS_PER_INSTRUCTION);
   return remaining < 0 ? null : frame;
 }
 
