@@ -55,7 +55,7 @@ const FIRST_LOOK = 2000;
  */
 const FIRST_CAUTION = 1 / 16;
 const BOLD_INSTRUCTIONS = 3000;
-const BROAD_PROGRAM = 50_000;
+const BROAD_PROGRAM = 25_000;
 
 /** The first unit of all runs the tier's own code for the first time, which takes as long as this many instructions. */
 const FIRST_UNIT_COST = 250_000;

@@ -24,6 +24,9 @@ const SETTLED_STRIDES = 4;
 /** Each time that code is thrown away the next takes more misses, so all code settles. */
 const TOLERANCE_GROWTH = 4;
 
+/** Code of more characters than this costs V8 more to replace, and takes more misses in proportion. */
+const USUAL_UNIT = 3000;
+
 /** The calls and rounds that run in code without a profile. */
 const BASELINE_PATIENCE = 40;
 
@@ -110,8 +113,9 @@ function review(subject: Subject): Unit | undefined {
   return subject.unit;
 }
 
-function toleranceOf({ policy, generation }: Subject): number {
-  return policy.tolerance * TOLERANCE_GROWTH ** Math.max(generation - Number(policy.isEager), 0);
+function toleranceOf({ policy, generation, unit }: Subject): number {
+  const size = policy.isEager ? 1 : Math.max((unit?.size ?? 0) / USUAL_UNIT, 1);
+  return policy.tolerance * size * TOLERANCE_GROWTH ** Math.max(generation - Number(policy.isEager), 0);
 }
 
 /** Notes that code left for want of a path. The dispatch loop goes on, and now and then profiles what was missing. */
