@@ -24,7 +24,8 @@ function run(name, code, limits) {
       } catch {}
     },
   };
-  const vm = new Lua({ jit, globals, limits: { memory }, modules: {}, stdout() {}, stderr() {} });
+  const version = name.includes('5.1') ? '5.1' : '5.4';
+  const vm = new Lua({ jit, version, globals, limits: { memory }, modules: {}, stdout() {}, stderr() {} });
   const start = performance.now();
   const { error } = vm.tryEval(code, { limits });
   const time = Math.round(performance.now() - start);

@@ -79,6 +79,31 @@ export const SLOW = {
   'slow host function': 'while true do slow() end',
 };
 
+const LEFTOVER = 'do local a, b, c, d, s = 1, 2, 3, 4, big() end';
+const AGAIN = 'if n < 190 then go() end';
+
+/** These put many times the limit where only JavaScript would hold it. One with "5.1" in its name is for that dialect. */
+const HIDING = {
+  'dead registers of a deep stack': `local function go() ${LEFTOVER} ${AGAIN} end go()`,
+  'dead registers of coroutines': `for i = 1, 200 do kept[i] = coroutine.wrap(function() ${LEFTOVER} coroutine.yield() end) kept[i]() end`,
+  'the tails of lists of results': 'for i = 200, 5, -1 do table.unpack({ [i] = big() }, 1, i) end',
+  'replaced lists of searchers': `local function go() package.searchers = { type, function() ${AGAIN} end, big = big() } require "x" end pcall(go)`,
+  'a field that os.time has read': `local function go()
+    os.time(setmetatable({}, {
+      __index = function(_, key) return key == "isdst" and big() or 1 end,
+      __newindex = function(t, key) if next(t) then ${AGAIN} error() end rawset(t, key, 1) end }))
+    end pcall(go)`,
+  'the keys of table.foreach in 5.1': `local function go() local t = { [{ big() }] = 1 } table.foreach(t, function(key) t[key] = nil key = nil ${AGAIN} return 1 end) end go()`,
+  'replaced modules in 5.1': `local G, go = _G
+    local function declare() package.loaded.m = { big() } module("m", function(m) m = nil ${AGAIN} end) end
+    function go() G.setfenv(declare, G) declare() end go()`,
+  'chunks that a profile has seen called': `for i = 1, 200 do
+      local callee = load("return function() return 1 end, '" .. big() .. "'", "=x")()
+      kept[i] = load("return function(f) return f() + " .. i .. " end")()
+      for _ = 1, 100 do kept[i](callee) end
+    end`,
+};
+
 /** The memory limit must stop each. */
 export const GROWING = {
   numbers: FILL('i + 0.5'),
@@ -147,4 +172,11 @@ export const GROWING = {
   'one string in an error value': `${BIG} local t = {} for i = 1, 5e4 do t[i] = {[big] = 1} end error(t)`,
   'a long name in a traceback': `local function f(n) if n > 0 then f(n - 1) end ${FILL('{}')} end _G[("f"):rep(2^24)] = f f(30)`,
   'results whose keys look like indexes': `local t = {} for i = 1, 6e4 do t[i] = {["1000"] = 1} end take(t) ${FILL('{}')}`,
+  ...Object.fromEntries(
+    Object.entries(HIDING).map(([name, code]) => [
+      name,
+      `local n = 0 local function big() n = n + 1 local s = ("x"):rep(2^21) .. n s:byte() return s end
+      local kept = {} do ${code} end ${FILL('big()')}`,
+    ]),
+  ),
 };

@@ -10,7 +10,7 @@ import {
   machine,
   metafield,
   none,
-  runSteps,
+  runHolding,
   type Steps,
   toText,
   type Value,
@@ -22,10 +22,11 @@ import { tostring } from './conversion';
 const TO_STRING = fieldNamed('__tostring');
 const LONGEST_PIECE = 65536;
 
-function* printAll(values: Value[]): Steps {
+function* printAll(values: Value[], held: Value[]): Steps {
   const { state } = machine;
   // Before 5.4, `print` converts with whatever the global `tostring` is.
   const convert = state.dialect.version >= '5.4' ? tostring : yield getIndex(state.globals, 'tostring');
+  held[0] = convert;
   let line = '';
   for (let index = 0; index < values.length; index++) {
     const text = toText(yield convert === tostring ? display(values[index]) : call(convert, values[index]));
@@ -43,7 +44,7 @@ function* printAll(values: Value[]): Steps {
   return none();
 }
 
-export const print = variadic('print', (values) => runSteps(printAll(values)));
+export const print = variadic('print', (values) => runHolding((held) => printAll(values, held)));
 
 /** The registry's key for whether warnings are shown. */
 export const WARNINGS_ON = '_WARNINGS';

@@ -73,14 +73,18 @@ function checkField(field: Field, value: Value): number {
   return whole;
 }
 
+function truthIfGiven(value: Value): boolean | undefined {
+  return value === undefined ? undefined : isTruthy(value);
+}
+
 function* timeOfFields(table: Table): Steps {
   const fields = {} as Record<Field, number>;
   for (const field of machine.state.dialect.version >= '5.4' ? FIELDS : FIELDS.toReversed()) {
     fields[field] = checkField(field, yield getIndex(table, field));
   }
-  const isdst = yield getIndex(table, 'isdst');
+  const isSummer = truthIfGiven(yield getIndex(table, 'isdst'));
   charge(CALENDAR_COST);
-  const time = localTime(fields, isdst === undefined ? undefined : isTruthy(isdst));
+  const time = localTime(fields, isSummer);
   const normalized = breakDown(time, false);
   if (!fitsField(normalized.year - BASE_YEAR)) return unrepresentable('time');
   if (machine.hasIntegers) {

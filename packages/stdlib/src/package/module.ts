@@ -13,8 +13,8 @@ import {
   machine,
   native,
   none,
+  runHolding,
   runningThread,
-  runSteps,
   type Steps,
   setIndex,
   Table,
@@ -27,20 +27,22 @@ import { canReach, claim, isConfined } from '../sandbox/confinement';
 import { split } from './split';
 
 /** The table at a dotted name below `root`, made as needed. */
-function* tableAt(root: Value, name: string): Steps<Table> {
+function* tableAt(root: Value, name: string, held: Value[]): Steps<Table> {
   let table = root as Table;
   for (const key of split(name, '.')) {
     charge(1);
     const known = table.get(key);
     const next = known ?? new Table();
     if (!(next instanceof Table)) throw libraryError(`name conflict for module '${name}'`);
+    held[0] = table;
+    held[1] = next;
     if (known === undefined) yield setIndex(table, key, next);
     table = next;
   }
   return table;
 }
 
-function* declareModule(name: string, options: Value[]): Steps {
+function* declareModule(name: string, options: Value[], held: Value[]): Steps {
   const { state } = machine;
   const caller = levelOf(runningThread().top, 1)?.callee;
   if (!(caller instanceof Closure)) throw libraryError("'module' not called from a Lua function");
@@ -54,7 +56,9 @@ function* declareModule(name: string, options: Value[]): Steps {
   const loaded = isShared ? registryTable(state, '_LOADED') : new Table();
   const known = yield getIndex(loaded, name);
   const root = isShared && isConfined() ? state.globals : threadGlobals();
-  const module = known instanceof Table ? known : yield* tableAt(root, name);
+  held.push(undefined, undefined, environment, known, root);
+  const module = known instanceof Table ? known : yield* tableAt(root, name, held);
+  held.push(module);
   if (module !== known) yield setIndex(loaded, name, module);
   if ((yield getIndex(module, '_NAME')) === undefined) {
     yield setIndex(module, '_M', module);
@@ -72,7 +76,7 @@ function* declareModule(name: string, options: Value[]): Steps {
 
 export const moduleFunction = variadic('module', ([name, ...options]) => {
   const checked = checkString(name, 1);
-  return atRest(() => runSteps(declareModule(checked, options)));
+  return atRest(() => runHolding((held) => declareModule(checked, options, held)));
 });
 
 export const seeall = native('package.seeall', (value) => {

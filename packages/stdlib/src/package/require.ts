@@ -62,12 +62,13 @@ const KEEP_TWO = defineContinuation({
   },
 });
 
-/** Leaves the loader and its data in the holdings. */
+/** Leaves the loader and its data first in the holdings. */
 function* findLoader(name: string, holdings: Holdings): Steps<void> {
   const { state } = machine;
   const field = searchersField(state);
   const searchers = yield getIndex(registryTable(state, PACKAGE), field);
   if (!(searchers instanceof Table)) throw libraryError(`'package.${field}' must be a table`);
+  holdings.values[2] = searchers;
   let reasons = '';
   for (let index = 1; searchers.get(index) !== undefined; index++) {
     charge(1);

@@ -12,6 +12,7 @@ import {
   metafield,
   native,
   none,
+  runHolding,
   runSteps,
   runtimeError,
   type Steps,
@@ -24,41 +25,44 @@ import { checkList, measure, readItem, Use } from './access';
 const PAIRS = fieldNamed('__pairs');
 
 /** Visits the keys of a container until `visit` gives a value. */
-function* visitKeys(container: Value, visit: (key: Value) => Steps<Value>): Steps<Value> {
+function* visitKeys(container: Value, held: Value[], visit: (key: Value) => Steps<Value>): Steps<Value> {
   const iterator = yield call(metafield(container, PAIRS), container);
+  held[0] = iterator;
   for (
     let key = yield call(iterator, container);
     key !== undefined;
     key = yield call(iterator, container, key)
   ) {
     charge(1);
+    held[1] = key;
     const result = yield* visit(key);
     if (result !== undefined) return result;
   }
   return undefined;
 }
 
-function* visitContainer(container: Value, visitor: Value): Steps {
-  const result = yield* visitKeys(container, function* (key) {
+function* visitContainer(container: Value, visitor: Value, held: Value[]): Steps {
+  const result = yield* visitKeys(container, held, function* (key) {
     return yield call(visitor, key, yield getIndex(container, key));
   });
   return result ?? none();
 }
 
-function* largestKeyOf(container: Value): Steps {
+function* largestKeyOf(container: Value, held: Value[]): Steps {
   let largest = 0;
   // biome-ignore lint/correctness/useYield: this visitor calls nothing
-  yield* visitKeys(container, function* (key) {
+  yield* visitKeys(container, held, function* (key) {
     if (typeof key === 'number' && key > largest) largest = key;
     return undefined;
   });
   return largest;
 }
 
-function* visitEntries(table: Table, visitor: Value): Steps {
+function* visitEntries(table: Table, visitor: Value, held: Value[]): Steps {
   for (let cursor = table.advance(0); cursor !== 0; ) {
     charge(1);
     const key = table.keyAt(cursor);
+    held[0] = key;
     const result = yield call(visitor, key, table.valueAt(cursor));
     if (result !== undefined) return result;
     // The visitor may have rearranged the table.
@@ -79,10 +83,10 @@ function* visitItems(table: Value, visitor: Value): Steps {
 }
 
 export const foreach = native('table.foreach', (table, visitor) =>
-  runSteps(
+  runHolding((held) =>
     isContainer(table)
-      ? visitContainer(table, checkFunction(visitor, 2))
-      : visitEntries(checkTable(table, 1), checkFunction(visitor, 2)),
+      ? visitContainer(table, checkFunction(visitor, 2), held)
+      : visitEntries(checkTable(table, 1), checkFunction(visitor, 2), held),
   ),
 );
 
@@ -101,7 +105,7 @@ export const setn = native('table.setn', (table) => {
 });
 
 export const maxn = native('table.maxn', (value) => {
-  if (isContainer(value)) return runSteps(largestKeyOf(value));
+  if (isContainer(value)) return runHolding((held) => largestKeyOf(value, held));
   const table = checkTable(value, 1);
   let largest = 0;
   charge(table.array.length >> 4);

@@ -34,7 +34,7 @@ const LONG_RANGE = 100;
 
 /**
  * The list and its order. Each operation gives null if it stopped, so a step is written
- * `operation() ?? (yield sorter.pause())`, which for a nil item just hands that nil back.
+ * `operation() ?? (yield sorter.pause(...))`, which for a nil item just hands that nil back.
  */
 class Sorter implements Holdings {
   readonly values: Value[] = [];
@@ -79,12 +79,13 @@ class Sorter implements Holdings {
     return null;
   }
 
-  /** What to yield. A callback may take items out of the list, so those in hand are shown to the collector. */
-  pause(one?: Value, other?: Value, third?: Value): Result {
+  /** What to yield. A callback may take items out of the list, so all that are in variables are shown to the collector. */
+  pause(left: Value, right: Value, pivot: Value, other: Value): Result {
     const { values } = this;
-    values[0] = one;
-    values[1] = other;
-    values[2] = third;
+    values[0] = left;
+    values[1] = right;
+    values[2] = pivot;
+    values[3] = other;
     return this.outcome;
   }
 }
@@ -98,6 +99,10 @@ function* quicksort(sorter: Sorter, length: number): Steps {
   // The longer side of each split waits here, so there are at most 31 pairs of bounds.
   const waiting = [1, length];
   let scatter = 0;
+  let left: Value;
+  let right: Value;
+  let pivot: Value;
+  let other: Value;
   while (waiting.length > 0) {
     let high = waiting.pop() as number;
     let low = waiting.pop() as number;
@@ -108,52 +113,54 @@ function* quicksort(sorter: Sorter, length: number): Steps {
       if (scatter !== 0 && size >= LONG_RANGE) middle = low + (size >> 2) + (scatter % ((size >> 2) * 2));
 
       // Put the first, the middle and the last item in order.
-      let left = sorter.get(low) ?? (yield sorter.pause());
-      let right = sorter.get(high) ?? (yield sorter.pause(left));
-      if (isTruthy(sorter.precedes(right, left) ?? (yield sorter.pause(left, right)))) {
-        sorter.set(low, right) ?? (yield sorter.pause(left));
-        sorter.set(high, left) ?? (yield sorter.pause());
+      left = sorter.get(low) ?? (yield sorter.pause(left, right, pivot, other));
+      right = sorter.get(high) ?? (yield sorter.pause(left, right, pivot, other));
+      if (isTruthy(sorter.precedes(right, left) ?? (yield sorter.pause(left, right, pivot, other)))) {
+        sorter.set(low, right) ?? (yield sorter.pause(left, right, pivot, other));
+        sorter.set(high, left) ?? (yield sorter.pause(left, right, pivot, other));
       }
       if (size === 1) break;
-      let pivot = sorter.get(middle) ?? (yield sorter.pause());
+      pivot = sorter.get(middle) ?? (yield sorter.pause(left, right, pivot, other));
       let end = low;
-      let other = sorter.get(low) ?? (yield sorter.pause(pivot));
-      let isMisplaced = sorter.precedes(pivot, other) ?? (yield sorter.pause(pivot, other));
+      other = sorter.get(low) ?? (yield sorter.pause(left, right, pivot, other));
+      let isMisplaced = sorter.precedes(pivot, other) ?? (yield sorter.pause(left, right, pivot, other));
       if (!isTruthy(isMisplaced)) {
         end = high;
-        other = sorter.get(high) ?? (yield sorter.pause(pivot));
-        isMisplaced = sorter.precedes(other, pivot) ?? (yield sorter.pause(pivot, other));
+        other = sorter.get(high) ?? (yield sorter.pause(left, right, pivot, other));
+        isMisplaced = sorter.precedes(other, pivot) ?? (yield sorter.pause(left, right, pivot, other));
       }
       if (isTruthy(isMisplaced)) {
-        sorter.set(middle, other) ?? (yield sorter.pause(pivot));
-        sorter.set(end, pivot) ?? (yield sorter.pause());
+        sorter.set(middle, other) ?? (yield sorter.pause(left, right, pivot, other));
+        sorter.set(end, pivot) ?? (yield sorter.pause(left, right, pivot, other));
       }
       if (size === 2) break;
 
       // Park the pivot before the last item, and close in from both sides.
-      pivot = sorter.get(middle) ?? (yield sorter.pause());
-      other = sorter.get(high - 1) ?? (yield sorter.pause(pivot));
-      sorter.set(middle, other) ?? (yield sorter.pause(pivot));
-      sorter.set(high - 1, pivot) ?? (yield sorter.pause(pivot));
+      pivot = sorter.get(middle) ?? (yield sorter.pause(left, right, pivot, other));
+      other = sorter.get(high - 1) ?? (yield sorter.pause(left, right, pivot, other));
+      sorter.set(middle, other) ?? (yield sorter.pause(left, right, pivot, other));
+      sorter.set(high - 1, pivot) ?? (yield sorter.pause(left, right, pivot, other));
       let split = low;
       for (let back = high - 1; ; ) {
         for (;;) {
-          left = sorter.get(++split) ?? (yield sorter.pause(pivot));
-          if (!isTruthy(sorter.precedes(left, pivot) ?? (yield sorter.pause(pivot, left)))) break;
+          left = sorter.get(++split) ?? (yield sorter.pause(left, right, pivot, other));
+          if (!isTruthy(sorter.precedes(left, pivot) ?? (yield sorter.pause(left, right, pivot, other))))
+            break;
           if (isOld ? split > high : split === high - 1) throw invalidOrder();
         }
         for (;;) {
-          right = sorter.get(--back) ?? (yield sorter.pause(pivot, left));
-          if (!isTruthy(sorter.precedes(pivot, right) ?? (yield sorter.pause(pivot, left, right)))) break;
+          right = sorter.get(--back) ?? (yield sorter.pause(left, right, pivot, other));
+          if (!isTruthy(sorter.precedes(pivot, right) ?? (yield sorter.pause(left, right, pivot, other))))
+            break;
           if (back < (isOld ? low : split)) throw invalidOrder();
         }
         if (back < split) break;
-        sorter.set(split, right) ?? (yield sorter.pause(pivot, left));
-        sorter.set(back, left) ?? (yield sorter.pause(pivot));
+        sorter.set(split, right) ?? (yield sorter.pause(left, right, pivot, other));
+        sorter.set(back, left) ?? (yield sorter.pause(left, right, pivot, other));
       }
-      if (isOld) pivot = sorter.get(high - 1) ?? (yield sorter.pause(left));
-      sorter.set(high - 1, left) ?? (yield sorter.pause(pivot));
-      sorter.set(split, pivot) ?? (yield sorter.pause());
+      if (isOld) pivot = sorter.get(high - 1) ?? (yield sorter.pause(left, right, pivot, other));
+      sorter.set(high - 1, left) ?? (yield sorter.pause(left, right, pivot, other));
+      sorter.set(split, pivot) ?? (yield sorter.pause(left, right, pivot, other));
 
       if (split - low < high - split) {
         waiting.push(split + 1, high);

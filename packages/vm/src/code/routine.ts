@@ -57,6 +57,10 @@ export function paceCode(pc: number): void {
 
 export const NO_RESUME_POINTS = NO_SLOTS as readonly boolean[];
 
+export interface CalleeReference {
+  readonly routine: Routine | null | undefined;
+}
+
 /** A prototype made ready to run, with the code that runs it. States share it. */
 export class Routine {
   // A call reads these first five, which share a line of the processor's cache.
@@ -150,6 +154,16 @@ export class Routine {
     this.chunk.generatedSize += bytes;
     machine.state.heap.generated += bytes;
     allocate(bytes);
+  }
+
+  /** Notes that the tier's data for it refers to a callee, whose chunk thus lives as long. The running state pays. */
+  keepCallee(reference: CalleeReference): void {
+    if (!reference.routine || reference.routine.chunk === this.chunk) return;
+    const { heap } = machine.state;
+    heap.callees ??= new WeakMap();
+    const references = heap.callees.get(this.chunk);
+    if (references === undefined) heap.callees.set(this.chunk, [reference]);
+    else references.push(reference);
   }
 
   /** Estimated bytes, with the functions inside. */

@@ -154,6 +154,12 @@ export interface Holdings {
   bytes: number;
 }
 
+/** As `runSteps`, for steps that note the values in their variables in the list that they are given. */
+export function runHolding(start: (held: Value[]) => Steps): Result {
+  const holdings: Holdings = { values: [], bytes: 0 };
+  return runSteps(start(holdings.values), holdings);
+}
+
 /** Runs steps until they return or a call in them stops. */
 export function runSteps(steps: Steps, holdings?: Holdings, input?: Value): Result {
   let latest = input;

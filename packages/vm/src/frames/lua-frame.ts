@@ -58,6 +58,13 @@ export class LuaFrame extends Frame {
     return this.phase === Phase.Waiting ? flow.liveWhileWaiting(this.pc) : flow.live[this.pc];
   }
 
+  /** For a collection, which counts no leftover. */
+  dropLeftovers(): void {
+    const { registers } = this;
+    for (let register = this.liveCount(); register < registers.length; register++)
+      registers[register] = undefined;
+  }
+
   /** The value of a register, looking through its cell. */
   read(register: number): Value {
     const slot = this.registers[register];

@@ -1,8 +1,9 @@
 // JavaScript frees memory, but cannot say how much is alive, clear a weak table or run a finalizer on
 // demand. So the vm has a mark pass of its own, which runs only when one of those is asked for.
 
+import type { CalleeReference, Routine } from '../code/routine';
 import { type Frame, Within } from '../machine/frame';
-import { machine } from '../machine/machine';
+import { clearResults, machine } from '../machine/machine';
 import { Abort, requestPoll } from '../machine/meter';
 import { SIZES } from '../machine/sizes';
 import type { State } from '../state';
@@ -58,6 +59,8 @@ export class Heap {
   live = 0;
   /** The part of `used` that is generated code. The limit counts it, but a script must not see its tier. */
   generated = 0;
+  /** By chunk: what its profiles and generated code have come to refer to while this state ran. */
+  callees: WeakMap<Routine, CalleeReference[]> | undefined = undefined;
   /** Concatenations of long strings since a collection last flattened those. Each may be a node in memory. */
   joints = 0;
   /** `machine.debt` while another state is on the machine. */
@@ -184,11 +187,13 @@ export class Heap {
 
   /**
    * Measures the live data, clears weak tables and queues finalizers. The state must be on the machine, and
-   * the frames of the current run on the heap. Ends that run if the live data is over the limit, or its time is up.
+   * the frames and results of the current run on the heap. Ends that run if the live data is over the limit, or its time is up.
    */
   collect(): void {
     const { state } = this;
     const { activeRun } = state;
+    // What long lists of results left behind is garbage that the pass does not see.
+    clearResults();
     const deadline = (activeRun?.meter.deadline ?? Number.POSITIVE_INFINITY) + PASS_GRACE;
     // Code that is in a call to the host goes on afterwards, and could hide what it holds from a pass that had waited.
     const mayWait = activeRun?.isOutermost === true && deadline < Number.POSITIVE_INFINITY;
@@ -221,6 +226,7 @@ export class Heap {
     this.isBehind = false;
     this.excusedDebt = 0;
     if (flattensAll) this.joints = 0;
+    marker.countKeptCode();
     this.noteMeasure(marker, machine.debt - pass.debt);
   }
 

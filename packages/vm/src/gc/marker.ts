@@ -300,6 +300,7 @@ export class Marker {
     for (; frame !== undefined && this.stepsToLook-- > 0; frame = frame.parent) {
       this.bytes += frame.size();
       this.visit(frame.callee);
+      if (frame instanceof LuaFrame) frame.dropLeftovers();
       frame.visit(frame instanceof LuaFrame ? this.visitSlots : this.visitBorrowed);
       if (frame instanceof TaskFrame) this.bytes += frame.kept.length * SIZES.slot;
     }
@@ -314,6 +315,17 @@ export class Marker {
     if (this.chunks.size === this.chunks.add(chunk).size) return;
     this.bytes += chunk.size() + chunk.generatedSize;
     this.generatedBytes += chunk.generatedSize;
+  }
+
+  /** Comes last. The chunks that only the tier's data keeps count as generated code. */
+  countKeptCode(): void {
+    const { callees } = this.state.heap;
+    if (callees === undefined) return;
+    const visible = this.bytes - this.generatedBytes;
+    for (const chunk of this.chunks) {
+      for (const { routine } of callees.get(chunk) ?? []) if (routine) this.countCode(routine);
+    }
+    this.generatedBytes = this.bytes - visible;
   }
 
   private traverseTable(table: Table): void {

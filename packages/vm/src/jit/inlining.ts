@@ -51,6 +51,7 @@ function regionOfCallee(
   const fits = base + callee.prototype.registerCount + (demand?.count ?? 0) < MAX_REGISTERS;
   if (!pays || !fits || !isInlinable(callee)) return undefined;
   unit.inlinedSize += profile.seenCount;
+  activation.routine.keepCallee({ routine: callee });
   return new Region(unit, new Activation(callee, profile, base, { pc, demand }));
 }
 

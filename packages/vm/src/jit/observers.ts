@@ -222,6 +222,7 @@ export function observe(
   }
   site.count++;
   OBSERVERS[opcodeAt(closure, pc)]?.(site, instruction, registers, closure);
+  if (site.count === 1) closure.routine.keepCallee(site);
 }
 
 /** A field's inline cache may have changed this often for reasons that have passed. */
