@@ -19,6 +19,18 @@ function declarationOf(checker: ts.TypeChecker, name: ts.Node): ts.Declaration |
   return (isImported ? checker.getAliasedSymbol(symbol) : symbol)?.valueDeclaration;
 }
 
+/** A number in a table of constants, which is an object that is declared `as const`. */
+function memberOf(
+  checker: ts.TypeChecker,
+  table: ts.Declaration,
+  access: ts.PropertyAccessExpression,
+): number | undefined {
+  if (!ts.isVariableDeclaration(table) || !(table.parent.flags & ts.NodeFlags.Const)) return undefined;
+  const member = checker.getTypeAtLocation(table).getProperty(access.name.text);
+  const type = member && checker.getTypeOfSymbol(member);
+  return type?.isNumberLiteral() ? type.value : undefined;
+}
+
 /** The value of an expression of numerals, constants and enum members, or undefined for any other. */
 function numberOf(checker: ts.TypeChecker, node: ts.Node): number | undefined {
   if (ts.isNumericLiteral(node)) return Number(node.text);
@@ -38,7 +50,7 @@ function numberOf(checker: ts.TypeChecker, node: ts.Node): number | undefined {
   const declaration = declarationOf(checker, name);
   if (declaration === undefined) return undefined;
   if (ts.isPropertyAccessExpression(node)) {
-    if (!ts.isEnumDeclaration(declaration)) return undefined;
+    if (!ts.isEnumDeclaration(declaration)) return memberOf(checker, declaration, node);
     const member = declaration.members.find((each) => each.name.getText() === node.name.text);
     const value = member && checker.getConstantValue(member);
     return typeof value === 'number' ? value : undefined;
