@@ -292,3 +292,12 @@ test('the clock is read after each unit of generated code', () => {
   vm.tryEval('for i = 1, 500 do last = chunks[i]() end', { limits: { time: 50 } });
   expect(vm.get('last')).toBeLessThan(50);
 });
+
+test('what the exits of generated code know of its numbers counts as memory', () => {
+  const vm = new Lua({ jit: 'always' });
+  const names = Array.from({ length: 150 }, (_, index) => `a${index}`);
+  vm.eval(`function f(x, y) local ${names} = ${names.map(() => 'x / 3')} ${'y = y.y '.repeat(900)} return a1 end
+    local ring = {} ring.y = ring for _ = 1, 60 do f(1.5, ring) end`);
+  vm.gc();
+  expect(vm.memoryUsed).toBeGreaterThan(150 * 900 * 48);
+});

@@ -222,7 +222,8 @@ export function translate(subject: Subject, profile: Profile | undefined): Unit 
     `"use strict";${builder.prelude}return(function ${name}${source})`,
   );
   if (factory === undefined) return undefined;
-  routine.addCode(SIZES.unit + source.length * SIZES.generatedCharacter);
+  const unboxedCount = unit.exits.reduce((sum, { unboxed }) => sum + unboxed.length, 0);
+  routine.addCode(SIZES.unit + source.length * SIZES.generatedCharacter + unboxedCount * SIZES.unboxedAtExit);
   const code = factory(...builder.imports.keys());
   if (loop !== undefined) {
     unit.run = code as Unit['run'];

@@ -17,6 +17,7 @@ export const SIZES = {
   routine: 400,
   unit: 4096,
   generatedCharacter: 8,
+  unboxedAtExit: 48,
   instruction: 32,
   loweredInstruction: 136,
 } as const;
