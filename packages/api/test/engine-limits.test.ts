@@ -266,6 +266,10 @@ test('a huge name of a module is converted in pieces, between which the clock is
   expect(decode.mock.calls.reduce((sum, [bytes]) => sum + bytes.length, 0)).toBeLessThan(2 ** 22);
 });
 
+test('a load is charged for more than its bytes', () => {
+  expect(costOf('off', '', 'for _ = 1, 100 do load("#") end')).toBeGreaterThan(100 * 100);
+});
+
 test('a level of the stack is charged by its depth in Lua 5.1', () => {
   const vm = new Lua({ version: '5.1', limits: { instructions: 1e5 } });
   const code = `rounds = 0 local function down(n)

@@ -39,6 +39,9 @@ import { ESCAPE, readSourceFile, Unreadable } from './source-file';
 /** Lua 5.1 shows more of a chunk's name in a syntax error than elsewhere. */
 const OLD_NAME_SIZE = 80;
 
+/** What compiling costs, in instructions, besides one for each byte. A syntax error alone takes tens of microseconds. */
+const LOAD_COST = 100;
+
 const LAST_HINT = Symbol('last hint');
 
 /** A likely cause, as text, if a message reports the last syntax error that had one. Lua code never sees it. */
@@ -103,7 +106,7 @@ export function loadChunk(
 ): LuaFunction | string {
   const refusal = refusalOf(source, mode);
   if (refusal !== undefined) return refusal;
-  charge(source.length);
+  charge(LOAD_COST + source.length);
   const routine = source[0] === ESCAPE ? routineOf(source, name) : rememberedRoutine(source, name, routineOf);
   if (typeof routine === 'string') return routine;
   return machine.state.instantiate(routine, environment.length > 0 ? environment[0] : defaultEnvironment());
