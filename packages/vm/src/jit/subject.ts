@@ -50,12 +50,14 @@ const FIRST_LOOK = 2000;
 
 /**
  * A program's first units are its hottest by far, and until V8 has optimised the dispatch loop that is slow too. So the
- * wait starts at this share, and grows to the whole while so many instructions are profiled. It also does while so many
- * are met at all, since a broad program keeps V8 busy with the engine itself.
+ * wait starts at this share, and grows to the whole while so many instructions are profiled.
  */
 const FIRST_CAUTION = 1 / 16;
 const BOLD_INSTRUCTIONS = 3000;
-const BROAD_PROGRAM = 25_000;
+
+/** A broad program keeps V8 busy with the engine itself. So the wait grows by a whole for so many instructions met, up to a bound. */
+const BROAD_PROGRAM = 12_000;
+const MAX_BROAD_CAUTION = 1.5;
 
 /** The first unit of all runs the tier's own code for the first time, which takes as long as this many instructions. */
 const FIRST_UNIT_COST = 250_000;
@@ -122,7 +124,9 @@ export class Subject {
     const toil = this.heat === 0 ? 0 : (TOIL_WEIGHT * this.counter.toil) / this.heat;
     const delay = this.loop === undefined ? 1 : LOOP_DELAY;
     const earlier = this.earlierInstructions ?? history.profiled;
-    const caution = Math.min(FIRST_CAUTION + earlier / BOLD_INSTRUCTIONS + history.met / BROAD_PROGRAM, 1);
+    const caution =
+      Math.min(FIRST_CAUTION + earlier / BOLD_INSTRUCTIONS, 1) +
+      Math.min(history.met / BROAD_PROGRAM, MAX_BROAD_CAUTION);
     const cost = this.policy.runs * caution * (size + UNIT_COST + size ** 2 / DOUBLING_SIZE);
     return (delay * (cost + (earlier === 0 ? FIRST_UNIT_COST : 0))) / (spared + toil + ENTRY_COST);
   }
