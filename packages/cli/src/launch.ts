@@ -1,10 +1,9 @@
 // Starts the bundled command from V8's code cache, because parsing it would take longer than all the rest of
 // start-up. The build makes the cache. Another version of Node makes its own, if the folder is writable.
 
-import { accessSync, constants, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { accessSync, constants, existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Script } from 'node:vm';
-import { IS_TRAINING, TRAINING } from './perilune/training';
 
 const bundleFile = join(__dirname, 'perilune.cjs');
 const cacheFile = join(__dirname, `perilune-${process.version}-${process.arch}.cache`);
@@ -24,24 +23,20 @@ function readCache(): Buffer | undefined {
   }
 }
 
-function saveCache(): void {
-  const draft = `${cacheFile}.${process.pid}`;
-  writeFileSync(draft, Buffer.concat([Buffer.from(stamp), script.createCachedData()]));
-  renameSync(draft, cacheFile);
-}
-
-/** A cache holds the functions that have run, so a process of its own runs the usual ones. The command works without. */
+/** Compiles every function now, since a cache holds only those that are compiled. The command works without one. */
 function makeCache(): void {
+  const draft = `${cacheFile}.${process.pid}`;
   try {
     accessSync(__dirname, constants.W_OK);
+    const { setFlagsFromString } = require('node:v8') as typeof import('node:v8');
+    setFlagsFromString('--no-lazy --no-compilation-cache');
+    const whole = new Script(source, { filename: bundleFile });
+    setFlagsFromString('--lazy --compilation-cache');
+    writeFileSync(draft, Buffer.concat([Buffer.from(stamp), whole.createCachedData()]));
+    renameSync(draft, cacheFile);
   } catch {
-    return;
+    if (existsSync(draft)) rmSync(draft);
   }
-  const { spawnSync } = require('node:child_process') as typeof import('node:child_process');
-  spawnSync(process.execPath, [__filename, '-E', '-'], {
-    input: TRAINING,
-    env: { ...process.env, [IS_TRAINING]: '1' },
-  });
 }
 
 const script = new Script(source, {
@@ -52,7 +47,6 @@ const script = new Script(source, {
 // A cache fits only the V8 flags that it was made under.
 const hasFlags = process.execArgv.length > 0 || Boolean(process.env.NODE_OPTIONS);
 const isNode = process.versions.bun === undefined && process.versions.deno === undefined;
-if (process.env[IS_TRAINING] !== undefined) process.on('exit', saveCache);
-else if (script.cachedDataRejected !== false && !hasFlags && isNode) makeCache();
+if (script.cachedDataRejected !== false && !hasFlags && isNode) makeCache();
 
 script.runInThisContext()(require, __dirname);

@@ -1,7 +1,6 @@
 import { expect, test } from 'vitest';
 import { perilune, runCommand } from '../../../test/support/processes.js';
 import { SCRIPT_FOLDER } from '../../../test/support/scripts.js';
-import { TRAINING } from '../src/perilune/training';
 
 const SCRIPTS =
   'closures coercions coroutines expressions goto hot-numbers hot-tables indexing integers metamethods number-loops runtime-errors tables varargs yields';
@@ -27,8 +26,3 @@ test.runIf(process.versions.v8.startsWith('11.3.'))(
     expect(lines.filter((line) => /bailout|marking dependent/.test(line))).toEqual([]);
   },
 );
-
-test('the script that trains the code cache runs to its end', () => {
-  const { status, stderr } = runCommand(perilune('5.4', 'auto'), ['-E', '-'], { input: TRAINING });
-  expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
-});

@@ -2,7 +2,6 @@
 // and leaves the other cores more, if that inlines less and takes on fewer functions. This process is ours to tune.
 
 import { readdirSync } from 'node:fs';
-import { IS_TRAINING } from './training';
 
 /** A script that ends sooner than this many milliseconds is spared the cost of loading `node:v8`. */
 const DELAY = 40;
@@ -59,8 +58,7 @@ export class Tuner {
     const { v8, bun, deno } = process.versions;
     if (bun !== undefined || deno !== undefined || process.execArgv.some((flag) => flag.includes('inlin')))
       return;
-    // A code cache fits only the flags that it was made under. That goes for Node's own modules too.
-    if (process.env[IS_TRAINING] !== undefined) return;
+    // Node's own modules load more slowly once a flag has changed.
     const system = require('node:os') as typeof import('node:os');
     const cores = system.availableParallelism();
     favourMainThread(system, cores);
