@@ -17,13 +17,13 @@ import { RuntimeError } from './runtime-error';
 import { Closure } from './values/closure';
 import type { LuaFunction } from './values/function';
 import { settleLayouts } from './values/layouts';
-import { EMPTY_SHAPE } from './values/shape';
+import { EMPTY_SHAPE, shapeWithKeys } from './values/shape';
 import { ShapeFinder } from './values/shape-finder';
 import { Table } from './values/table';
 import { Thread } from './values/thread';
 import { type TypeName, typeName } from './values/types';
 import { Userdata } from './values/userdata';
-import { Cell, type Value } from './values/value';
+import { Cell, newSlots, type Value } from './values/value';
 
 export interface StateOptions {
   /** The default is `'5.4'`. */
@@ -36,8 +36,8 @@ export interface StateOptions {
   readonly callDepth?: number | undefined;
 }
 
-/** As many as the standard libraries define. */
-const USUAL_GLOBALS = 40;
+/** Besides those that have slots. */
+const USUAL_GLOBALS = 8;
 
 /** One Lua world: its globals, its heap and its threads. It starts with no library open. */
 export class State {
@@ -100,7 +100,7 @@ export class State {
     this.heap = new Heap(this, options.memory ?? Number.POSITIVE_INFINITY);
     const previous = this.enter();
     try {
-      // Globals come and go, so their table keeps one shape and has them all in its hash part.
+      // Globals come and go, so their table has an open shape, which no new key changes.
       this.globals = Table.withRoom(EMPTY_SHAPE.opened(), 0);
       this.globals.expectEntries(USUAL_GLOBALS);
       this.mainThread = new Thread(false);
@@ -111,6 +111,15 @@ export class State {
     } finally {
       this.leave(previous);
     }
+  }
+
+  /** @internal If there are no globals yet, gives these names slots, which are quicker to read than the hash part. */
+  expectGlobals(names: readonly string[]): void {
+    const { globals } = this;
+    if (globals.shape.keys.length > 0 || globals.advance(0) !== 0) return;
+    const shape = shapeWithKeys(names).opened();
+    globals.moreSlots = newSlots(shape.keys.length);
+    globals.shape = shape;
   }
 
   /** A function for a compiled chunk. Its first upvalue is `environment`, by default the globals. */

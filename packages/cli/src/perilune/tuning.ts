@@ -18,7 +18,8 @@ const INLINING_FLAG = '--max-inlined-bytecode-size-cumulative=400';
 const TWO_CORE_FLAG = '--no-parallel-scavenge';
 
 /** Of V8 11.3, in Node 20. Later versions count calls, and have a quicker optimiser in between. */
-const BUDGET_FLAGS = '--interrupt-budget=200000 --bytecode-size-allowance-per-tick=600';
+const BUDGET_FLAGS =
+  '--interrupt-budget=200000 --bytecode-size-allowance-per-tick=600 --no-turbo-loop-peeling';
 
 /** Linux gives a thread at this niceness a third of the share of one without. */
 const HELPER_NICENESS = 5;

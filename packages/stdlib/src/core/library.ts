@@ -101,6 +101,7 @@ export function openLibraries(state: State, libraries: readonly Library[], optio
       const table = library.name === '_G' ? globals : copyOf(template);
       if (table === globals) {
         const { keys } = template.shape;
+        state.expectGlobals([...keys, ...libraries.map(({ name }) => name)]);
         for (let slot = 0; slot < keys.length; slot++) globals.setString(keys[slot], template.slot(slot));
       }
       globals.setString(library.name, table);

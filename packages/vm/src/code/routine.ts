@@ -64,8 +64,8 @@ export interface CalleeReference {
 /** A prototype made ready to run, with the code that runs it. States share it. */
 export class Routine {
   // A call reads these first five, which share a line of the processor's cache.
-  /** How many registers a call fills with its arguments; or 0 if it takes `...`, or needs more room than others. */
-  readonly argumentRegisters: number = 0;
+  /** How many parameters it has; or -1 if it takes `...`, or needs more room than others. */
+  readonly plainParameters: number = 0;
   /** Calls, and frames that go on inside a loop, until the tier hears of it. */
   countdown = 0;
   /** What a call is charged: all its instructions, once. 0 until prepared. */
@@ -121,7 +121,7 @@ export class Routine {
     this.span = (prototype.code.length / INSTRUCTION_WIDTH + captures / UPVALUES_PER_INSTRUCTION) | 0;
     this.leastRoom = this.span > LONG_FUNCTION ? (STACK_ROOM - MAX_UNPOLLED / this.span) | 0 : 0;
     const isPlain = !prototype.isVararg && this.leastRoom === 0;
-    this.argumentRegisters = isPlain ? Math.max(prototype.parameterCount, FEW_ARGUMENTS) : 0;
+    this.plainParameters = isPlain ? prototype.parameterCount : -1;
     this.entry = engine.entryFor(this);
     this.frameSize = Math.max(prototype.registerCount, FEW_ARGUMENTS);
     this.closureSize = SIZES.closure + prototype.upvalues.length * SIZES.upvalue;

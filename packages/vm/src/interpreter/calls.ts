@@ -2,13 +2,21 @@
 // Otherwise it goes on at `next`, which takes the results from the side buffer.
 
 import { OPEN } from '@perilune/compiler/bytecode';
+import { FIXED_ARGUMENTS, NativeFunction } from '../frames/native';
 import { collect, machine, many, STOPPED } from '../machine/machine';
 import { expectList } from '../machine/memory';
 import { callable, callOpen } from '../semantics/calls';
 import type { Closure } from '../values/closure';
 import { joinLists, LONG_LIST, NO_SLOTS, type Result, type Slot, type Value } from '../values/value';
 import { interpret } from './entry';
-import { type Handler, type Instruction, operandOf, putOpenList, takeOpenList } from './instruction';
+import {
+  type Handler,
+  type Instruction,
+  Operation,
+  operandOf,
+  putOpenList,
+  takeOpenList,
+} from './instruction';
 
 /** What a handler and the functions between it and its callee take of `machine.room`. */
 const WEIGHT = 6;
@@ -38,6 +46,12 @@ function afterResult(instruction: Instruction, registers: Slot[], result: Result
 
 export const callWithFixed: Handler = (instruction, registers, closure) => {
   const { a, b, x, y, z } = instruction;
+  const isNative = registers[a] instanceof NativeFunction && b <= FIXED_ARGUMENTS;
+  const operation = isNative ? Operation.CallNative : Operation.Call;
+  if (instruction.operation !== operation) {
+    instruction.operation = operation;
+    return instruction;
+  }
   const two = b > 1 ? operandOf(y, registers, closure) : undefined;
   const three = b > 2 ? operandOf(z, registers, closure) : undefined;
   if (b > 0) registers[a + 1] = operandOf(x, registers, closure);

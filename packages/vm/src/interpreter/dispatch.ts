@@ -4,7 +4,7 @@
 import { INSTRUCTION_WIDTH, Opcode } from '@perilune/compiler/bytecode';
 import { FEW_ARGUMENTS, Loop } from '../code/routine';
 import { isReplacedByCallee, LuaFrame, Phase } from '../frames/lua-frame';
-import { FIXED_ARGUMENTS, failNative, NativeFunction, stopNative } from '../frames/native';
+import { failNative, NativeFunction, stopNative } from '../frames/native';
 import { unwind } from '../machine/frame';
 import { machine, STOPPED } from '../machine/machine';
 import { keepRegisters, newSpareRegisters, SPARE_REGISTERS, WEIGHT_BITS } from '../machine/spare-registers';
@@ -34,14 +34,15 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
   // `continue` goes on with `instruction`, `break` leaves it to its handler, and `break run` stops the frame.
   run: for (;;) {
     // Each operation loads its own operands: V8 would keep those that are loaded here on the stack.
-    const { operation } = instruction;
+    // With `| 0` it loads an integer, and does not also keep and convert the tagged form.
+    const operation: Operation = instruction.operation | 0;
     // Each variable takes room in a frame that V8 has not optimised, so the operations share these.
     let value: Slot | null;
     let object: Slot;
     let index: number;
     if (operation < Operation.Return) {
       if (operation < Operation.IfTruthy) {
-        index = instruction.b;
+        index = instruction.b | 0;
         // `closure.upvalue` and the slots of a table are written out, because V8 would not inline them all here.
         if (operation === Operation.Move) value = registers[index];
         else if (index < 3)
@@ -59,58 +60,68 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
           continue;
         }
         case Operation.Call: {
-          const { a, b } = instruction;
-          const callee = registers[a];
-          let one: Value;
-          let two: Value;
-          let three: Value;
-          if (b > 0) {
-            index = instruction.x;
-            one = index >= 0 ? (registers[index] as Value) : instruction.constant;
-            if (b > 1) {
-              index = instruction.y;
-              two = index >= 0 ? (registers[index] as Value) : instruction.constant;
-              if (b > 2) {
-                index = instruction.z;
-                three = index >= 0 ? (registers[index] as Value) : instruction.constant;
+          const callee = registers[instruction.a];
+          if (!(callee instanceof Closure)) break;
+          const { routine } = callee;
+          const { plainParameters } = routine;
+          if (plainParameters < 0) break;
+          const b = instruction.b | 0;
+          if (routine.countdown > 0 && machine.budget >= routine.cost && room >= WEIGHT) {
+            routine.countdown--;
+            machine.budget -= routine.cost;
+            index = (room - WEIGHT) >> WEIGHT_BITS;
+            let own = SPARE_REGISTERS[index];
+            if (own === undefined || own.length < routine.frameSize)
+              own = newSpareRegisters(index, routine.frameSize);
+            if (plainParameters > 0) {
+              own[0] =
+                b < 1
+                  ? undefined
+                  : instruction.x >= 0
+                    ? (registers[instruction.x] as Value)
+                    : instruction.constant;
+              if (plainParameters > 1) {
+                own[1] =
+                  b < 2
+                    ? undefined
+                    : instruction.y >= 0
+                      ? (registers[instruction.y] as Value)
+                      : instruction.constant;
+                if (plainParameters > 2) {
+                  own[2] =
+                    b < 3
+                      ? undefined
+                      : instruction.z >= 0
+                        ? (registers[instruction.z] as Value)
+                        : instruction.constant;
+                  for (index = FEW_ARGUMENTS; index < plainParameters; index++)
+                    own[index] = index < b ? registers[instruction.a + 1 + index] : undefined;
+                }
               }
             }
-          }
-          if (callee instanceof Closure) {
-            const { routine } = callee;
-            if (routine.argumentRegisters === 0) break;
-            if (routine.countdown > 0 && machine.budget >= routine.cost && room >= WEIGHT) {
-              routine.countdown--;
-              machine.budget -= routine.cost;
-              index = (room - WEIGHT) >> WEIGHT_BITS;
-              let own = SPARE_REGISTERS[index];
-              if (own === undefined || own.length < routine.frameSize)
-                own = newSpareRegisters(index, routine.frameSize);
-              own[0] = one;
-              own[1] = two;
-              own[2] = three;
-              for (index = FEW_ARGUMENTS; index < routine.argumentRegisters; index++)
-                own[index] = index < b ? registers[a + 1 + index] : undefined;
-              value = execute(callee, own, NO_SLOTS, routine.start as Instruction);
-            } else {
-              if (b > FEW_ARGUMENTS) break;
-              value = callee.enter(one, two, three);
-            }
+            value = execute(callee, own, NO_SLOTS, routine.start as Instruction);
           } else {
-            if (!(callee instanceof NativeFunction) || b > FIXED_ARGUMENTS || machine.budget < 0) break;
-            const four = (b < 4 ? undefined : registers[a + 4]) as Value;
-            const five = (b < 5 ? undefined : registers[a + 5]) as Value;
-            machine.argumentCount = b;
-            try {
-              value = callee.fixedBody(one, two, three, four, five);
-              if (value === null && machine.count === STOPPED)
-                stopNative(callee, b, one, two, three, four, five);
-            } catch (thrown) {
-              value = failNative(callee, thrown, b, one, two, three, four, five);
-            }
+            if (b > FEW_ARGUMENTS) break;
+            value = callee.enter(
+              b < 1
+                ? undefined
+                : instruction.x >= 0
+                  ? (registers[instruction.x] as Value)
+                  : instruction.constant,
+              b < 2
+                ? undefined
+                : instruction.y >= 0
+                  ? (registers[instruction.y] as Value)
+                  : instruction.constant,
+              b < 3
+                ? undefined
+                : instruction.z >= 0
+                  ? (registers[instruction.z] as Value)
+                  : instruction.constant,
+            );
           }
           if (value !== null) {
-            registers[a] = value;
+            registers[instruction.a] = value;
             instruction = instruction.target;
             continue;
           }
@@ -118,8 +129,51 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
           instruction = instruction.next;
           continue;
         }
+        case Operation.CallNative: {
+          const callee = registers[instruction.a];
+          if (!(callee instanceof NativeFunction) || machine.budget < 0) break;
+          const b = instruction.b | 0;
+          const one =
+            b < 1
+              ? undefined
+              : instruction.x >= 0
+                ? (registers[instruction.x] as Value)
+                : instruction.constant;
+          let two: Value;
+          let three: Value;
+          let four: Value;
+          let five: Value;
+          if (b > 1) {
+            two = instruction.y >= 0 ? (registers[instruction.y] as Value) : instruction.constant;
+            if (b > 2) {
+              three = instruction.z >= 0 ? (registers[instruction.z] as Value) : instruction.constant;
+              if (b > 3) {
+                four = registers[instruction.a + 4] as Value;
+                if (b > 4) five = registers[instruction.a + 5] as Value;
+              }
+            }
+          }
+          machine.argumentCount = b;
+          try {
+            value = callee.fixedBody(one, two, three, four, five);
+          } catch (thrown) {
+            failNative(callee, thrown, b, one, two, three, four, five);
+            break run;
+          }
+          if (value !== null) {
+            registers[instruction.a] = value;
+            instruction = instruction.target;
+            continue;
+          }
+          if (machine.count !== STOPPED) {
+            instruction = instruction.next;
+            continue;
+          }
+          stopNative(callee, b, one, two, three, four, five);
+          break run;
+        }
         default: {
-          index = instruction.b;
+          index = instruction.b | 0;
           if (operation !== Operation.GetUpvalueField) {
             object = registers[index];
             if (operation === Operation.GetMethod) registers[instruction.a + 1] = object;
@@ -127,7 +181,6 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
             object = (index === 0 ? closure.cell0 : index === 1 ? closure.cell1 : closure.cell2).value;
           else if (index >= INLINE_UPVALUES) object = closure.moreCells[index - INLINE_UPVALUES].value;
           else object = (index === 3 ? closure.cell3 : index === 4 ? closure.cell4 : closure.cell5).value;
-          let metatable: Table | undefined;
           if (object instanceof Table) {
             const { shape } = object;
             if (shape !== instruction.site) {
@@ -139,7 +192,7 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
               instruction.x = index < 0 && shape.isOpen === true ? Place.Hashed : index;
               instruction.z = (instruction.z + 1) & NEVER;
             }
-            index = instruction.x;
+            index = instruction.x | 0;
             if (index >= INLINE_SLOTS) {
               value = object.moreSlots[index - INLINE_SLOTS];
             } else if (index >= 0) {
@@ -147,22 +200,26 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
               else value = index === 2 ? object.slot2 : object.slot3;
             } else if (index === Place.Hashed) {
               const { entries } = object.hash as HashPart;
-              index = instruction.y;
+              index = instruction.y | 0;
               const key = index < entries.length ? entries[index] : undefined;
               if (typeof key !== 'string' || key !== instruction.field.key) break;
               value = entries[index + 1];
             }
-            if (value === undefined) metatable = object.metatable;
+            if (value !== undefined || object.metatable === undefined) {
+              registers[instruction.a] = value as Value;
+              instruction = instruction.next;
+              continue;
+            }
+            object = object.metatable;
           } else {
             if (typeof object !== 'string') break;
-            metatable = machine.state.typeMetatables.string;
-            if (metatable === undefined) break;
+            object = machine.state.typeMetatables.string;
+            if (object === undefined) break;
+            index = Place.InString;
           }
-          if (metatable !== undefined) {
-            value = findInherited(metatable, instruction.field);
-            if (value === null || (value === undefined && typeof object === 'string')) break;
-          }
-          registers[instruction.a] = value as Value;
+          value = findInherited(object, instruction.field);
+          if (value === null || (value === undefined && index === Place.InString)) break;
+          registers[instruction.a] = value;
           instruction = instruction.next;
           continue;
         }
@@ -172,7 +229,7 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
         switch (operation) {
           case Operation.Return: {
             machine.room = room;
-            index = instruction.x;
+            index = instruction.x | 0;
             if (instruction.b === 1) return index >= 0 ? (registers[index] as Value) : instruction.constant;
             if (instruction.b === 0) machine.count = 0;
             return null;
@@ -187,7 +244,7 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
           }
           case Operation.GetIndex: {
             object = registers[instruction.b];
-            index = instruction.c;
+            index = instruction.c | 0;
             const key = index >= 0 ? registers[index] : instruction.constant;
             if (typeof key !== 'number' || !(object instanceof Table)) break;
             const { array } = object;
@@ -221,9 +278,9 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
             object = registers[instruction.a];
             if (!(object instanceof Table) || object.shape !== instruction.site) break;
             if (object.metatable !== undefined && object.metatable.shape.mayHaveNewIndex === true) break;
-            index = instruction.c;
+            index = instruction.c | 0;
             value = index >= 0 ? (registers[index] as Value) : instruction.constant;
-            index = instruction.x;
+            index = instruction.x | 0;
             if (index >= INLINE_SLOTS) object.moreSlots[index - INLINE_SLOTS] = value;
             else if (index === 0) object.slot0 = value;
             else if (index === 1) object.slot1 = value;
@@ -244,7 +301,7 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
             instruction = registers[instruction.b] === undefined ? instruction.target : instruction.next;
             continue;
           default: {
-            const { b } = instruction;
+            const b = instruction.b | 0;
             if (registers[b + 4] !== ITEMS) break;
             object = registers[b + 1];
             const previous = registers[b + 2];
@@ -276,7 +333,8 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
         }
       }
     } else if (operation < Operation.IfEqual) {
-      const { a, b } = instruction;
+      const a = instruction.a | 0;
+      const b = instruction.b | 0;
       switch (operation) {
         case Operation.GetCell:
           registers[a] = (registers[b] as Cell).value;
@@ -288,7 +346,7 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
           continue;
         }
         case Operation.TakeResults: {
-          const { c } = instruction;
+          const c = instruction.c | 0;
           const available = b === 1 ? 1 : machine.count;
           const { results } = machine;
           for (index = b; index < c; index++)
@@ -318,7 +376,8 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
         }
       }
     } else if (operation < Operation.SetIndex) {
-      const { b, c } = instruction;
+      const b = instruction.b | 0;
+      const c = instruction.c | 0;
       const left = b >= 0 ? registers[b] : instruction.constant;
       const right = c >= 0 ? registers[c] : instruction.constant;
       if (typeof left === 'number' && typeof right === 'number') {
@@ -370,7 +429,8 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
         }
       }
     } else if (operation === Operation.SetIndex) {
-      const { a, b } = instruction;
+      const a = instruction.a | 0;
+      const b = instruction.b | 0;
       object = registers[a];
       const key = b >= 0 ? registers[b] : closure.routine.constants[~b];
       if (typeof key === 'number' && object instanceof Table && object.metatable === undefined) {
@@ -397,14 +457,16 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
         }
       }
     } else if (operation === Operation.ReturnFew) {
-      const { a, b } = instruction;
+      const a = instruction.a | 0;
+      const b = instruction.b | 0;
       const { results } = machine;
       for (index = 0; index < b; index++) results[index] = registers[a + index] as Value;
       machine.count = b;
       machine.room = room;
       return null;
     } else {
-      const { a, b } = instruction;
+      const a = instruction.a | 0;
+      const b = instruction.b | 0;
       value = (b >= 0 ? registers[b] : instruction.constant) as Value;
       if (operation === Operation.SetCell) (registers[a] as Cell).value = value;
       else registers[a] = new Cell(value);

@@ -50,8 +50,8 @@ function enterMany(this: LuaFunction, ...values: Value[]): Result {
 }
 
 /** The `enter` of a closure that has no code from the tier. */
-export function interpreterEntry(routine: Routine): Entry {
-  return routine.argumentRegisters === FEW_ARGUMENTS ? enterFew : enterMany;
+export function interpreterEntry({ plainParameters }: Routine): Entry {
+  return plainParameters >= 0 && plainParameters <= FEW_ARGUMENTS ? enterFew : enterMany;
 }
 
 /** Calls a closure with `count` of the values, from `start` on. */

@@ -16,6 +16,7 @@ export const enum Operation {
   GetUpvalue, //        R[a] = U[b]
   IfTruthy, //          if R[b] then `target`
   Call, //              R[a] = R[a](the first b of V[x], V[y], V[z], R[a+4], ...), then `target`; if not one result, `next`
+  CallNative, //        the same, where it was last a library function of few arguments
 
   // For shape `site` the field is at place x, and z counts the shapes. In a hash part it was last at position y.
   GetField, //          R[a] = R[b][field]
@@ -62,6 +63,7 @@ export const enum Operation {
 export const enum Place {
   Absent = -1,
   Hashed = -2,
+  InString = -3,
 }
 
 /**

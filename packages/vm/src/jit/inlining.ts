@@ -19,8 +19,8 @@ const MAX_SIZE = 24;
 const MAX_TOTAL_SIZE = 48;
 
 /** Loops, closures and closings need more of an activation than its registers. */
-function isInlinable({ prototype: { code }, sites, argumentRegisters }: Routine): boolean {
-  if (argumentRegisters === 0 || sites.length > MAX_LENGTH) return false;
+function isInlinable({ prototype: { code }, sites, plainParameters }: Routine): boolean {
+  if (plainParameters < 0 || sites.length > MAX_LENGTH) return false;
   for (let at = 0; at < code.length; at += INSTRUCTION_WIDTH) {
     if (code[at] === Opcode.Loop || code[at] >= Opcode.ReturnOpen) return false;
   }
