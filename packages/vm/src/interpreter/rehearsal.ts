@@ -22,8 +22,8 @@ import { instructionAt } from './lower';
 
 type Row = readonly [opcode: Opcode, a?: number, b?: number, c?: number];
 
-/** The first fills the inline caches, and the second uses them. */
-const ROUNDS = 2;
+/** The first fills the inline caches, and the others use them. By the last, V8 keeps a record of the handlers too. */
+const ROUNDS = 8;
 
 /** V8 keeps no record of a function until it has run for a while. */
 const WARMING_ROUNDS = 100n;
@@ -121,7 +121,10 @@ function accesses(): Row[] {
   for (const key of [ONE, ZERO, FRACTION, WHOLE, TEXT]) {
     rows.push([Opcode.GetIndex, FREE, RECORD, key], [Opcode.SetIndex, RECORD, key, key === ONE ? ONE : FREE]);
   }
-  rows.push([Opcode.GetUpvalue, FREE + 1, UPPER_FLOATS]);
+  // V8 would otherwise take all keys for interned ones.
+  rows.push([Opcode.GetUpvalue, FREE + 1, UPPER_MAP]);
+  for (const table of [INSTANCE, FREE + 1, INSTANCE]) rows.push([Opcode.GetIndex, FREE, table, JOINED]);
+  rows.push([Opcode.SetIndex, FREE + 1, JOINED, ONE], [Opcode.GetUpvalue, FREE + 1, UPPER_FLOATS]);
   for (const key of [ONE, TWO, MANY]) rows.push([Opcode.GetIndex, FREE, FREE + 1, key]);
   rows.push([Opcode.SetIndex, FREE + 1, ONE, FRACTION]);
   // A place in the array that nothing has written.
