@@ -4,7 +4,7 @@
 import { readdirSync } from 'node:fs';
 
 /** A script that ends sooner than this many milliseconds is spared the cost of loading `node:v8`. */
-const DELAY = 40;
+const DELAY = 15;
 
 /** Bytes of code, for some 2,000 instructions. A script that runs fewer gives the optimiser little to do. */
 const BROAD_SCRIPT = 2 ** 18;
@@ -17,9 +17,15 @@ const INLINING_FLAG = '--max-inlined-bytecode-size-cumulative=400';
 /** On two cores a young collection would wait for its helper, which waits for the optimiser to leave the other core. */
 const TWO_CORE_FLAG = '--no-parallel-scavenge';
 
-/** Of V8 11.3, in Node 20. Later versions count calls, and have a quicker optimiser in between. */
+/**
+ * For V8 11.3, in Node 20. A function waits longer for the optimiser, unless it is small and its types have settled: then
+ * its code is cheap to make, and gains most.
+ */
 const BUDGET_FLAGS =
-  '--interrupt-budget=200000 --bytecode-size-allowance-per-tick=600 --no-turbo-loop-peeling';
+  '--interrupt-budget=200000 --ticks-before-optimization=5 --bytecode-size-allowance-per-tick=600 --max-bytecode-size-for-early-opt=460';
+
+/** Phases of its optimiser that cost a broad script more than they gain. */
+const PHASE_FLAGS = '--no-turbo-loop-peeling --no-turbo-splitting --no-turbo-store-elimination';
 
 /** Linux gives a thread at this niceness a third of the share of one without. */
 const HELPER_NICENESS = 5;
@@ -65,7 +71,9 @@ export class Tuner {
     favourMainThread(system, cores);
     if (Number.parseInt(v8, 10) > LAST_KNOWN_VERSION) return;
     if (cores <= 2) setFlags(TWO_CORE_FLAG);
-    this.thrift = v8.startsWith('11.3.') ? `${INLINING_FLAG} ${BUDGET_FLAGS}` : INLINING_FLAG;
+    const isNode20 = v8.startsWith('11.3.');
+    if (isNode20) setFlags(BUDGET_FLAGS);
+    this.thrift = isNode20 ? `${INLINING_FLAG} ${PHASE_FLAGS}` : INLINING_FLAG;
   }
 }
 
