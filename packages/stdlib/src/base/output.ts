@@ -6,6 +6,7 @@ import {
   display,
   fieldNamed,
   getIndex,
+  type Holdings,
   libraryError,
   machine,
   metafield,
@@ -22,7 +23,7 @@ import { tostring } from './conversion';
 const TO_STRING = fieldNamed('__tostring');
 const LONGEST_PIECE = 65536;
 
-function* printAll(values: Value[], held: Value[]): Steps {
+function* printAll(values: Value[], { values: held }: Holdings): Steps {
   const { state } = machine;
   // Before 5.4, `print` converts with whatever the global `tostring` is.
   const convert = state.dialect.version >= '5.4' ? tostring : yield getIndex(state.globals, 'tostring');
@@ -44,7 +45,7 @@ function* printAll(values: Value[], held: Value[]): Steps {
   return none();
 }
 
-export const print = variadic('print', (values) => runHolding((held) => printAll(values, held)));
+export const print = variadic('print', (values) => runHolding(printAll, values));
 
 /** The registry's key for whether warnings are shown. */
 export const WARNINGS_ON = '_WARNINGS';

@@ -8,6 +8,7 @@ import {
   checkString,
   checkTable,
   getIndex,
+  type Holdings,
   levelOf,
   libraryError,
   machine,
@@ -42,7 +43,7 @@ function* tableAt(root: Value, name: string, held: Value[]): Steps<Table> {
   return table;
 }
 
-function* declareModule(name: string, options: Value[], held: Value[]): Steps {
+function* declareModule(name: string, options: Value[], { values: held }: Holdings): Steps {
   const { state } = machine;
   const caller = levelOf(runningThread().top, 1)?.callee;
   if (!(caller instanceof Closure)) throw libraryError("'module' not called from a Lua function");
@@ -76,7 +77,7 @@ function* declareModule(name: string, options: Value[], held: Value[]): Steps {
 
 export const moduleFunction = variadic('module', ([name, ...options]) => {
   const checked = checkString(name, 1);
-  return atRest(() => runHolding((held) => declareModule(checked, options, held)));
+  return atRest(() => runHolding(declareModule, checked, options));
 });
 
 export const seeall = native('package.seeall', (value) => {

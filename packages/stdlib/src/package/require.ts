@@ -18,6 +18,7 @@ import {
   native,
   pair,
   type Run,
+  runHolding,
   runningThread,
   runSteps,
   type State,
@@ -160,7 +161,6 @@ function* keepModule([name, data, loaded, unset]: Value[], returned: Value): Ste
   return machine.state.dialect.version >= '5.4' ? pair(value, data) : value;
 }
 
-export const requireFunction: LuaFunction = native('require', (name) => {
-  const holdings = { values: [], bytes: 0 };
-  return runSteps(requireModule(checkString(name, 1), holdings), holdings);
-});
+export const requireFunction: LuaFunction = native('require', (name) =>
+  runHolding(requireModule, checkString(name, 1)),
+);

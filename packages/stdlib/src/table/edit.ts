@@ -16,6 +16,7 @@ import {
   machine,
   native,
   none,
+  runHolding,
   runSteps,
   type Steps,
   type Table,
@@ -140,8 +141,7 @@ export const remove = native(
       }
     }
     checkList(list, 1, Use.All);
-    const holdings = { values: [], bytes: 0 };
-    return runSteps(removeSlowly(list, place, holdings), holdings);
+    return runHolding(removeSlowly, list, place);
   },
   { intrinsic: 'remove' },
 );

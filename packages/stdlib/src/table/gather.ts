@@ -18,7 +18,7 @@ import {
   optionalString,
   pack as packValues,
   reserve,
-  runSteps,
+  runHolding,
   SIZES,
   type Steps,
   sizeOf,
@@ -72,8 +72,7 @@ export const unpack = native('table.unpack', (list, from, until) => {
       return many(list.array, start, end + 1);
     }
   }
-  const holdings = { values: [], bytes: 0 };
-  return runSteps(unpackSlowly(list, start, end, holdings), holdings);
+  return runHolding(unpackSlowly, list, start, end);
 });
 
 function invalidItem(item: Value, position: Integer): Fault {
@@ -141,6 +140,5 @@ export const concat = native('table.concat', (list, between, from, until) => {
       return joinArray(list.array, start, end, separator);
     }
   }
-  const holdings = { values: [], bytes: 0 };
-  return runSteps(concatSlowly(list, between, from, until, holdings), holdings);
+  return runHolding(concatSlowly, list, between, from, until);
 });

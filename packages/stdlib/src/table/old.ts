@@ -7,6 +7,7 @@ import {
   checkTable,
   fieldNamed,
   getIndex,
+  type Holdings,
   lengthOf,
   libraryError,
   metafield,
@@ -41,14 +42,14 @@ function* visitKeys(container: Value, held: Value[], visit: (key: Value) => Step
   return undefined;
 }
 
-function* visitContainer(container: Value, visitor: Value, held: Value[]): Steps {
+function* visitContainer(container: Value, visitor: Value, { values: held }: Holdings): Steps {
   const result = yield* visitKeys(container, held, function* (key) {
     return yield call(visitor, key, yield getIndex(container, key));
   });
   return result ?? none();
 }
 
-function* largestKeyOf(container: Value, held: Value[]): Steps {
+function* largestKeyOf(container: Value, { values: held }: Holdings): Steps {
   let largest = 0;
   // biome-ignore lint/correctness/useYield: this visitor calls nothing
   yield* visitKeys(container, held, function* (key) {
@@ -58,7 +59,7 @@ function* largestKeyOf(container: Value, held: Value[]): Steps {
   return largest;
 }
 
-function* visitEntries(table: Table, visitor: Value, held: Value[]): Steps {
+function* visitEntries(table: Table, visitor: Value, { values: held }: Holdings): Steps {
   for (let cursor = table.advance(0); cursor !== 0; ) {
     charge(1);
     const key = table.keyAt(cursor);
@@ -83,11 +84,9 @@ function* visitItems(table: Value, visitor: Value): Steps {
 }
 
 export const foreach = native('table.foreach', (table, visitor) =>
-  runHolding((held) =>
-    isContainer(table)
-      ? visitContainer(table, checkFunction(visitor, 2), held)
-      : visitEntries(checkTable(table, 1), checkFunction(visitor, 2), held),
-  ),
+  isContainer(table)
+    ? runHolding(visitContainer, table, checkFunction(visitor, 2))
+    : runHolding(visitEntries, checkTable(table, 1), checkFunction(visitor, 2)),
 );
 
 export const foreachi = native('table.foreachi', (table, visitor) => {
@@ -105,7 +104,7 @@ export const setn = native('table.setn', (table) => {
 });
 
 export const maxn = native('table.maxn', (value) => {
-  if (isContainer(value)) return runHolding((held) => largestKeyOf(value, held));
+  if (isContainer(value)) return runHolding(largestKeyOf, value);
   const table = checkTable(value, 1);
   let largest = 0;
   charge(table.array.length >> 4);

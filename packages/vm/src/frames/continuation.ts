@@ -154,10 +154,13 @@ export interface Holdings {
   bytes: number;
 }
 
-/** As `runSteps`, for steps that note the values in their variables in the list that they are given. */
-export function runHolding(start: (held: Value[]) => Steps): Result {
+/** As `runSteps`, for steps that note the values in their variables in the holdings that follow their arguments. */
+export function runHolding<Given extends unknown[]>(
+  start: (...given: [...Given, Holdings]) => Steps,
+  ...given: Given
+): Result {
   const holdings: Holdings = { values: [], bytes: 0 };
-  return runSteps(start(holdings.values), holdings);
+  return runSteps(start(...given, holdings), holdings);
 }
 
 /** Runs steps until they return or a call in them stops. */

@@ -51,7 +51,12 @@ function assign(instruction: Instruction, registers: Slot[], result: Result): In
 
 function choose(instruction: Instruction, holds: boolean | null): Instruction | null {
   if (holds === null) return null;
-  return holds ? instruction.target : instruction.next;
+  return holds === true ? instruction.target : instruction.next;
+}
+
+function enterLoop(instruction: Instruction, runs: boolean | null): Instruction | null {
+  if (runs === null) return null;
+  return runs === true ? instruction.next : instruction.target;
 }
 
 function goOn(instruction: Instruction, result: Result): Instruction | null {
@@ -326,8 +331,7 @@ const BY_NAME: Partial<Record<keyof typeof Opcode, Handler>> = {
   Closure: (instruction, registers, closure) =>
     assign(instruction, registers, instantiate(closure.routine.child(instruction.b), registers, closure)),
   ForPrepare(instruction, registers) {
-    const runs = prepareLoop(registers, instruction.b);
-    return choose(instruction, runs === null ? null : !runs);
+    return enterLoop(instruction, prepareLoop(registers, instruction.b));
   },
   ForLoop: (instruction, registers, closure, varargs) =>
     stepLoop(registers, instruction.b)
@@ -339,8 +343,7 @@ const BY_NAME: Partial<Record<keyof typeof Opcode, Handler>> = {
     return instruction.next;
   },
   ForInNext(instruction, registers) {
-    const runs = iterate(registers, instruction.b, instruction.c);
-    return choose(instruction, runs === null ? null : !runs);
+    return enterLoop(instruction, iterate(registers, instruction.b, instruction.c));
   },
   MarkClosable: (instruction, registers, closure) =>
     goOn(
