@@ -217,32 +217,27 @@ export function indexOfText(subject: string, needle: string, from: number): numb
 
 /** Looks for the first match that starts at `from` or later, and leaves it in `spans`. */
 export function search(pattern: Pattern, subject: string, from: number): boolean {
-  // A lexer tries one pattern after another, and most fail here.
-  if (pattern.isAnchored === true && from < sizeOf(subject) && pattern.starts[byteAt(subject, from)] === 0)
-    return false;
-  return tryStarts(pattern, subject, from);
-}
-
-function tryStarts(pattern: Pattern, subject: string, from: number): boolean {
   const length = sizeOf(subject);
   const { isAnchored, prefix, starts } = pattern;
   for (let start = from; start <= length; start++) {
-    if (prefix !== '') {
+    if (isAnchored) {
+      // A lexer tries one pattern after another, and most fail here.
+      if (start < length && starts[byteAt(subject, start)] === 0) break;
+    } else if (prefix !== '') {
       start = indexOfShort(subject, prefix, start);
       if (start < 0) break;
-    } else if (isAnchored === false && starts !== ANY_BYTE) {
+    } else if (starts !== ANY_BYTE) {
       const skippedFrom = start;
       start = skip(subject, start, ANY_BYTE, starts);
       charge((start - skippedFrom) >> 2);
     }
-    const end =
-      pattern.isRun === true ? matchRun(pattern.head, subject, start) : matchAt(pattern, subject, start);
+    const end = pattern.isRun ? matchRun(pattern.head, subject, start) : matchAt(pattern, subject, start);
     if (end >= 0) {
       spans[0] = start;
       spans[1] = end;
       return true;
     }
-    if (isAnchored === true) break;
+    if (isAnchored) break;
   }
   return false;
 }

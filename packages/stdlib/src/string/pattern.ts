@@ -85,7 +85,7 @@ export interface Pattern {
   readonly isAnchored: boolean;
   /** Capture 0 is the whole match. */
   readonly captures: readonly Capture[];
-  /** A text to search for, with which every match starts. It may be empty. */
+  /** A text with which every match starts, which may be empty. */
   readonly prefix: string;
   /** The bytes at which a match may start. */
   readonly starts: ByteSet;
@@ -301,7 +301,7 @@ function compilePattern(text: string, version: LuaVersion, workspace: Workspace)
     head: items[0],
     isAnchored,
     captures,
-    prefix: leader.kind === Kind.Text && !isAnchored ? leader.text : '',
+    prefix: leader.kind === Kind.Text ? leader.text : '',
     starts: maySkip ? firstBytes(items[0]) : ANY_BYTE,
     isRun: items.length === 2 && (items[0].kind === Kind.One || items[0].kind === Kind.Greedy),
     maxDepth: version === '5.1' ? items.length : MAX_MATCH_DEPTH,

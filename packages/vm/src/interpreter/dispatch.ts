@@ -469,7 +469,7 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
       const b = instruction.b | 0;
       value = (b >= 0 ? registers[b] : instruction.constant) as Value;
       if (operation === Operation.SetCell) (registers[a] as Cell).value = value;
-      else registers[a] = newCell(value);
+      else registers[a] = new Cell(value);
       instruction = instruction.next;
       continue;
     }
@@ -479,11 +479,6 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
   }
   keepRegisters(room, registers);
   return stopFrame(instruction, registers, closure, varargs);
-}
-
-/** V8 inlines no rare call in the loop, and `new` is slow where it has not. */
-function newCell(value: Value): Cell {
-  return new Cell(value);
 }
 
 /** Leaves the call as a frame on the heap. */

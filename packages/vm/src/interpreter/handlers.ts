@@ -51,12 +51,7 @@ function assign(instruction: Instruction, registers: Slot[], result: Result): In
 
 function choose(instruction: Instruction, holds: boolean | null): Instruction | null {
   if (holds === null) return null;
-  return holds === true ? instruction.target : instruction.next;
-}
-
-function enterLoop(instruction: Instruction, runs: boolean | null): Instruction | null {
-  if (runs === null) return null;
-  return runs === true ? instruction.next : instruction.target;
+  return holds ? instruction.target : instruction.next;
 }
 
 function goOn(instruction: Instruction, result: Result): Instruction | null {
@@ -331,7 +326,8 @@ const BY_NAME: Partial<Record<keyof typeof Opcode, Handler>> = {
   Closure: (instruction, registers, closure) =>
     assign(instruction, registers, instantiate(closure.routine.child(instruction.b), registers, closure)),
   ForPrepare(instruction, registers) {
-    return enterLoop(instruction, prepareLoop(registers, instruction.b));
+    const runs = prepareLoop(registers, instruction.b);
+    return choose(instruction, runs === null ? null : !runs);
   },
   ForLoop: (instruction, registers, closure, varargs) =>
     stepLoop(registers, instruction.b)
@@ -343,7 +339,8 @@ const BY_NAME: Partial<Record<keyof typeof Opcode, Handler>> = {
     return instruction.next;
   },
   ForInNext(instruction, registers) {
-    return enterLoop(instruction, iterate(registers, instruction.b, instruction.c));
+    const runs = iterate(registers, instruction.b, instruction.c);
+    return choose(instruction, runs === null ? null : !runs);
   },
   MarkClosable: (instruction, registers, closure) =>
     goOn(

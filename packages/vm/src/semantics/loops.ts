@@ -189,7 +189,7 @@ export function iterate(registers: Slot[], base: number, count: number): boolean
   const state = registers[base + 1] as Value;
   const control = registers[base + 2] as Value;
   const cursor = registers[base + 4];
-  if (cursor !== undefined && state instanceof Table && machine.isTracing === false) {
+  if (cursor !== undefined && state instanceof Table && !machine.isTracing) {
     if (typeof cursor === 'number') {
       const following = state.advance(cursor);
       registers[base + 4] = following;
