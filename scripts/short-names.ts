@@ -1,7 +1,7 @@
 // A bundler cannot shorten the names of members, and these make up a twenty-fifth of a gzipped parser. None is public.
 import type { Options } from 'tsup';
 
-/** Members of the scanner, the parser and their parts. The commonest come first, and get one letter. */
+/** Members of the scanner, the parser, the generator and their parts. The commonest come first, and get one letter. */
 export const SHORTENED = `
   advance previousEnd is51 baseVersion accept rules isAt readName text expect take block depth violate confusedAt listener declare
   enclosing localCount bomEnd namesInScope report reportNear expectClosing waiting fail starts dialect checkLocals
@@ -10,7 +10,9 @@ export const SHORTENED = `
   checkEnvironment eof guardOf localBase onStatement readVariable addLabel variant access byteAt declareGlobals
   definedAt isFunction lineIndex namedGlobalCount placeOf readToken recent reword shebangEnd tally weightlessCount
   declareInLoop describeLost describeToken forget globalDeclarationOf hides isOverfull landJumps readBracket readOther
-  readString readVariant skipComment words resolve hasVarargUse stringValue`
+  readString readVariant skipComment words resolve hasVarargUse stringValue hasVarargTable operationOnOperatorLine
+  leadingNilsHaveLine indexedUpvalueRead markedCount setTableSizes hiddenEnvironment callOnCalleeLine returnTo closeDownTo
+  countsConstants`
   .trim()
   .split(/\s+/);
 

@@ -93,3 +93,17 @@ attempt("lists of any length are passed on", function()
   for i = 1, ROUNDS do total = total + count(forward(table.unpack(values, 1, i < ROUNDS - 30 and i % 4 or i % 10))) end
   return total
 end)
+
+attempt("one call reaches each kind of callee by turns", function()
+  local callees = {
+    math.max, function(a, b, c, d) return a + b + c + d end, function() return 1 end, function(a) return a end,
+    function(...) return select("#", ...) end, function(_, _, _, _, e) return e or 2 end,
+    setmetatable({}, { __call = function(_, _, b) return b end }), math.min,
+  }
+  local total = 0
+  for i = 1, ROUNDS do
+    local callee = callees[i % #callees + 1]
+    total = total + callee(i, 2, 3, 4) + callee(1, 2, i, 4, 5, 6)
+  end
+  return total, select(2, pcall(function() for _, callee in ipairs { type, describe, 1 } do callee(1) end end))
+end)

@@ -18,4 +18,7 @@ rawset({}, nil, 1)
 rawget("x", 1)
 rawequal("a", "a"), rawequal({}, {}), rawequal(1, 1.0), rawset({}, 1, 2)
 setmetatable({})
+local kept, get = assert, function() return assert end local before = get() assert = nil local gone = get() assert = kept return before == kept, gone, get() == kept
+local seen, kept = {}, rawequal rawequal = nil setmetatable(_G, { __index = function(_, k) return k end, __newindex = function(_, k) seen[k] = true end }) rawequal = 1 local read = rawequal setmetatable(_G, nil) rawequal = kept return seen, read
+local kept, listed = rawequal, false rawequal = nil for name in pairs(_G) do listed = listed or name == "rawequal" end rawequal = kept return listed
 ]==]

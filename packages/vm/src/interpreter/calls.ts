@@ -44,6 +44,7 @@ function afterResult(instruction: Instruction, registers: Slot[], result: Result
   return instruction.target;
 }
 
+/** It also tells the loop which kind of callee to expect here. */
 export const callWithFixed: Handler = (instruction, registers, closure) => {
   const { a, b, x, y, z } = instruction;
   const isNative = registers[a] instanceof NativeFunction && b <= FIXED_ARGUMENTS;

@@ -73,27 +73,16 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
             let own = SPARE_REGISTERS[index];
             if (own === undefined || own.length < routine.frameSize)
               own = newSpareRegisters(index, routine.frameSize);
+            // Written out, like all operands: even a function that V8 inlines is slower here.
             if (plainParameters > 0) {
-              own[0] =
-                b < 1
-                  ? undefined
-                  : instruction.x >= 0
-                    ? (registers[instruction.x] as Value)
-                    : instruction.constant;
+              index = instruction.x | 0;
+              own[0] = b < 1 ? undefined : index >= 0 ? registers[index] : instruction.constant;
               if (plainParameters > 1) {
-                own[1] =
-                  b < 2
-                    ? undefined
-                    : instruction.y >= 0
-                      ? (registers[instruction.y] as Value)
-                      : instruction.constant;
+                index = instruction.y | 0;
+                own[1] = b < 2 ? undefined : index >= 0 ? registers[index] : instruction.constant;
                 if (plainParameters > 2) {
-                  own[2] =
-                    b < 3
-                      ? undefined
-                      : instruction.z >= 0
-                        ? (registers[instruction.z] as Value)
-                        : instruction.constant;
+                  index = instruction.z | 0;
+                  own[2] = b < 3 ? undefined : index >= 0 ? registers[index] : instruction.constant;
                   for (index = FEW_ARGUMENTS; index < plainParameters; index++)
                     own[index] = index < b ? registers[instruction.a + 1 + index] : undefined;
                 }
@@ -102,22 +91,11 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
             value = execute(callee, own, NO_SLOTS, routine.start as Instruction);
           } else {
             if (b > FEW_ARGUMENTS) break;
+            const { x, y, z, constant } = instruction;
             value = callee.enter(
-              b < 1
-                ? undefined
-                : instruction.x >= 0
-                  ? (registers[instruction.x] as Value)
-                  : instruction.constant,
-              b < 2
-                ? undefined
-                : instruction.y >= 0
-                  ? (registers[instruction.y] as Value)
-                  : instruction.constant,
-              b < 3
-                ? undefined
-                : instruction.z >= 0
-                  ? (registers[instruction.z] as Value)
-                  : instruction.constant,
+              b < 1 ? undefined : x >= 0 ? (registers[x] as Value) : constant,
+              b < 2 ? undefined : y >= 0 ? (registers[y] as Value) : constant,
+              b < 3 ? undefined : z >= 0 ? (registers[z] as Value) : constant,
             );
           }
           if (value !== null) {
@@ -133,20 +111,18 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
           const callee = registers[instruction.a];
           if (!(callee instanceof NativeFunction) || machine.budget < 0) break;
           const b = instruction.b | 0;
-          const one =
-            b < 1
-              ? undefined
-              : instruction.x >= 0
-                ? (registers[instruction.x] as Value)
-                : instruction.constant;
+          index = instruction.x | 0;
+          const one = b < 1 ? undefined : index >= 0 ? (registers[index] as Value) : instruction.constant;
           let two: Value;
           let three: Value;
           let four: Value;
           let five: Value;
           if (b > 1) {
-            two = instruction.y >= 0 ? (registers[instruction.y] as Value) : instruction.constant;
+            index = instruction.y | 0;
+            two = index >= 0 ? (registers[index] as Value) : instruction.constant;
             if (b > 2) {
-              three = instruction.z >= 0 ? (registers[instruction.z] as Value) : instruction.constant;
+              index = instruction.z | 0;
+              three = index >= 0 ? (registers[index] as Value) : instruction.constant;
               if (b > 3) {
                 four = registers[instruction.a + 4] as Value;
                 if (b > 4) five = registers[instruction.a + 5] as Value;
