@@ -1,3 +1,4 @@
+import { withShortPrivateNames } from '../../scripts/private-names.ts';
 import { packageBuild } from '../../tsup.base.ts';
 
 const ENTRIES =
@@ -7,4 +8,7 @@ const ENTRIES =
 
 const MODULES = 'lfs lpeg cjson cmsgpack struct term system'.split(' ');
 
-export default packageBuild([...ENTRIES, ...MODULES].map((name) => `src/${name}.ts`));
+export default {
+  ...packageBuild([...ENTRIES, ...MODULES].map((name) => `src/${name}.ts`)),
+  esbuildOptions: withShortPrivateNames,
+};
