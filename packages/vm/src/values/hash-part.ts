@@ -62,6 +62,8 @@ export class HashPart {
   /** JavaScript's stack or the run's time ran out while those two were changed. They are gone, until a search misses them. */
   private isIndexLost = false;
   private draft: Draft | undefined = undefined;
+  /** By position, so that growing need not read long keys again. */
+  private longHashes: Map<number, number> | undefined = undefined;
 
   constructor() {
     this.entries.pop();
@@ -278,6 +280,7 @@ export class HashPart {
     if (used < entries.length) {
       entries.length = used;
       this.firstLive = 0;
+      this.longHashes = undefined;
     }
     this.buckets = this.positions = this.draft = undefined;
     this.isIndexLost = used > MAX_SCANNED * 2;
@@ -307,6 +310,14 @@ export class HashPart {
     }
   }
 
+  private hashAt(position: number, longKey: string): number {
+    this.longHashes ??= new Map();
+    touch(sizeOf(longKey) * MAX_SCANNED);
+    const hash = this.longHashes.get(position) ?? hashOf(longKey);
+    this.longHashes.set(position, hash);
+    return hash;
+  }
+
   private index(key: Value, position: number): void {
     if (!hasOwnHash(key)) {
       this.positions = withRoom(this.positions);
@@ -316,8 +327,7 @@ export class HashPart {
     this.buckets ??= newBuckets(this.capacity * 2);
     const { buckets } = this;
     const mask = buckets.length - 1;
-    if (typeof key === 'string' && sizeOf(key) >= LARGE) touch(sizeOf(key) * MAX_SCANNED);
-    const hash = hashOf(key);
+    const hash = typeof key === 'string' && sizeOf(key) >= LARGE ? this.hashAt(position, key) : hashOf(key);
     let bucket = hash >>> Math.clz32(mask);
     while (buckets[bucket] !== 0) bucket = (bucket + 1) & mask;
     buckets[bucket] = (((position >> 1) + 1) << TAG_BITS) | (hash & TAG_MASK);

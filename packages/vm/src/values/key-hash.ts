@@ -2,7 +2,7 @@
 // strings, which it sends to C++ to be hashed if they are new; and strings so long that V8 hashes them by their length
 // alone. The order of traversal never depends on a hash.
 
-import { byteAt, sizeOf } from '../text/bytes';
+import { byteAt, sizeOf, sliceOf } from '../text/bytes';
 import type { Value } from './value';
 
 const SHORTEST_MAPPED = 17;
@@ -38,6 +38,17 @@ export function hashOfText(text: string): number {
   return hashOfInteger(hash + size);
 }
 
+/** As `hashOfText`, four bytes at a time. A word needs the stronger mix, or its top bit would give collisions for any seed. */
+function hashOfLongText(text: string): number {
+  const size = sizeOf(text);
+  let hash = hashOfText(sliceOf(text, size & ~3, size));
+  for (let at = 3; at < size; at += 4) {
+    const low = byteAt(text, at - 3) | (byteAt(text, at - 2) << 8);
+    hash = mix(hash, low | (byteAt(text, at - 1) << 16) | (byteAt(text, at) << 24));
+  }
+  return hashOfInteger(hash);
+}
+
 export function isMapped(size: number): boolean {
   return size >= SHORTEST_MAPPED && size <= LONGEST_MAPPED;
 }
@@ -49,7 +60,7 @@ export function hasOwnHash(key: Value): key is number | bigint | string {
 }
 
 export function hashOf(key: number | bigint | string): number {
-  if (typeof key === 'string') return hashOfText(key);
+  if (typeof key === 'string') return sizeOf(key) > LONGEST_MAPPED ? hashOfLongText(key) : hashOfText(key);
   if (typeof key === 'bigint') AS_WIDE[0] = key;
   else if ((key | 0) === key) return hashOfInteger(key);
   else AS_DOUBLE[0] = key;
