@@ -33,7 +33,7 @@ export class Loop {
   }
 }
 
-/** Arguments that pass without an array. They fill the first registers, whether or not those are parameters. */
+/** Arguments that pass without an array. They may fill the first registers, whether or not those are parameters. */
 export const FEW_ARGUMENTS = 3;
 
 /**
