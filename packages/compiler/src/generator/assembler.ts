@@ -40,11 +40,11 @@ export class Assembler {
   private lines = spareBuffers.pop() ?? new Int32Array(INITIAL_CAPACITY);
   private code = spareBuffers.pop() ?? new Int32Array(INITIAL_CAPACITY * INSTRUCTION_WIDTH);
   private readonly constantIndexes = new Map<Constant, number>();
-  private numeralIndexes: Map<string, number> | undefined;
+  private numeralIndexes: Map<string, number> | undefined = undefined;
   /** The latest index that something jumps to. */
   private lastTarget = NO_JUMP;
   /** Instructions that no jump may be threaded through. */
-  private pinned: Set<number> | undefined;
+  private pinned: Set<number> | undefined = undefined;
   private hasJump = false;
 
   get lastLine(): number {

@@ -70,12 +70,12 @@ export class FunctionBuilder extends Assembler {
   /** The end of the latest expression, for the position of an error. */
   offset = 0;
   /** Where `break` goes. */
-  loopExit: Exit | undefined;
+  loopExit: Exit | undefined = undefined;
   /** The name in `...name`. */
-  varargs: Variable | undefined;
+  varargs: Variable | undefined = undefined;
   /** Whether that holds a table, which `...` then reads. */
   hasVarargTable = false;
-  labels: Map<Landing, LabelPlan> | undefined;
+  labels: Map<Landing, LabelPlan> | undefined = undefined;
   /** The registers of the to-be-closed variables in scope. */
   readonly marked: number[] = [];
   readonly children: Prototype[] = [];
