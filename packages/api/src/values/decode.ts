@@ -171,7 +171,7 @@ export class Decoder {
   emptyContainer(table: Table, isList = table.tag === LIST_TAG): Container {
     let count = 0;
     if (this.isRecord(table)) {
-      const slots = table.shape.keys.length;
+      const slots = table.shape.size;
       for (let index = 0; index < slots; index++) if (table.slot(index) !== undefined) count++;
       if (count > 0) {
         this.spendOnKeys(this.recordKeyBytes);

@@ -181,7 +181,7 @@ export class Encoder {
     const { source, table, keys } = pending;
     if (keys !== undefined) {
       const record = source as Record<string, unknown>;
-      if (table.shape.keys.length > 0) this.fillSlots(record, table, keys);
+      if (table.shape.size > 0) this.fillSlots(record, table, keys);
       else for (const key of keys) table.setString(encodeSimple(key) as string, this.visit(record[key], key));
     } else if (Array.isArray(source)) {
       table.tag = LIST_TAG;

@@ -182,7 +182,7 @@ export class Marker {
     for (const table of this.weakValued) {
       const { array } = table;
       for (let key = 0; key < array.length; key++) if (this.hasDied(array[key])) array[key] = undefined;
-      for (let slot = 0; slot < table.shape.keys.length; slot++) {
+      for (let slot = 0; slot < table.shape.size; slot++) {
         if (this.hasDied(table.slot(slot))) table.setSlot(slot, undefined);
       }
       const entries = table.hash?.entries ?? NO_SLOTS;
@@ -334,7 +334,7 @@ export class Marker {
     if (array.length > 0) this.bytes += SIZES.array;
     if (shape.mark !== this.mark) {
       shape.mark = this.mark;
-      this.bytes += shape.keys.length * SIZES.slot * 4;
+      this.bytes += shape.size * SIZES.slot * 4;
     }
     let mode: Value;
     if (metatable !== undefined) {
@@ -347,7 +347,7 @@ export class Marker {
     if (hasWeakKeys || hasWeakValues) this.foundWeakTables = true;
     if (hasWeakValues) this.weakValued.push(table);
     this.visitList(array, 0, array.length, hasWeakValues ? Hold.Weakly : Hold.Strongly);
-    const slotCount = Math.min(shape.keys.length, INLINE_SLOTS + moreSlots.length);
+    const slotCount = Math.min(shape.size, INLINE_SLOTS + moreSlots.length);
     for (let slot = 0; slot < slotCount; slot++) {
       const value = table.slot(slot);
       const kept = hasWeakValues ? this.visitWeakly(value) : this.visit(value);

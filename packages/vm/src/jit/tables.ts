@@ -166,7 +166,7 @@ export function emitNewTable(builder: Builder): void {
   const { a, b, pc } = builder;
   const shape = builder.routine.sites[pc] as Shape;
   const array = emitNewArray(builder, b === 0 ? 0 : b + 1);
-  const moreSlots = emitNewArray(builder, shape.keys.length - INLINE_SLOTS);
+  const moreSlots = emitNewArray(builder, shape.size - INLINE_SLOTS);
   builder.emitAssign(
     a,
     `new ${builder.use(Table)}(${builder.use(shape)},${array},${moreSlots})`,

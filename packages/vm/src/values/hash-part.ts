@@ -18,13 +18,14 @@ const SMALLEST_CAPACITY = 4;
 const TAG_BITS = 6;
 const TAG_MASK = (1 << TAG_BITS) - 1;
 
+/** Two buckets for each entry that there is room for, and then each entry's hash, or 0: so growing reads no key. */
 type Buckets = number[] | Int32Array;
 
 /** A typed array takes half the memory, but as long to allocate as to copy this many zeros. */
-const ZEROS = Array.from({ length: 256 }, () => 0);
+const ZEROS = Array.from({ length: 384 }, () => 0);
 
-function newBuckets(count: number): Buckets {
-  return count <= ZEROS.length ? ZEROS.slice(0, count) : new Int32Array(count);
+function newBuckets(capacity: number): Buckets {
+  return capacity * 3 <= ZEROS.length ? ZEROS.slice(0, capacity * 3) : new Int32Array(capacity * 3);
 }
 
 /** Entries that are indexed between two chances to end the run. Each takes as long as touching `LARGE` bytes. */
@@ -54,7 +55,12 @@ export class HashPart {
   firstLive = 0;
   /** The table's array, while that is a list of floats. */
   floats: Float64Array | undefined = undefined;
+  /** False if no key was ever a number. */
+  mayHaveNumbers = false;
   private lastFound = 0;
+  /** The short string that a search has missed since the last entry was added, and its hash. It is often added next. */
+  private missed = '';
+  private missedHash = 0;
   /** The positions of keys that have no hash of ours. */
   private positions: Positions | undefined = undefined;
   /** Open addressing for the others, which is several times quicker than a `Map`. 0 is an empty bucket. */
@@ -62,8 +68,6 @@ export class HashPart {
   /** JavaScript's stack or the run's time ran out while those two were changed. They are gone, until a search misses them. */
   private isIndexLost = false;
   private draft: Draft | undefined = undefined;
-  /** By position, so that growing need not read long keys again. */
-  private longHashes: Map<number, number> | undefined = undefined;
 
   constructor() {
     this.entries.pop();
@@ -105,13 +109,17 @@ export class HashPart {
       position = this.findUnindexed(key);
     } else {
       const hash = hashOfText(key);
-      const mask = buckets.length - 1;
+      const mask = this.capacity * 2 - 1;
       for (let bucket = hash >>> Math.clz32(mask); buckets[bucket] !== 0; bucket = (bucket + 1) & mask) {
         if (((buckets[bucket] ^ hash) & TAG_MASK) !== 0) continue;
         const other = entries[positionIn(buckets[bucket])];
         if (typeof other !== 'string' || other !== key) continue;
         position = positionIn(buckets[bucket]);
         break;
+      }
+      if (position < 0) {
+        this.missed = key;
+        this.missedHash = hash;
       }
     }
     if (position >= 0) this.lastFound = position;
@@ -141,10 +149,15 @@ export class HashPart {
   /** As `findString`, for a store: most follow a read of the same key. */
   findStringAgain(key: string): number {
     const { entries, lastFound } = this;
+    if (this.hashIfMissed(key) !== 0) return -1;
     const other = lastFound < entries.length ? entries[lastFound] : undefined;
     return typeof other === 'string' && sizeOf(key) < LARGE && other === key
       ? lastFound
       : this.findString(key);
+  }
+
+  private hashIfMissed(key: string): number {
+    return this.missedHash !== 0 && this.missed === key ? this.missedHash : 0;
   }
 
   private findLongString(key: string): number {
@@ -162,7 +175,7 @@ export class HashPart {
   private findByHash(key: number | bigint | string): number {
     const { entries, buckets } = this;
     if (buckets === undefined) return this.findUnindexed(key);
-    const mask = buckets.length - 1;
+    const mask = this.capacity * 2 - 1;
     const hash = hashOf(key);
     for (let bucket = hash >>> Math.clz32(mask); buckets[bucket] !== 0; bucket = (bucket + 1) & mask) {
       const position = positionIn(buckets[bucket]);
@@ -181,7 +194,7 @@ export class HashPart {
       }
       return -1;
     }
-    const mask = buckets.length - 1;
+    const mask = this.capacity * 2 - 1;
     for (let bucket = hashOfInteger(key) >>> Math.clz32(mask); ; bucket = (bucket + 1) & mask) {
       const position = positionIn(buckets[bucket]);
       if (position < 0) return -1;
@@ -222,11 +235,14 @@ export class HashPart {
     // A collection counts a key in full for each table that has it. Only a limit needs to foresee that: without
     // one, it would make weak tables clear sooner than in C Lua.
     allocate(SIZES.hashEntry + (typeof key === 'string' && isLimited() ? sizeOf(key) : 0));
+    const hash = typeof key === 'string' ? this.hashIfMissed(key) : 0;
+    this.missedHash = 0;
     this.entries.push(key, value);
+    if (typeof key === 'number') this.mayHaveNumbers = true;
     if (position < MAX_SCANNED * 2) return;
     try {
       if (position === MAX_SCANNED * 2 || this.isIndexLost) this.indexAll();
-      else this.index(key, position);
+      else this.index(position, hash);
     } catch (thrown) {
       this.buckets = this.positions = undefined;
       this.isIndexLost = true;
@@ -263,29 +279,39 @@ export class HashPart {
 
   /** Drops removed entries and makes room for at least as many again as remain. */
   compact(leastCapacity: number): void {
-    const { entries } = this;
+    const { entries, buckets } = this;
+    const hashes = this.capacity * 2;
     let used = 0;
     for (let position = 0; position < entries.length; position += 2) {
       if (entries[position + 1] === undefined) continue;
-      entries[used++] = entries[position];
-      entries[used++] = entries[position + 1];
+      if (used < position) {
+        entries[used] = entries[position];
+        entries[used + 1] = entries[position + 1];
+        if (buckets !== undefined) buckets[hashes + (used >> 1)] = buckets[hashes + (position >> 1)];
+      }
+      used += 2;
     }
     // A table that loses as many entries as it keeps, such as a queue, gets room for more.
     const wanted = used * 2 <= entries.length + 2 ? used * 2 : used;
     this.capacity = SMALLEST_CAPACITY;
     while ((this.capacity < wanted || this.capacity < leastCapacity) && this.capacity < MAX_HASH_SIZE)
       this.capacity *= 2;
-    const { buckets } = this;
     const positions = used < entries.length ? undefined : this.positions;
     if (used < entries.length) {
       entries.length = used;
       this.firstLive = 0;
-      this.longHashes = undefined;
     }
     this.buckets = this.positions = this.draft = undefined;
     this.isIndexLost = used > MAX_SCANNED * 2;
-    if (this.isIndexLost)
-      this.indexAll(buckets?.length === this.capacity * 2 ? buckets.fill(0) : undefined, positions);
+    if (!this.isIndexLost) return;
+    const { capacity } = this;
+    const emptied =
+      capacity * 2 === hashes
+        ? buckets?.fill(0, 0, hashes).fill(0, hashes + (used >> 1))
+        : buckets && newBuckets(capacity);
+    for (let entry = 0; buckets !== undefined && entry < used >> 1; entry++)
+      (emptied as Buckets)[capacity * 2 + entry] = buckets[hashes + entry];
+    this.indexAll(emptied, positions);
   }
 
   /** Makes the index: from its draft, or from empty buckets and a map that is still right if there are such. */
@@ -297,8 +323,10 @@ export class HashPart {
     this.isIndexLost = true;
     try {
       for (let position = draft?.position ?? 0; position < entries.length; position += 2) {
+        const hash = this.buckets?.[this.capacity * 2 + (position >> 1)] ?? 0;
         const key = entries[position];
-        if (key !== undefined && (positions === undefined || hasOwnHash(key))) this.index(key, position);
+        if (key !== undefined && (hash !== 0 || positions === undefined || hasOwnHash(key)))
+          this.index(position, hash);
         if ((position + 2) % (STRETCH * 2) !== 0) continue;
         this.draft = { buckets: this.buckets, positions: this.positions, position: position + 2 };
         exert(STRETCH * LARGE);
@@ -310,26 +338,25 @@ export class HashPart {
     }
   }
 
-  private hashAt(position: number, longKey: string): number {
-    this.longHashes ??= new Map();
-    touch(sizeOf(longKey) * MAX_SCANNED);
-    const hash = this.longHashes.get(position) ?? hashOf(longKey);
-    this.longHashes.set(position, hash);
-    return hash;
-  }
-
-  private index(key: Value, position: number): void {
-    if (!hasOwnHash(key)) {
-      this.positions = withRoom(this.positions);
-      this.positions.set(key, position);
-      return;
+  /** With the hash of its key, or 0 if that is not known. */
+  private index(position: number, known: number): void {
+    let hash = known;
+    if (hash === 0) {
+      const key = this.entries[position];
+      if (!hasOwnHash(key)) {
+        this.positions = withRoom(this.positions);
+        this.positions.set(key, position);
+        return;
+      }
+      if (typeof key === 'string' && sizeOf(key) >= LARGE) touch(sizeOf(key) * MAX_SCANNED);
+      hash = hashOf(key);
     }
-    this.buckets ??= newBuckets(this.capacity * 2);
+    this.buckets ??= newBuckets(this.capacity);
     const { buckets } = this;
-    const mask = buckets.length - 1;
-    const hash = typeof key === 'string' && sizeOf(key) >= LARGE ? this.hashAt(position, key) : hashOf(key);
+    const mask = this.capacity * 2 - 1;
     let bucket = hash >>> Math.clz32(mask);
     while (buckets[bucket] !== 0) bucket = (bucket + 1) & mask;
     buckets[bucket] = (((position >> 1) + 1) << TAG_BITS) | (hash & TAG_MASK);
+    buckets[mask + 1 + (position >> 1)] = hash;
   }
 }

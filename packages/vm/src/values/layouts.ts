@@ -30,9 +30,11 @@ export function settleLayouts(): void {
   widen(table, ['slot0', 'slot1', 'slot2', 'slot3'], values);
   widen(table, ['metatable', 'hash'], objects);
   widen(table, ['border', 'mark'], [1]);
+  widen(table.shape, ['mark'], [1]);
   widen(table, ['shape'], [table.shape.opened()]);
   widen(table, ['array', 'moreSlots'], [[undefined]]);
   widen(new HashPart(), ['capacity', 'firstLive'], [1]);
+  widen(new HashPart(), ['mayHaveNumbers'], [true]);
   widen(new HashPart(), ['floats'], [new Float64Array(0)]);
   widen(new Cell(undefined), ['mark'], [1]);
   widen(new Cell(undefined), ['value'], values);

@@ -33,7 +33,7 @@ export class ShapeFinder {
     const known = this.sightings.get(last);
     if (known !== undefined && areSame(known.keys, keys)) {
       known.shape ??= shapeWithKeys(known.keys.map(intern));
-      return known.shape.keys.length === keys.length ? known.shape : EMPTY_SHAPE;
+      return known.shape.size === keys.length ? known.shape : EMPTY_SHAPE;
     }
     if (this.sightings.size === MAX_REMEMBERED) this.sightings.clear();
     if (keys.every((key) => FIELD_NAME.test(key)))

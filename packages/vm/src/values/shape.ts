@@ -40,6 +40,8 @@ function sketchOf(key: string): number {
 
 export class Shape {
   readonly hash = nextHash();
+  /** How many keys it has. */
+  readonly size: number;
   /** The slot of `__index`, or -1. */
   readonly indexSlot: number;
   /** False if a table of this shape surely has no `__newindex` field, and likewise for `__eq`. */
@@ -59,6 +61,7 @@ export class Shape {
     readonly keys: readonly string[],
     readonly isOpen: boolean,
   ) {
+    this.size = keys.length;
     this.indexSlot = keys.indexOf('__index');
     this.mayHaveNewIndex = isOpen || keys.includes('__newindex');
     this.mayHaveEquality = isOpen || keys.includes('__eq');
@@ -67,9 +70,9 @@ export class Shape {
 
   /** The slot of a key, or -1. */
   slotOf(key: string): number {
-    const { keys } = this;
-    if (keys.length <= MAX_SCANNED_KEYS) {
-      for (let slot = 0; slot < keys.length; slot++) if (keys[slot] === key) return slot;
+    const { keys, size } = this;
+    if (size <= MAX_SCANNED_KEYS) {
+      for (let slot = 0; slot < size; slot++) if (keys[slot] === key) return slot;
       return -1;
     }
     // A shape that is only passed through on the way to another is not worth an index.
@@ -97,7 +100,7 @@ export class Shape {
 
   /** The shape with one more key, or undefined if that key belongs in the hash part. */
   withKey(key: string): Shape | undefined {
-    if (this.isOpen || this.keys.length === MAX_SHAPE_KEYS || key.length > MAX_SHAPE_KEY_LENGTH) {
+    if (this.isOpen || this.size === MAX_SHAPE_KEYS || key.length > MAX_SHAPE_KEY_LENGTH) {
       return undefined;
     }
     return this.transitions?.get(key) ?? this.addTransition(key);
@@ -110,7 +113,7 @@ export class Shape {
   }
 
   private addTransition(key: string): Shape {
-    rememberedKeys += this.keys.length + 1;
+    rememberedKeys += this.size + 1;
     if (rememberedKeys > MAX_REMEMBERED_KEYS) {
       // Shapes in use stay valid. New tables merely stop sharing them.
       for (const shape of shapesWithTransitions) shape.transitions = undefined;

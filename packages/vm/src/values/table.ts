@@ -85,7 +85,7 @@ export class Table {
 
   /** @internal A table with room for the keys of a shape and for a number of list items. */
   static withRoom(shape: Shape, items: number): Table {
-    const more = shape.keys.length - INLINE_SLOTS;
+    const more = shape.size - INLINE_SLOTS;
     return new Table(shape, items > 0 ? newSlots(items + 1) : NO_SLOTS, more > 0 ? newSlots(more) : NO_SLOTS);
   }
 
@@ -101,7 +101,7 @@ export class Table {
     const keys = Object.keys(fields);
     const table = Table.withRoom(shapeWithKeys(keys), 0);
     for (let slot = 0; slot < keys.length; slot++) {
-      if (slot < table.shape.keys.length) table.setSlot(slot, fields[keys[slot]]);
+      if (slot < table.shape.size) table.setSlot(slot, fields[keys[slot]]);
       else table.setString(keys[slot], fields[keys[slot]]);
     }
     return table;
@@ -269,13 +269,13 @@ export class Table {
     }
     // A nil takes its slot too, so that objects with optional fields share a shape.
     this.extend(after);
-    this.setSlot(shape.keys.length, value);
+    this.setSlot(shape.size, value);
   }
 
   /** @internal Moves to a shape with one more key. */
   extend(shape: Shape): void {
     const { moreSlots } = this;
-    if (shape.keys.length - INLINE_SLOTS > moreSlots.length) {
+    if (shape.size - INLINE_SLOTS > moreSlots.length) {
       this.moreSlots = resized(moreSlots, moreSlots.length * 2 + INLINE_SLOTS);
       allocate(this.moreSlots.length * SIZES.slot);
     }
@@ -387,7 +387,7 @@ export class Table {
       if (array.length > 0 && array[0] !== undefined) return -1;
       index = 0;
     }
-    const slotCount = this.shape.keys.length;
+    const slotCount = this.shape.size;
     for (; index < slotCount; index++) if (this.slot(index) !== undefined) return -2 - index;
     const { hash } = this;
     if (hash === undefined) return 0;
@@ -526,7 +526,8 @@ export class Table {
       const isNew = position === entries.length;
       if (!isNew && entries[position + 1] === undefined) continue;
       live++;
-      const key = isNew ? newKey : entries[position];
+      // Asking for the type of a string reads it from memory.
+      const key = isNew ? newKey : hash.mayHaveNumbers ? entries[position] : undefined;
       if (typeof key !== 'number' || key >>> 0 !== key || key < 1 || key > MAX_ARRAY_SIZE) continue;
       counts ??= new Array<number>(33).fill(0);
       counts[32 - Math.clz32(key - 1)]++;
