@@ -186,15 +186,15 @@ export function execute(closure: Closure, registers: Slot[], varargs: Value[], s
               instruction = instruction.next;
               continue;
             }
-            object = object.metatable;
+            value = object.metatable;
           } else {
             if (typeof object !== 'string') break;
-            object = machine.state.typeMetatables.string;
-            if (object === undefined) break;
-            index = Place.InString;
+            value = machine.state.typeMetatables.string;
+            if (value === undefined) break;
           }
-          value = findInherited(object, instruction.field);
-          if (value === null || (value === undefined && index === Place.InString)) break;
+          value = findInherited(value, instruction.field);
+          // A string whose metatable has no `__index` cannot be indexed at all.
+          if (value === null || (value === undefined && typeof object === 'string')) break;
           registers[instruction.a] = value;
           instruction = instruction.next;
           continue;

@@ -63,8 +63,6 @@ export const enum Operation {
 export const enum Place {
   Absent = -1,
   Hashed = -2,
-  /** The object is a string, so only its metatable can have it. */
-  InString = -3,
 }
 
 /**
