@@ -56,6 +56,8 @@ export class State {
   readonly mainThread: Thread;
   /** @internal */
   readonly heap: Heap;
+  /** @internal The bytes of all chunks that Lua code has loaded. */
+  loadedSize = 0;
   /** @internal The metatables of values that have none of their own. */
   readonly typeMetatables: Record<TypeName, Table | undefined> = {
     string: undefined,
@@ -116,9 +118,9 @@ export class State {
   /** @internal If there are no globals yet, gives these names slots, which are quicker to read than the hash part. */
   expectGlobals(names: readonly string[]): void {
     const { globals } = this;
-    if (globals.shape.keys.length > 0 || globals.advance(0) !== 0) return;
+    if (globals.shape.size > 0 || globals.advance(0) !== 0) return;
     const shape = shapeWithKeys(names).opened();
-    globals.moreSlots = newSlots(shape.keys.length);
+    globals.moreSlots = newSlots(shape.size);
     globals.shape = shape;
   }
 

@@ -5,26 +5,28 @@
 /** Milliseconds that a script runs between turns of the event loop. Each turn costs it some optimised code. */
 export const SLICE = 150;
 
-/** A slice that is this many milliseconds late is stuck in one library call. */
+/** A slice that is this many milliseconds late is in one long library call. Later still, it counts as stuck there. */
+const LATE = 10;
 const OVERDUE = 200;
 
 export class Interrupts {
   private isPending = false;
   private isListening = false;
   private hasWaited = false;
+  private lateAt = Number.POSITIVE_INFINITY;
   private overdueAt = Number.POSITIVE_INFINITY;
 
   /** `flush` saves the output that a sudden end would lose. */
   constructor(
     private readonly flush: () => void,
-    private readonly onPoll: (now: number) => void,
+    private readonly onPoll: (now: number, isLate: boolean) => void,
   ) {}
 
   /** A run's signal is read at each poll, even inside a library call. This one never fires. */
   get aborted(): boolean {
     const now = performance.now();
     if (now > this.overdueAt) this.beforeWaiting();
-    this.onPoll(now);
+    this.onPoll(now, now > this.lateAt);
     return false;
   }
 
@@ -42,7 +44,9 @@ export class Interrupts {
       this.isListening = true;
     }
     this.hasWaited = false;
-    this.overdueAt = performance.now() + SLICE + OVERDUE;
+    const end = performance.now() + SLICE;
+    this.lateAt = end + LATE;
+    this.overdueAt = end + OVERDUE;
   }
 
   /** Whether Ctrl-C was pressed since the last call. */

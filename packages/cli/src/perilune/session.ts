@@ -39,7 +39,7 @@ export class Session {
   private readonly tuner = new Tuner();
   private readonly interrupts = new Interrupts(
     () => this.stdout.flush(),
-    (now) => this.tuner.review(now, this.state.heap.generated),
+    (now, isLate) => this.tuner.review(now, this.state.loadedSize, isLate),
   );
   private readonly node = nodeHost({ beforeWaiting: this.interrupts.beforeWaiting });
   private readonly host = (this.options.sandbox ? streamsOf : withOrderedOutput)(this.node, () =>

@@ -1,31 +1,41 @@
 // V8 is tuned for code that runs for minutes. A broad script that runs for a second or two waits less for the optimiser,
-// and leaves the other cores more, if that inlines less and takes on fewer functions. This process is ours to tune.
+// and leaves the other cores more, if that takes less care over each function. This process is ours to tune.
 
 import { readdirSync } from 'node:fs';
 
 /** A script that ends sooner than this many milliseconds is spared the cost of loading `node:v8`. */
 const DELAY = 15;
 
-/** Bytes of code, for some 2,000 instructions. A script that runs fewer gives the optimiser little to do. */
-const BROAD_SCRIPT = 2 ** 18;
+/** Bytes of source, for some 1,000 lines. A script that loads less gives the optimiser little to do. */
+const BROAD_SCRIPT = 2 ** 15;
 
-/** The last major version of V8 that is known to have these flags: an unknown flag prints an error. */
+/** The last major version of V8 that is known to have the flags for all versions: an unknown flag prints an error. */
 const LAST_KNOWN_VERSION = 13;
-
-const INLINING_FLAG = '--max-inlined-bytecode-size-cumulative=400';
 
 /** On two cores a young collection would wait for its helper, which waits for the optimiser to leave the other core. */
 const TWO_CORE_FLAG = '--no-parallel-scavenge';
 
-/**
- * For V8 11.3, in Node 20. A function waits longer for the optimiser, unless it is small and its types have settled: then
- * its code is cheap to make, and gains most.
- */
-const BUDGET_FLAGS =
-  '--interrupt-budget=200000 --ticks-before-optimization=5 --bytecode-size-allowance-per-tick=600 --max-bytecode-size-for-early-opt=460';
+/** For a broad script: a large function gets one optimised copy, and not one in each caller. */
+const INLINING_FLAGS =
+  '--max-inlined-bytecode-size-cumulative=400 --max-inlined-bytecode-size=200 --max-inlined-bytecode-size-small=120';
 
-/** Phases of its optimiser that cost a broad script more than they gain. */
-const PHASE_FLAGS = '--no-turbo-loop-peeling --no-turbo-splitting --no-turbo-store-elimination';
+/** By version of V8. Never a flag of the allocator: changing those while V8 runs can crash it. */
+const FLAGS: Readonly<Record<string, { always: string; broad: string } | undefined>> = {
+  // Node 20. A function waits longer for the optimiser, unless it is small and its types have settled: then its code
+  // is cheap to make, and gains most. Without its costlier phases, all are worth optimising sooner.
+  '11.3': {
+    always:
+      '--interrupt-budget=200000 --ticks-before-optimization=5 --bytecode-size-allowance-per-tick=600 --max-bytecode-size-for-early-opt=460',
+    broad:
+      '--interrupt-budget=90000 --no-turbo-loop-peeling --no-turbo-splitting --no-turbo-store-elimination --no-turbo-loop-variable --no-turbo-cf-optimization --no-turbo-move-optimization --no-turbo-escape',
+  },
+  // Node 24, where Maglev's code serves meanwhile.
+  '13.6': {
+    always: '',
+    broad:
+      '--invocation-count-for-turbofan=20000 --no-turboshaft-loop-unrolling --no-turboshaft-load-elimination',
+  },
+};
 
 /** Linux gives a thread at this niceness a third of the share of one without. */
 const HELPER_NICENESS = 5;
@@ -48,16 +58,22 @@ function favourMainThread({ getPriority, setPriority }: typeof import('node:os')
 export class Tuner {
   private startAt: number | undefined = undefined;
   private hasStarted = false;
-  /** The flags that wait for the script to be a broad one. */
-  private thrift = '';
+  /** The flags that wait for the script to be a broad one. Undefined if V8 is to be left alone. */
+  private thrift: string | undefined = undefined;
+  /** Whether V8 may optimise a call that is under way. */
+  private replacesOnStack = true;
 
-  /** For each poll. `codeSize` is the bytes of code made for the functions that have run. */
-  review(now: number, codeSize: number): void {
+  /** For each poll. `loadedSize` is the bytes of all chunks so far, and `isLate` that one library call holds up the slice. */
+  review(now: number, loadedSize: number, isLate: boolean): void {
+    const isBroad = loadedSize >= BROAD_SCRIPT;
     this.startAt ??= now + DELAY;
-    if (now > this.startAt && !this.hasStarted) this.start();
-    if (this.thrift === '' || codeSize < BROAD_SCRIPT) return;
-    setFlags(this.thrift);
+    if ((isBroad || now > this.startAt) && !this.hasStarted) this.start();
+    if (!isBroad || this.thrift === undefined) return;
+    if (this.thrift !== '') setFlags(this.thrift);
     this.thrift = '';
+    // That takes a second copy of the function, and every other call starts afresh with the next slice.
+    if (this.replacesOnStack !== isLate) setFlags(isLate ? '--use-osr' : '--no-use-osr');
+    this.replacesOnStack = isLate;
   }
 
   private start(): void {
@@ -70,10 +86,9 @@ export class Tuner {
     const cores = system.availableParallelism();
     favourMainThread(system, cores);
     if (Number.parseInt(v8, 10) > LAST_KNOWN_VERSION) return;
-    if (cores <= 2) setFlags(TWO_CORE_FLAG);
-    const isNode20 = v8.startsWith('11.3.');
-    if (isNode20) setFlags(BUDGET_FLAGS);
-    this.thrift = isNode20 ? `${INLINING_FLAG} ${PHASE_FLAGS}` : INLINING_FLAG;
+    const { always = '', broad = '' } = FLAGS[v8.split('.', 2).join('.')] ?? {};
+    setFlags(cores <= 2 ? `${TWO_CORE_FLAG} ${always}` : always);
+    this.thrift = `${INLINING_FLAGS} ${broad}`;
   }
 }
 

@@ -107,6 +107,7 @@ export function loadChunk(
   const refusal = refusalOf(source, mode);
   if (refusal !== undefined) return refusal;
   charge(LOAD_COST + source.length);
+  machine.state.loadedSize += source.length;
   const routine = source[0] === ESCAPE ? routineOf(source, name) : rememberedRoutine(source, name, routineOf);
   if (typeof routine === 'string') return routine;
   return machine.state.instantiate(routine, environment.length > 0 ? environment[0] : defaultEnvironment());
