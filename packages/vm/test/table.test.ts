@@ -57,6 +57,40 @@ test('a traversal may clear each field that it meets', () => {
   fc.assert(property, { seed: 2, numRuns: 200 });
 });
 
+test('a large hash part keeps its keys through misses, removals and growth', () => {
+  // Short strings and numbers have hashes that the table keeps, and longer strings have none.
+  const names = (number) => [`k${number}`, `a longer key, number ${number}`, number * 7.5, -number - 1];
+  const step = fc.tuple(fc.nat(300), fc.nat(3), fc.constantFrom('get', 'set', 'set', 'clear'));
+  const property = fc.property(fc.array(step, { minLength: 1500, maxLength: 3000 }), (steps) => {
+    const table = new Table();
+    const model = new Map();
+    for (const [index, [number, kind, action]] of steps.entries()) {
+      const name = names(number)[kind];
+      if (index % 2 === 0 && table.get(name) !== model.get(name)) return false;
+      if (action === 'get') continue;
+      table.set(name, action === 'set' ? index : undefined);
+      if (action === 'set') model.set(name, index);
+      else model.delete(name);
+    }
+    const entries = [...table.entries()];
+    return entries.length === model.size && [...model].every(([name, value]) => table.get(name) === value);
+  });
+  fc.assert(property, { seed: 3, numRuns: 40 });
+});
+
+test('a key that was missed is added once, whatever is stored meanwhile', () => {
+  const table = new Table();
+  for (let number = 0; number < 200; number++) {
+    const name = `k${number}`;
+    expect(table.get(name)).toBeUndefined();
+    if (number % 3 === 0) table.set(`other${number}`, 0);
+    table.set(name, 1);
+    table.set(name, 2);
+    expect(table.get(name)).toBe(2);
+  }
+  expect([...table.entries()]).toHaveLength(200 + 67);
+});
+
 test('a float with the value of an integer is that key', () => {
   const table = Table.fromList(['one']);
   table.set(float(2 ** 60), 'wide');

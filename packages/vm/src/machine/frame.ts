@@ -107,16 +107,9 @@ export function link(thread: Thread, origin: Frame | undefined): void {
   let frame = machine.unwound;
   machine.unwound = undefined;
   machine.isDeep = false;
+  if (frame !== undefined && origin !== undefined && frame !== origin) inherit(frame, origin);
   // One store into the thread, which is old: each makes V8 note a pointer to a young object.
   let { top } = thread;
-  if (frame !== undefined && frame === origin) {
-    // It goes back to where it was, so its depth still holds.
-    frame = origin.parent;
-    origin.parent = top;
-    top = origin;
-  } else if (frame !== undefined && origin !== undefined) {
-    inherit(frame, origin);
-  }
   while (frame !== undefined) {
     const child: Frame | undefined = frame.parent;
     top = stackOn(top, frame);

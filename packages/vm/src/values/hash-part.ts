@@ -304,17 +304,13 @@ export class HashPart {
     this.buckets = this.positions = this.draft = undefined;
     this.isIndexLost = used > MAX_SCANNED * 2;
     if (!this.isIndexLost) return;
-    const { capacity } = this;
-    const emptied =
-      capacity * 2 === hashes
-        ? buckets?.fill(0, 0, hashes).fill(0, hashes + (used >> 1))
-        : buckets && newBuckets(capacity);
-    for (let entry = 0; buckets !== undefined && entry < used >> 1; entry++)
-      (emptied as Buckets)[capacity * 2 + entry] = buckets[hashes + entry];
-    this.indexAll(emptied, positions);
+    const fresh = buckets && newBuckets(this.capacity);
+    for (let entry = 0; fresh !== undefined && entry < used >> 1; entry++)
+      fresh[this.capacity * 2 + entry] = (buckets as Buckets)[hashes + entry];
+    this.indexAll(fresh, positions);
   }
 
-  /** Makes the index: from its draft, or from empty buckets and a map that is still right if there are such. */
+  /** Makes the index: from its draft, or from empty buckets with known hashes and a map that is still right if there are such. */
   private indexAll(buckets?: Buckets, positions?: Positions): void {
     const { entries, draft } = this;
     this.buckets = draft?.buckets ?? buckets;
