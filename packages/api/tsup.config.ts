@@ -1,4 +1,5 @@
 import type { Options } from 'tsup';
+import { withShortPrivateNames } from '../../scripts/private-names.ts';
 import { packageBuild } from '../../tsup.base.ts';
 
 export default {
@@ -13,7 +14,8 @@ export default {
     'port/worker': 'src/port/worker/main.ts',
   },
   // A port finds its worker with `createRequire`, which takes a path as well as a URL.
-  esbuildOptions(options, { format }) {
-    if (format === 'cjs') options.define = { ...options.define, 'import.meta.url': '__filename' };
+  esbuildOptions(options, context) {
+    withShortPrivateNames?.(options, context);
+    if (context.format === 'cjs') options.define = { ...options.define, 'import.meta.url': '__filename' };
   },
 } satisfies Options;
