@@ -38,6 +38,12 @@ const shell = (line) => execute('sh', ['-c', line], { env: { LUA: PERILUNE } });
 file('show.lua', 'print(arg[-1], arg[0], #arg, ...)');
 file('answer.lua', 'return { value = 42 }');
 
+test('V8 knows each flag that a broad script is tuned with, also in a library call that outlasts its slice', () => {
+  const source = `assert(load(("-- padding\\n"):rep(4000)))
+    print(("a"):rep(20000):find("a-[bc]"))`;
+  expect(perilune(['-e', source])).toEqual({ status: 0, stdout: 'nil\n', stderr: '' });
+});
+
 describe.each(['5.1', '5.3', '5.4'])('as lua%s', (version) => {
   const hasOracle = execute(`lua${version}`, ['-v']).status === 0;
   const withoutBanner = (text) => text.replace(/^Lua 5.*\n/, '').replaceAll(`lua${version}:`, 'perilune:');

@@ -15,11 +15,14 @@ const LAST_KNOWN_VERSION = 13;
 /** On two cores a young collection would wait for its helper, which waits for the optimiser to leave the other core. */
 const TWO_CORE_FLAG = '--no-parallel-scavenge';
 
-/** For a broad script: a large function gets one optimised copy, and not one in each caller. */
-const INLINING_FLAGS =
-  '--max-inlined-bytecode-size-cumulative=400 --max-inlined-bytecode-size=200 --max-inlined-bytecode-size-small=120';
+/** For a broad script: small functions are always inlined, and few others. */
+const INLINING_FLAGS = '--max-inlined-bytecode-size-cumulative=400 --max-inlined-bytecode-size-small=120';
 
-/** By version of V8. Never a flag of the allocator: changing those while V8 runs can crash it. */
+/**
+ * By version of V8. Flags change while other threads are optimising, so V8 must not rely on two readings of one being
+ * equal: it crashes if `--max-inlined-bytecode-size` changes, or a flag of its allocator. Before you add one, switch it
+ * back and forth at each poll while the large programs run.
+ */
 const FLAGS: Readonly<Record<string, { always: string; broad: string } | undefined>> = {
   // Node 20. A function waits longer for the optimiser, unless it is small and its types have settled: then its code
   // is cheap to make, and gains most. Without its costlier phases, all are worth optimising sooner.
@@ -32,8 +35,7 @@ const FLAGS: Readonly<Record<string, { always: string; broad: string } | undefin
   // Node 24, where Maglev's code serves meanwhile.
   '13.6': {
     always: '',
-    broad:
-      '--invocation-count-for-turbofan=20000 --no-turboshaft-loop-unrolling --no-turboshaft-load-elimination',
+    broad: '--invocation-count-for-turbofan=20000',
   },
 };
 
@@ -63,7 +65,7 @@ export class Tuner {
   /** Whether V8 may optimise a call that is under way. */
   private replacesOnStack = true;
 
-  /** For each poll. `loadedSize` is the bytes of all chunks so far, and `isLate` that one library call holds up the slice. */
+  /** For each poll. `loadedSize` is the bytes of all chunks so far, and `isLate` says that a library call holds up the slice. */
   review(now: number, loadedSize: number, isLate: boolean): void {
     const isBroad = loadedSize >= BROAD_SCRIPT;
     this.startAt ??= now + DELAY;
@@ -71,7 +73,7 @@ export class Tuner {
     if (!isBroad || this.thrift === undefined) return;
     if (this.thrift !== '') setFlags(this.thrift);
     this.thrift = '';
-    // That takes a second copy of the function, and every other call starts afresh with the next slice.
+    // That costs a second copy of the function, and only a long library call does not start afresh with the next slice.
     if (this.replacesOnStack !== isLate) setFlags(isLate ? '--use-osr' : '--no-use-osr');
     this.replacesOnStack = isLate;
   }
