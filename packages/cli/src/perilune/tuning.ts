@@ -16,7 +16,7 @@ const LAST_KNOWN_VERSION = 13;
 const TWO_CORE_FLAG = '--no-parallel-scavenge';
 
 /** For a broad script: small functions are always inlined, and few others. */
-const INLINING_FLAGS = '--max-inlined-bytecode-size-cumulative=400 --max-inlined-bytecode-size-small=120';
+const INLINING_FLAGS = '--max-inlined-bytecode-size-cumulative=250 --max-inlined-bytecode-size-small=120';
 
 /**
  * By version of V8. Flags change while other threads are optimising, so V8 must not rely on two readings of one being
@@ -30,7 +30,7 @@ const FLAGS: Readonly<Record<string, { always: string; broad: string } | undefin
     always:
       '--interrupt-budget=200000 --ticks-before-optimization=5 --bytecode-size-allowance-per-tick=600 --max-bytecode-size-for-early-opt=460',
     broad:
-      '--interrupt-budget=90000 --no-turbo-loop-peeling --no-turbo-splitting --no-turbo-store-elimination --no-turbo-loop-variable --no-turbo-cf-optimization --no-turbo-move-optimization --no-turbo-escape',
+      '--interrupt-budget=120000 --no-turbo-loop-peeling --no-turbo-splitting --no-turbo-store-elimination --no-turbo-loop-variable --no-turbo-cf-optimization --no-turbo-move-optimization --no-turbo-escape',
   },
   // Node 24, where Maglev's code serves meanwhile.
   '13.6': {
