@@ -38,10 +38,35 @@ const shell = (line) => execute('sh', ['-c', line], { env: { LUA: PERILUNE } });
 file('show.lua', 'print(arg[-1], arg[0], #arg, ...)');
 file('answer.lua', 'return { value = 42 }');
 
+file(
+  'show-flags.cjs',
+  `const v8 = require('node:v8'), { setFlagsFromString } = v8;
+  v8.setFlagsFromString = (flags) => {
+    require('node:fs').writeSync(1, flags + '\\n');
+    setFlagsFromString(flags);
+  };`,
+);
+
+const withFlagsShown = (source) =>
+  execute(process.execPath, ['-r', './show-flags.cjs', PERILUNE, '-e', source]);
+
 test('V8 knows each flag that a broad script is tuned with, also in a library call that outlasts its slice', () => {
   const source = `assert(load(("-- padding\\n"):rep(4000)))
-    print(("a"):rep(20000):find("a-[bc]"))`;
-  expect(perilune(['-e', source])).toEqual({ status: 0, stdout: 'nil\n', stderr: '' });
+    local size, found = 10000
+    repeat
+      local start = os.clock()
+      size, found = size + size // 2, ("a"):rep(size):find("a-[bc]")
+    until os.clock() - start > 0.6
+    print(found)`;
+  const { status, stdout, stderr } = withFlagsShown(source);
+  expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+  expect(stdout).toMatch(/inlined.*\n--no-use-osr\n.*--use-osr\n.*nil\n/s);
+});
+
+test('a chunk that is loaded again and again does not make a script broad', () => {
+  const { stdout } = withFlagsShown('for _ = 1, 1e5 do assert(load("return 1")) end print("done")');
+  expect(stdout).toMatch(/done\n$/);
+  expect(stdout).not.toMatch(/inlined/);
 });
 
 describe.each(['5.1', '5.3', '5.4'])('as lua%s', (version) => {

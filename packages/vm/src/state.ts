@@ -56,7 +56,7 @@ export class State {
   readonly mainThread: Thread;
   /** @internal */
   readonly heap: Heap;
-  /** @internal The bytes of all chunks that Lua code has loaded. */
+  /** @internal The bytes of the chunks that Lua code has had compiled. */
   loadedSize = 0;
   /** @internal The metatables of values that have none of their own. */
   readonly typeMetatables: Record<TypeName, Table | undefined> = {

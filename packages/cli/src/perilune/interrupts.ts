@@ -13,8 +13,7 @@ export class Interrupts {
   private isPending = false;
   private isListening = false;
   private hasWaited = false;
-  private lateAt = Number.POSITIVE_INFINITY;
-  private overdueAt = Number.POSITIVE_INFINITY;
+  private sliceEnd = Number.POSITIVE_INFINITY;
 
   /** `flush` saves the output that a sudden end would lose. */
   constructor(
@@ -25,14 +24,13 @@ export class Interrupts {
   /** A run's signal is read at each poll, even inside a library call. This one never fires. */
   get aborted(): boolean {
     const now = performance.now();
-    if (now > this.overdueAt) this.beforeWaiting();
-    this.onPoll(now, now > this.lateAt);
+    if (!this.hasWaited && now > this.sliceEnd + OVERDUE) this.beforeWaiting();
+    this.onPoll(now, now > this.sliceEnd + LATE);
     return false;
   }
 
   readonly beforeWaiting = (): void => {
     this.hasWaited = true;
-    this.overdueAt = Number.POSITIVE_INFINITY;
     this.flush();
     this.stopListening();
   };
@@ -44,9 +42,7 @@ export class Interrupts {
       this.isListening = true;
     }
     this.hasWaited = false;
-    const end = performance.now() + SLICE;
-    this.lateAt = end + LATE;
-    this.overdueAt = end + OVERDUE;
+    this.sliceEnd = performance.now() + SLICE;
   }
 
   /** Whether Ctrl-C was pressed since the last call. */

@@ -60,19 +60,20 @@ function favourMainThread({ getPriority, setPriority }: typeof import('node:os')
 export class Tuner {
   private startAt: number | undefined = undefined;
   private hasStarted = false;
-  /** The flags that wait for the script to be a broad one. Undefined if V8 is to be left alone. */
-  private thrift: string | undefined = undefined;
+  /** Undefined if V8 is to be left alone. */
+  private broadFlags: string | undefined = undefined;
+  private wasBroad = false;
   /** Whether V8 may optimise a call that is under way. */
   private replacesOnStack = true;
 
-  /** For each poll. `loadedSize` is the bytes of all chunks so far, and `isLate` says that a library call holds up the slice. */
+  /** For each poll. `loadedSize` is the bytes of the chunks compiled so far, and `isLate` says that a library call holds up the slice. */
   review(now: number, loadedSize: number, isLate: boolean): void {
     const isBroad = loadedSize >= BROAD_SCRIPT;
     this.startAt ??= now + DELAY;
     if ((isBroad || now > this.startAt) && !this.hasStarted) this.start();
-    if (!isBroad || this.thrift === undefined) return;
-    if (this.thrift !== '') setFlags(this.thrift);
-    this.thrift = '';
+    if (!isBroad || this.broadFlags === undefined) return;
+    if (!this.wasBroad) setFlags(this.broadFlags);
+    this.wasBroad = true;
     // That costs a second copy of the function, and only a long library call does not start afresh with the next slice.
     if (this.replacesOnStack !== isLate) setFlags(isLate ? '--use-osr' : '--no-use-osr');
     this.replacesOnStack = isLate;
@@ -90,7 +91,7 @@ export class Tuner {
     if (Number.parseInt(v8, 10) > LAST_KNOWN_VERSION) return;
     const { always = '', broad = '' } = FLAGS[v8.split('.', 2).join('.')] ?? {};
     setFlags(cores <= 2 ? `${TWO_CORE_FLAG} ${always}` : always);
-    this.thrift = `${INLINING_FLAGS} ${broad}`;
+    this.broadFlags = `${INLINING_FLAGS} ${broad}`;
   }
 }
 

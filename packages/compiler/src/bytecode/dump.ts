@@ -38,7 +38,7 @@ class ChunkWriter {
   private length = 0;
   private shift = 0;
   /** The strings so far with their numbers, in a format that shares them. */
-  private strings: Map<string, number> | undefined;
+  private strings: Map<string, number> | undefined = undefined;
 
   constructor(private readonly strip: boolean) {}
 

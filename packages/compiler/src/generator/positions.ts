@@ -15,7 +15,7 @@ export class Positions {
   readonly isBytes: boolean;
   readonly version: BaseVersion;
   /** The latest error about a limit. */
-  excess: ParseError | undefined;
+  excess: ParseError | undefined = undefined;
   private readonly scanner: Scanner;
   private readonly lines: LineIndex;
 

@@ -72,6 +72,7 @@ function prototypeOf(source: string, name: string): Prototype | string {
 }
 
 function routineOf(source: string, name: string): Routine | string {
+  machine.state.loadedSize += source.length;
   const prototype = prototypeOf(source, name);
   if (typeof prototype === 'string') return prototype;
   const routine = new Routine(prototype, machine.state.engine, undefined);
@@ -107,7 +108,6 @@ export function loadChunk(
   const refusal = refusalOf(source, mode);
   if (refusal !== undefined) return refusal;
   charge(LOAD_COST + source.length);
-  machine.state.loadedSize += source.length;
   const routine = source[0] === ESCAPE ? routineOf(source, name) : rememberedRoutine(source, name, routineOf);
   if (typeof routine === 'string') return routine;
   return machine.state.instantiate(routine, environment.length > 0 ? environment[0] : defaultEnvironment());
