@@ -141,10 +141,13 @@ const common = {
   }),
   status: native('coroutine.status', (thread) => statusOf(checkThread(thread))),
   wrap: native('coroutine.wrap', (body) => wrapped.bind([createThread(body)])),
-  yield: variadic('coroutine.yield', startYield, {
+  yield: variadic('coroutine.yield', (values) => startYield(many(values)), {
     isYieldable: true,
     intrinsic: 'yield',
-    fixedBody: startYield,
+    fixedBody(a, b, c, d, e) {
+      const count = machine.argumentCount;
+      return count > 2 ? gatherArguments.call(this, a, b, c, d, e) : startYield(few(count, a, b));
+    },
   }),
 };
 

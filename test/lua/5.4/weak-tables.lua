@@ -14,6 +14,9 @@ size(weak("k", function(t) local key = {} t[key] = { key } end))
 size(weak("k", function(t) local key = kept for _ = 1, 100 do t[key] = {} key = t[key] end end))
 size(weak("v", function(t) local o = {} t[1] = o holder = function() return o end end))
 size(weak("v", function(t) holder = coroutine.wrap(function() local o = {} t[1] = o coroutine.yield() return o end) holder() end))
+function noted(t) local o = {} t[#t + 1] = o return o end
+size(weak("v", function(t) holder = coroutine.create(function() coroutine.yield(noted(t)) end) coroutine.resume(holder) end))
+size(weak("v", function(t) holder = coroutine.wrap(function() coroutine.yield(1, 2, 3, 4, 5, noted(t)) end) holder() end))
 local t = weak("v", function(t) t[1] = {} end) while t[1] do local _ = { {}, {} } end return "cleared"
 local t, m = { {} }, {} setmetatable(t, m) m.__mode = "v" return size(t)
 collectgarbage() local a = collectgarbage("count") holder = {} for i = 1, 20000 do holder[i] = {} end local b = collectgarbage("count") holder = nil collectgarbage() return b > a + 300, collectgarbage("count") < b - 300

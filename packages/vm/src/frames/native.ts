@@ -76,7 +76,8 @@ export class NativeFunction extends LuaFunction {
     } catch (thrown) {
       return fail(this, values, thrown);
     }
-    return result === null && machine.count === STOPPED ? unwind(new NativeFrame(this, values)) : result;
+    if (result !== null || machine.count !== STOPPED) return result;
+    return unwind(new NativeFrame(this, hasGivenArguments() ? NO_SLOTS : values));
   }
 }
 
@@ -107,6 +108,11 @@ export class NativeFrame extends Frame {
   override size(): number {
     return SIZES.frame + this.values.length * SIZES.slot;
   }
+}
+
+/** For a function that has stopped: whether it is a yield. As in C Lua, its arguments then leave the coroutine. */
+function hasGivenArguments(): boolean {
+  return machine.isYielding === true && machine.unwound === undefined;
 }
 
 /** Stops, and leaves the call to the run's loop. */
@@ -196,7 +202,7 @@ export function stopNative(
   d?: Value,
   e?: Value,
 ): null {
-  return unwind(new NativeFrame(callee, firstOf(count, a, b, c, d, e)));
+  return unwind(new NativeFrame(callee, hasGivenArguments() ? NO_SLOTS : firstOf(count, a, b, c, d, e)));
 }
 
 /** For a call of a `fixedBody` that threw. */

@@ -40,10 +40,14 @@ class Machine {
   /** Why the stack is stopping: an error, a yield, or neither when it only has to be on the heap. */
   fault: Fault | undefined = undefined;
   isYielding = false;
+  /** How many `results` the yield gives. Nothing writes to them while the stack stops. */
+  yieldedCount = 0;
   /** It is only that the JavaScript stack is full. */
   isDeep = false;
   /** The frames that have left the JavaScript stack: the outermost, whose `parent` is for now its callee. */
   unwound: Frame | undefined = undefined;
+  /** The very long key that was hashed last. */
+  hashedText = '';
   state = undefined as unknown as State;
   run: Run | undefined = undefined;
 }
@@ -78,11 +82,12 @@ export function collect(result: Result): Value[] {
   return values;
 }
 
-/** Lets go of what the side buffer holds, so that it keeps no state alive. */
+/** Lets go of what the side buffer and `hashedText` hold, so that they keep no state alive. */
 export function clearResults(): void {
   const { results } = machine;
   if (results.length > LEAST_RESULTS) results.length = LEAST_RESULTS;
   for (let index = 0; index < LEAST_RESULTS; index++) results[index] = undefined;
+  machine.hashedText = '';
 }
 
 /** Returns no results. */

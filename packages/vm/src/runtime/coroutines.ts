@@ -3,7 +3,7 @@ import { NativeFrame } from '../frames/native';
 import { type Fault, raise, runtimeError, valueError } from '../machine/fault';
 import { type Frame, link, push, Within } from '../machine/frame';
 import { MAX_NESTING } from '../machine/limits';
-import { collect, machine, many, none, pair, stop, stopped } from '../machine/machine';
+import { collect, machine, none, pair, stop, stopped } from '../machine/machine';
 import { poll } from '../machine/meter';
 import { callWith, HELPER_WEIGHT } from '../semantics/calls';
 import { callCloser } from '../semantics/closing';
@@ -51,8 +51,10 @@ export function yieldRefusal(thread: Thread, top: Frame | undefined): Fault | un
   );
 }
 
-/** The body of `coroutine.yield`. What it yields are the arguments in its frame. */
-export function startYield(): null {
+/** Yields these values, which are given as a call's results are. */
+export function startYield(values: Result): null {
+  machine.yieldedCount = values === null ? machine.count : 1;
+  if (values !== null) machine.results[0] = values;
   machine.isYielding = true;
   return stop();
 }
@@ -60,7 +62,8 @@ export function startYield(): null {
 /** Ends a yield whose frames are on its thread, and gives its values to the resumer. */
 export function finishYield(run: Run, thread: Thread): Result {
   leave(run, thread, 'suspended');
-  return many((thread.top as NativeFrame).values);
+  machine.count = machine.yieldedCount;
+  return machine.count === 1 ? machine.results[0] : null;
 }
 
 export function switchTo(run: Run, thread: Thread): void {
