@@ -28,3 +28,11 @@ local record = { ab = 1, aab = 2, acb = 3, adb = 4, aeb = 5, [""] = 6, b = 7 }
 for _ = 1, 20 do assert(record["a" .. "c"] == nil) end
 for key in ("ab aab acb adb aeb afb b"):gmatch("%S+") do show(key, record[key]) end
 show(record[("x"):sub(2)])
+
+local class = {}
+for i = 1, 20 do class["method" .. i] = i end
+local object = setmetatable({}, class)
+for i = 1, 3 do object[i] = i end
+class["__new" .. "index"] = function(_, key) show("intercepted", key) end
+object[4] = 4
+show(#object)

@@ -18,14 +18,24 @@ const SMALLEST_CAPACITY = 4;
 const TAG_BITS = 6;
 const TAG_MASK = (1 << TAG_BITS) - 1;
 
-/** Two buckets for each entry that there is room for, and then each entry's hash, or 0: so growing reads no key. */
+/** Two buckets for each entry that there is room for. From the far end, each entry's hash or 0: so growing reads no key. */
 type Buckets = number[] | Int32Array;
+
+function placeOfHash(buckets: Buckets, position: number): number {
+  return buckets.length - 1 - (position >> 1);
+}
 
 /** A typed array takes half the memory, but as long to allocate as to copy this many zeros. */
 const ZEROS = Array.from({ length: 384 }, () => 0);
 
 function newBuckets(capacity: number): Buckets {
   return capacity * 3 <= ZEROS.length ? ZEROS.slice(0, capacity * 3) : new Int32Array(capacity * 3);
+}
+
+function withHashes(fresh: Buckets, old: Buckets, end: number): Buckets {
+  for (let position = 0; position < end; position += 2)
+    fresh[placeOfHash(fresh, position)] = old[placeOfHash(old, position)];
+  return fresh;
 }
 
 /** Entries that are indexed between two chances to end the run. Each takes as long as touching `LARGE` bytes. */
@@ -207,6 +217,8 @@ export class HashPart {
   findField(field: Field): number {
     const { entries } = this;
     if (field.position < entries.length && entries[field.position] === field.key) return field.position;
+    // Such as `__newindex` in a class, at each store into one of its objects.
+    if (this.hashIfMissed(field.key) !== 0) return -1;
     const position = this.findString(field.key);
     if (position >= 0) {
       field.position = position;
@@ -280,14 +292,14 @@ export class HashPart {
   /** Drops removed entries and makes room for at least as many again as remain. */
   compact(leastCapacity: number): void {
     const { entries, buckets } = this;
-    const hashes = this.capacity * 2;
     let used = 0;
     for (let position = 0; position < entries.length; position += 2) {
       if (entries[position + 1] === undefined) continue;
       if (used < position) {
         entries[used] = entries[position];
         entries[used + 1] = entries[position + 1];
-        if (buckets !== undefined) buckets[hashes + (used >> 1)] = buckets[hashes + (position >> 1)];
+        if (buckets !== undefined)
+          buckets[placeOfHash(buckets, used)] = buckets[placeOfHash(buckets, position)];
       }
       used += 2;
     }
@@ -304,10 +316,7 @@ export class HashPart {
     this.buckets = this.positions = this.draft = undefined;
     this.isIndexLost = used > MAX_SCANNED * 2;
     if (!this.isIndexLost) return;
-    const fresh = buckets && newBuckets(this.capacity);
-    for (let entry = 0; fresh !== undefined && entry < used >> 1; entry++)
-      fresh[this.capacity * 2 + entry] = (buckets as Buckets)[hashes + entry];
-    this.indexAll(fresh, positions);
+    this.indexAll(buckets && withHashes(newBuckets(this.capacity), buckets, used), positions);
   }
 
   /** Makes the index: from its draft, or from empty buckets with known hashes and a map that is still right if there are such. */
@@ -319,7 +328,7 @@ export class HashPart {
     this.isIndexLost = true;
     try {
       for (let position = draft?.position ?? 0; position < entries.length; position += 2) {
-        const hash = this.buckets?.[this.capacity * 2 + (position >> 1)] ?? 0;
+        const hash = this.buckets?.[placeOfHash(this.buckets, position)] ?? 0;
         const key = entries[position];
         if (key !== undefined && (hash !== 0 || positions === undefined || hasOwnHash(key)))
           this.index(position, hash);
@@ -353,6 +362,6 @@ export class HashPart {
     let bucket = hash >>> Math.clz32(mask);
     while (buckets[bucket] !== 0) bucket = (bucket + 1) & mask;
     buckets[bucket] = (((position >> 1) + 1) << TAG_BITS) | (hash & TAG_MASK);
-    buckets[mask + 1 + (position >> 1)] = hash;
+    buckets[placeOfHash(buckets, position)] = hash;
   }
 }

@@ -2,6 +2,7 @@
 // strings, which it sends to C++ to be hashed if they are new; and strings so long that V8 hashes them by their length
 // alone. The order of traversal never depends on a hash.
 
+import { machine } from '../machine/machine';
 import { byteAt, sizeOf, sliceOf } from '../text/bytes';
 import type { Value } from './value';
 
@@ -38,15 +39,21 @@ export function hashOfText(text: string): number {
   return hashOfInteger(hash + size);
 }
 
+/** That of `machine.hashedText`. A store hashes its key to look for it and to add it, and comparing is many times quicker. */
+let latestLongHash = 0;
+
 /** As `hashOfText`, four bytes at a time. A word needs the stronger mix, or its top bit would give collisions for any seed. */
 function hashOfLongText(text: string): number {
+  if (text === machine.hashedText) return latestLongHash;
   const size = sizeOf(text);
   let hash = hashOfText(sliceOf(text, size & ~3, size));
   for (let at = 3; at < size; at += 4) {
     const low = byteAt(text, at - 3) | (byteAt(text, at - 2) << 8);
     hash = mix(hash, low | (byteAt(text, at - 1) << 16) | (byteAt(text, at) << 24));
   }
-  return hashOfInteger(hash);
+  latestLongHash = hashOfInteger(hash);
+  machine.hashedText = text;
+  return latestLongHash;
 }
 
 export function isMapped(size: number): boolean {
