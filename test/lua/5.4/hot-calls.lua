@@ -107,3 +107,16 @@ attempt("one call reaches each kind of callee by turns", function()
   end
   return total, select(2, pcall(function() for _, callee in ipairs { type, describe, 1 } do callee(1) end end))
 end)
+
+attempt("a constructor that ends in a call", function()
+  local long = {}
+  for i = 1, 100 do long[i] = i end
+  local counts, total = { 0, 1, 2, 5, 63, 64, 100 }, 0
+  for i = 1, ROUNDS do
+    local count = counts[i % #counts + 1]
+    local alone, after = { table.unpack(long, 1, count) }, { i, x = i, table.unpack(long, 1, count) }
+    assert(#alone == count and #after == count + 1 and after[1] == i and alone[count] == long[count])
+    total = total + after[#after]
+  end
+  return total
+end)

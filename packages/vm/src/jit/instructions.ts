@@ -8,15 +8,7 @@ import { Closure, INLINE_UPVALUES, NO_CELL, NO_CELLS } from '../values/closure';
 import { Cell } from '../values/value';
 import { emitArithmetic } from './arithmetic';
 import type { Builder } from './builder';
-import {
-  emitCall,
-  emitReturn,
-  emitTailCall,
-  emitUnpackVarargs,
-  emitVarargs,
-  fixedCount,
-  takeOpenList,
-} from './calls';
+import { emitCall, emitReturn, emitTailCall, emitUnpackVarargs, emitVarargs, takeOpenList } from './calls';
 import { emitChecks } from './checking';
 import { emitComparison, truthCode } from './conditions';
 import type { Edges } from './edges';
@@ -129,7 +121,7 @@ function emitInstruction(builder: Builder, edges: Edges): void {
       break;
     case Opcode.SetList:
     case Opcode.SetListOpen:
-      emitSetList(builder, fixedCount(builder), takeOpenList(builder));
+      emitSetList(builder);
       break;
     case Opcode.Not:
       builder.emitAssign(a, `!(${truthCode(builder, b)})`, BOOLEAN);

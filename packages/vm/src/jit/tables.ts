@@ -1,7 +1,7 @@
 // Computed keys, constructors, length and concatenation.
 
 import { SIZES } from '../machine/sizes';
-import { storeOpenList } from '../semantics/calls';
+import { storeOpenList, storeResults } from '../semantics/calls';
 import { concatenate, SHORT_CONCATENATION } from '../semantics/concatenation';
 import { getIndex, LENGTH, lengthOf, setIndex } from '../semantics/indexing';
 import { numberToString } from '../values/numbers';
@@ -10,6 +10,7 @@ import { Table } from '../values/table';
 import { NO_SLOTS, newSlots } from '../values/value';
 import { areNumbers } from './arithmetic';
 import type { Builder } from './builder';
+import { fixedCount, takeOpenList } from './calls';
 import { emitAsString, sizeCode } from './conditions';
 import { hasMetamethodCode, mayInterceptCode } from './fields';
 import { setItemCode } from './growth';
@@ -174,9 +175,13 @@ export function emitNewTable(builder: Builder): void {
   );
 }
 
-/** Stores list items, and then those of an array. */
-export function emitSetList(builder: Builder, count: number, rest?: string): void {
+/** Stores list items, and then the open list if there is one. */
+export function emitSetList(builder: Builder): void {
   const { a, c } = builder;
+  const count = fixedCount(builder);
+  const isResult = builder.open?.place === 'result';
+  const list = takeOpenList(builder);
+  const [store, rest] = isResult ? [storeResults, 'result'] : [storeOpenList, list];
   const values = builder.emitValues(a + 1, count);
   const { form, room } = builder.type(a);
   builder.emit(form === 'table' ? '{' : `if(r${a} instanceof ${builder.use(Table)}){`);
@@ -194,9 +199,7 @@ export function emitSetList(builder: Builder, count: number, rest?: string): voi
     builder.emit(`r${a}.setList(${c},[${values.join(',')}]);`);
   }
   builder.emit(
-    rest === undefined
-      ? '}'
-      : `${builder.attemptCode(undefined, storeOpenList, `r${a}`, `${c + count}`, rest)}}`,
+    rest === undefined ? '}' : `${builder.attemptCode(undefined, store, `r${a}`, `${c + count}`, rest)}}`,
   );
 }
 

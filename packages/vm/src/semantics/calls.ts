@@ -3,7 +3,7 @@ import { DELIVER, suspend } from '../frames/continuation';
 import { NativeFunction, postpone } from '../frames/native';
 import { raise, runtimeError } from '../machine/fault';
 import { MAX_CALL_CHAIN, MAX_EXTRA_ARGUMENTS, MAX_VALUES } from '../machine/limits';
-import { machine, stopped } from '../machine/machine';
+import { collect, machine, stopped } from '../machine/machine';
 import { allocate, expectList } from '../machine/memory';
 import { exert, requestPoll, STEP_BYTES, spend } from '../machine/meter';
 import { SIZES } from '../machine/sizes';
@@ -109,6 +109,16 @@ export function callOpen(callee: Value, values: Value[]): Result {
 export function storeOpenList(table: Table, offset: number, values: readonly Value[]): null | undefined {
   table.setList(offset, values);
   return values.length >= LONG_LIST && machine.state.heap.mayExceedLimit() ? awaitCollection([]) : undefined;
+}
+
+/** As `storeOpenList`, with what a call gave. */
+export function storeResults(table: Table, offset: number, result: Result): null | undefined {
+  const count = result === null ? machine.count : 1;
+  if (count >= LONG_LIST) return storeOpenList(table, offset, collect(result));
+  const { results } = machine;
+  if (result !== null) results[0] = result;
+  table.setList(offset, results, 0, count);
+  return undefined;
 }
 
 /** Stops for a collection, and then gives these values. */

@@ -285,17 +285,17 @@ export class Table {
   /** @internal Stores list items after key `offset`, as a constructor does. */
   setList(offset: number, values: readonly Value[], start = 0, count = values.length): void {
     if (count === 0) return;
-    if (count >= LONG_LIST) expectItems(values, start, count);
-    this.boxFloats();
     const last = offset + count;
     if (offset === 0 && count < LONG_LIST && this.array.length === 0 && this.hash === undefined) {
       this.startArray(count);
-    } else if (last >= this.array.length) {
+    } else {
+      if (count >= LONG_LIST) expectItems(values, start, count);
+      this.boxFloats();
       if (offset > this.array.length) {
         for (let index = 0; index < count; index++) this.set(offset + index + 1, values[start + index]);
         return;
       }
-      this.resizeArray(last);
+      if (last >= this.array.length) this.resizeArray(last);
     }
     const { array } = this;
     for (let index = 0; index < count; index++) array[offset + index + 1] = values[start + index];
