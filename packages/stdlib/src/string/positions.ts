@@ -1,4 +1,12 @@
-import { checkIndex, checkInteger, fitsStack, lowHalf, machine, type Value } from '@perilune/vm/internal';
+import {
+  checkIndex,
+  checkInteger,
+  fitsStack,
+  lowHalf,
+  machine,
+  offsetOf,
+  type Value,
+} from '@perilune/vm/internal';
 
 /** A position that may count from the end, as one from the start. It is 0 if it lies before the string. */
 export function fromStart(position: number, length: number): number {
@@ -12,7 +20,7 @@ export function checkNarrowIndex(value: Value, position: number): number {
 
 /** The text as C sees it: up to its first zero byte. */
 export function untilZero(text: string): string {
-  const end = text.indexOf('\0');
+  const end = offsetOf(text, '\0', 0);
   return end < 0 ? text : text.slice(0, end);
 }
 

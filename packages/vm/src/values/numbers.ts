@@ -1,6 +1,7 @@
 import { parseFloatNumeral, parseIntegerNumeral } from '@perilune/lexer/internal';
 import { machine } from '../machine/machine';
 import { exert, spend } from '../machine/meter';
+import { byteAt, sizeOf, sliceOf } from '../text/bytes';
 import { formatGeneral } from '../text/float-format';
 import { Float, type Integer, type LuaNumber, type Value } from './value';
 
@@ -55,10 +56,10 @@ function isSpace(code: number): boolean {
 /** The text without the white space around it, as C's `isspace` sees it. */
 export function trimSpace(text: string): string {
   let start = 0;
-  let end = text.length;
-  while (start < end && isSpace(text.charCodeAt(start))) start++;
-  while (end > start && isSpace(text.charCodeAt(end - 1))) end--;
-  return text.slice(start, end);
+  let end = sizeOf(text);
+  while (start < end && isSpace(byteAt(text, start))) start++;
+  while (end > start && isSpace(byteAt(text, end - 1))) end--;
+  return sliceOf(text, start, end);
 }
 
 /** Lua 5.1 leaves conversion to `strtod`, which knows these words too. */
@@ -67,12 +68,17 @@ const STRTOD_WORDS = /^([+-]?)(?:(inf|infinity)|nan(?:\(\w*\))?)$/i;
 /** Reading a longer one counts as instructions. */
 const LONG_NUMERAL = 64;
 
+const LAST_DIGIT = 57;
+
 /** The number that a string spells in the dialect of the running state. */
 export function parseNumber(text: string): LuaNumber | undefined {
-  if (text.length > LONG_NUMERAL) {
-    spend(text.length / 4);
-    exert(text.length * 8);
+  const size = sizeOf(text);
+  if (size > LONG_NUMERAL) {
+    spend(size / 4);
+    exert(size * 8);
   }
+  // Scripts ask this of any word. A digit, a sign, a point and white space all come before the letters.
+  if (size === 0 || (byteAt(text, 0) > LAST_DIGIT && machine.hasIntegers)) return undefined;
   // Lua 5.1 reads a C string, which ends at a zero byte.
   const numeral = trimSpace(machine.hasIntegers ? text : text.split('\0', 1)[0]);
   if (machine.hasIntegers) {
