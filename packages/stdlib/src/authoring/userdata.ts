@@ -67,9 +67,11 @@ export class DefinedType<Payload = unknown> implements UserdataType<Payload> {
   readonly methods: [string, FunctionBody][];
   readonly meta: [string, FunctionBody][];
   private readonly hasFinalizer: boolean;
+  private readonly description: string;
 
   constructor(readonly definition: TypeDefinition<Payload>) {
     this.name = definition.name;
+    this.description = `the type ${this.name}`;
     this.methods = namedFunctions('methods', definition.methods);
     this.meta = namedFunctions('meta', definition.meta);
     this.hasFinalizer = definition.meta?.__gc !== undefined;
@@ -110,12 +112,12 @@ export class DefinedType<Payload = unknown> implements UserdataType<Payload> {
   }
 
   metatable(): Table {
-    const { attachments } = runningState(`the type ${this.name}`);
-    if (!attachments.has(TYPES_IN_USE)) attachments.set(TYPES_IN_USE, new Map());
-    const inUse = attachments.get(TYPES_IN_USE) as Map<string, unknown>;
-    if (!inUse.has(this.name)) inUse.set(this.name, this);
-    if (inUse.get(this.name) !== this) throw new Error(`two types of userdata are called ${this.name}`);
-    return shelved('metatable', '_USERDATA_TYPES', this.name, Table, () => this.newMetatable());
+    const { attachments } = runningState(this.description);
+    const inUse = attachments.get(TYPES_IN_USE) as Map<string, unknown> | undefined;
+    const owner = inUse?.get(this.name);
+    if (owner === undefined) attachments.set(TYPES_IN_USE, (inUse ?? new Map()).set(this.name, this));
+    else if (owner !== this) throw new Error(`two types of userdata are called ${this.name}`);
+    return shelved('metatable', '_USERDATA_TYPES', this.name, Table, this.newMetatable);
   }
 
   /** A userdata that has no metatable yet. */
@@ -149,13 +151,13 @@ export class DefinedType<Payload = unknown> implements UserdataType<Payload> {
     throw mistake(`the argument of ${user}`, `a userdata of the type ${this.name}`, value);
   }
 
-  private newMetatable(): Table {
+  private readonly newMetatable = (): Table => {
     const metatable = Table.fromFields({
       __name: this.name,
       ...(this.methods.length > 0 && { __index: setFunctions(new Table(), this.methods) }),
     });
     return setFunctions(metatable, this.meta);
-  }
+  };
 }
 
 /** Describes a kind of userdata once, for any number of states. List it in the `types` of its library. */

@@ -2,14 +2,21 @@
 
 import { ALL_BYTES, ANYTHING, type ByteSet, byteRange, Kind, type Node, type Start, VARIABLE } from './tree';
 
-const EMPTY: Start = { isNullable: true, neverFails: true, acts: 0n, passes: ANYTHING };
-
 const consuming = (acts: ByteSet): Start => ({ isNullable: false, neverFails: false, acts, passes: 0n });
+
+const nullable = (neverFails: boolean, acts: ByteSet, passes = ANYTHING): Start => ({
+  isNullable: true,
+  neverFails,
+  acts,
+  passes,
+});
+
+const EMPTY = /* @__PURE__ */ nullable(true, 0n);
 
 /** The next bytes at which it is worth trying a pattern, after which one of `follow` must come. */
 export function openers(node: Node, follow = ANYTHING): ByteSet {
-  const { acts, passes } = startOf(node);
-  return acts | (passes & follow);
+  const { isNullable, acts, passes } = startOf(node);
+  return isNullable ? acts | (passes & follow) : acts;
 }
 
 /** A grammar must be free of left recursion by now. */
@@ -44,7 +51,8 @@ function findStart(node: Node): Start {
       };
     }
     case Kind.Choice: {
-      const [one, other] = [startOf(first), startOf(second)];
+      const one = startOf(first);
+      const other = startOf(second);
       return {
         isNullable: one.isNullable || other.isNullable,
         neverFails: one.neverFails || other.neverFails,
@@ -53,23 +61,19 @@ function findStart(node: Node): Start {
       };
     }
     case Kind.Repeat:
-      return count > 0 ? startOf(first) : { ...EMPTY, acts: startOf(first).acts };
+      return count > 0 ? startOf(first) : nullable(true, startOf(first).acts);
     case Kind.Behind:
-      return { ...EMPTY, neverFails: false };
+      return nullable(false, 0n);
     case Kind.Not:
     case Kind.And: {
       const acts = first.hasCaptures ? openers(first) : 0n;
-      if (node.kind === Kind.And)
-        return { ...EMPTY, neverFails: startOf(first).neverFails, acts, passes: openers(first) };
-      return {
-        ...EMPTY,
-        neverFails: false,
-        acts,
-        passes: first.kind === Kind.Set ? ANYTHING ^ first.bytes : ANYTHING,
-      };
+      if (node.kind === Kind.And) return nullable(startOf(first).neverFails, acts, openers(first));
+      return nullable(false, acts, first.kind === Kind.Set ? ANYTHING ^ first.bytes : ANYTHING);
     }
-    case Kind.MatchTime:
-      return { ...startOf(first), neverFails: false, acts: openers(first) };
+    case Kind.MatchTime: {
+      const { isNullable, passes } = startOf(first);
+      return { isNullable, neverFails: false, acts: openers(first), passes };
+    }
     default:
       return first === undefined ? EMPTY : startOf(first);
   }

@@ -3,7 +3,16 @@
 import { charge, checkSize, libraryError } from '../../authoring/index';
 import { openers, startOf } from './analysis';
 import { nameText } from './grammar';
-import { ANYTHING, type ByteSet, END_OF_SUBJECT, Kind, type Node, operandsOf, type Rule } from './tree';
+import {
+  ANYTHING,
+  type ByteSet,
+  END_OF_SUBJECT,
+  Kind,
+  type Node,
+  operandsOf,
+  type Rule,
+  type Start,
+} from './tree';
 
 /** Operands follow in the code. A set is an offset in `Program.sets`, and a label is an offset in the code. */
 export const enum Op {
@@ -56,12 +65,29 @@ const SET_SIZE = END_OF_SUBJECT + 1;
 const INSTRUCTIONS_PER_NODE = 4;
 const INSTRUCTIONS_PER_SET = 64;
 
+/** The latest of some labels that wait for one target. Until `land`, each holds the place of the one before it. */
+type Jumps = number;
+const NO_JUMPS: Jumps = -1;
+
+/** The ways out of the patterns that were tried. */
+interface Exits {
+  successes: Jumps;
+  failures: Jumps;
+}
+
+const newExits = (): Exits => ({ successes: NO_JUMPS, failures: NO_JUMPS });
+
+/** In place of a set: the pattern may start with anything. */
+const NO_TEST = -1;
+
 class Compiler {
   private readonly code: number[] = [];
   private readonly sets = new Map<ByteSet, number>();
+  /** The same by what they are the openers of, because a `Map` is slow with a `bigint`. */
+  private readonly openerSets = new Map<Start, number>();
   private readonly captures: Node[] = [];
   /** The rules that are called, with the places that wait for their labels. */
-  private readonly calls = new Map<Rule, number[]>();
+  private readonly calls = new Map<Rule, Jumps>();
 
   compile(root: Node): Program {
     const { code, captures } = this;
@@ -73,60 +99,75 @@ class Compiler {
       this.pattern(rule.body, ANYTHING, true);
       code.push(Op.Return);
     }
-    for (const [rule, places] of this.calls)
-      for (const place of places) code[place] = labels.get(rule) as number;
+    for (const [rule, jumps] of this.calls) this.land(jumps, labels.get(rule));
     const sets = new Uint8Array(this.sets.size * SET_SIZE);
     for (const [set, offset] of this.sets) {
       const digits = set.toString(2);
       for (let byte = 0; byte < digits.length; byte++)
-        sets[offset + byte] = digits[digits.length - 1 - byte] === '1' ? 1 : 0;
+        sets[offset + byte] = digits.charCodeAt(digits.length - 1 - byte) & 1;
     }
     // The machine reads an operand even after the last instruction.
     code.push(0);
-    return { code: Int32Array.from(code), sets, captures, bytes: this.bytes() };
+    return { code: new Int32Array(code), sets, captures, bytes: this.bytes() };
   }
 
   private bytes(): number {
     return this.code.length * Int32Array.BYTES_PER_ELEMENT + this.sets.size * SET_SIZE;
   }
 
-  private set(set: ByteSet): number {
-    if (!this.sets.has(set)) {
-      charge(INSTRUCTIONS_PER_SET);
-      this.sets.set(set, this.sets.size * SET_SIZE);
+  /** The set of a pattern's openers, which for a set are its bytes. */
+  private set(node: Node): number {
+    const start = startOf(node);
+    let offset = this.openerSets.get(start);
+    if (offset === undefined) {
+      const set = openers(node);
+      offset = set === ANYTHING ? NO_TEST : (this.sets.get(set) ?? this.addSet(set));
+      this.openerSets.set(start, offset);
     }
-    return this.sets.get(set) as number;
+    return offset;
   }
 
-  /** Writes an instruction that ends in a label, and gives the place of that for `land`. */
-  private forward(...instruction: number[]): number {
-    return this.code.push(...instruction, 0) - 1;
+  private addSet(set: ByteSet): number {
+    charge(INSTRUCTIONS_PER_SET);
+    const offset = this.sets.size * SET_SIZE;
+    this.sets.set(set, offset);
+    return offset;
   }
 
-  private land(places: readonly number[]): void {
-    for (const place of places) this.code[place] = this.code.length;
+  /** Writes an instruction whose operand is a label, which goes where the `others` will. */
+  private forward(op: Op, others = NO_JUMPS): Jumps {
+    return this.code.push(op, others) - 1;
   }
 
-  /** Jumps away where the pattern is sure to fail. */
-  private test(node: Node): number[] {
-    const set = openers(node);
-    return set === ANYTHING ? [] : [this.forward(Op.Test, this.set(set))];
+  private land(jumps: Jumps, label = this.code.length): void {
+    const { code } = this;
+    for (let place = jumps; place !== NO_JUMPS; ) {
+      const earlier = code[place];
+      code[place] = label;
+      place = earlier;
+    }
+  }
+
+  /** Jumps away, with the `others`, where the pattern is sure to fail. */
+  private test(node: Node, others = NO_JUMPS): Jumps {
+    const set = this.set(node);
+    return set === NO_TEST ? others : this.code.push(Op.Test, set, others) - 1;
   }
 
   /** `follow` has the bytes with which the match can go on afterwards. `isLast` is for the end of a rule. */
   private pattern(node: Node, follow: ByteSet, isLast = false): void {
     const { code } = this;
-    const { first } = node;
-    charge(INSTRUCTIONS_PER_NODE + node.text.length);
+    const { first, text } = node;
+    charge(INSTRUCTIONS_PER_NODE + text.length);
     checkSize(this.bytes());
     switch (node.kind) {
       case Kind.True:
         break;
       case Kind.Set:
-        code.push(Op.Set, this.set(node.bytes));
+        code.push(Op.Set, this.set(node));
         break;
       case Kind.Text:
-        for (const byte of node.text) code.push(Op.Byte, byte.charCodeAt(0));
+        for (let index = 0; index < text.length; index++) code.push(Op.Byte, text.charCodeAt(index));
         break;
       case Kind.Any:
         code.push(Op.Any, node.count);
@@ -144,10 +185,10 @@ class Compiler {
         this.repeat(first, node.count, follow);
         break;
       case Kind.Not: {
-        const exits = this.test(first);
-        if (first.kind === Kind.Set && exits.length > 0) code.push(Op.Fail);
+        let exits = this.test(first);
+        if (first.kind === Kind.Set) code.push(Op.Fail);
         else {
-          exits.push(this.forward(Op.Choice));
+          exits = this.forward(Op.Choice, exits);
           this.pattern(first, ANYTHING);
           code.push(Op.FailTwice);
         }
@@ -158,9 +199,9 @@ class Compiler {
         const failure = this.forward(Op.Choice);
         this.pattern(first, ANYTHING);
         const success = this.forward(Op.BackCommit);
-        this.land([failure]);
+        this.land(failure);
         code.push(Op.Fail);
-        this.land([success]);
+        this.land(success);
         break;
       }
       case Kind.Behind:
@@ -182,76 +223,72 @@ class Compiler {
 
   private call({ rule, value }: Node, follow: ByteSet, isLast: boolean): void {
     if (rule === undefined) throw libraryError(`rule '${nameText(value)}' used outside a grammar`);
-    if (rule.body.size <= LARGEST_INLINED && isFlat(rule.body)) {
-      this.pattern(rule.body, follow);
-      return;
-    }
-    if (!this.calls.has(rule)) this.calls.set(rule, []);
-    this.calls.get(rule)?.push(this.forward(isLast ? Op.Jump : Op.Call));
+    if (rule.body.size <= LARGEST_INLINED && isFlat(rule.body)) this.pattern(rule.body, follow);
+    else this.calls.set(rule, this.forward(isLast ? Op.Jump : Op.Call, this.calls.get(rule)));
   }
 
   private sequence(parts: Node[], follow: ByteSet, isLast: boolean): void {
-    const follows = [follow];
-    for (const part of parts.slice(1).reverse()) follows.push(openers(part, follows.at(-1)));
-    for (const part of parts) this.pattern(part, follows.pop() as ByteSet, isLast && follows.length === 0);
+    const last = parts.length - 1;
+    const follows = new Array<ByteSet>(parts.length).fill(follow);
+    for (let index = last; index > 0; index--) follows[index - 1] = openers(parts[index], follows[index]);
+    for (let index = 0; index <= last; index++)
+      this.pattern(parts[index], follows[index], isLast && index === last);
   }
 
-  /** Tries a pattern, which leaves by `leave` if it matches. Otherwise it goes on at the places that are returned. */
-  private attempt(
-    node: Node,
-    instead: ByteSet,
-    follow: ByteSet,
-    isLast: boolean,
-    leave: (op: Op) => void,
-  ): number[] {
-    const failures = this.test(node);
-    const isDecided = failures.length > 0 && (node.kind === Kind.Set || (openers(node) & instead) === 0n);
-    if (!isDecided) failures.push(this.forward(Op.Choice));
+  /** Tries a pattern, where the bytes of `instead` could go on without it, and adds to the ways out. */
+  private attempt(node: Node, instead: ByteSet, follow: ByteSet, isLast: boolean, exits: Exits): void {
+    const tested = this.test(node, exits.failures);
+    const isDecided =
+      tested !== exits.failures && (node.kind === Kind.Set || (openers(node) & instead) === 0n);
+    exits.failures = isDecided ? tested : this.forward(Op.Choice, tested);
     this.pattern(node, isDecided ? follow : ANYTHING, isDecided && isLast);
-    leave(isDecided ? Op.Jump : Op.Commit);
-    return failures;
+    exits.successes = this.forward(isDecided ? Op.Jump : Op.Commit, exits.successes);
   }
 
   private choice(alternatives: Node[], follow: ByteSet, isLast: boolean): void {
-    const later = [0n];
-    for (const node of alternatives.slice(1).reverse())
-      later.push((later.at(-1) as ByteSet) | openers(node, follow));
-    const exits: number[] = [];
-    for (const node of alternatives) {
-      const instead = later.pop() as ByteSet;
-      if (later.length === 0 || startOf(node).neverFails) {
-        this.pattern(node, follow, isLast);
-        break;
-      }
-      this.land(this.attempt(node, instead, follow, isLast, (op) => exits.push(this.forward(op))));
+    const last = alternatives.length - 1;
+    const later = new Array<ByteSet>(alternatives.length).fill(0n);
+    for (let index = last; index > 0; index--)
+      later[index - 1] = later[index] | openers(alternatives[index], follow);
+    const exits = newExits();
+    let index = 0;
+    for (; index < last && !startOf(alternatives[index]).neverFails; index++) {
+      this.attempt(alternatives[index], later[index], follow, isLast, exits);
+      this.land(exits.failures);
+      exits.failures = NO_JUMPS;
     }
-    this.land(exits);
+    this.pattern(alternatives[index], follow, isLast);
+    this.land(exits.successes);
   }
 
   private repeat(body: Node, count: number, follow: ByteSet): void {
     for (let done = 0; done < count; done++) this.pattern(body, ANYTHING);
+    const exits = newExits();
     if (count < 0) {
-      const exits: number[] = [];
       for (let done = 0; done < -count; done++) {
-        exits.push(...this.attempt(body, follow, ANYTHING, false, (op) => this.land([this.forward(op)])));
+        this.attempt(body, follow, ANYTHING, false, exits);
+        this.land(exits.successes);
+        exits.successes = NO_JUMPS;
       }
-      this.land(exits);
-    } else if (body.kind === Kind.Set) this.code.push(Op.Span, this.set(body.bytes));
+    } else if (body.kind === Kind.Set) this.code.push(Op.Span, this.set(body));
     else {
       const top = this.code.length;
       // A run of bytes that the first alternative takes needs no turn of the loop each.
-      const [head] = body.kind === Kind.Choice ? operandsOf(body) : [];
-      if (head?.kind === Kind.Set) this.code.push(Op.Span, this.set(head.bytes));
-      this.land(this.attempt(body, follow, ANYTHING, false, (op) => this.code.push(op, top)));
+      let head = body;
+      while (head.kind === Kind.Choice) head = head.first;
+      if (head.kind === Kind.Set) this.code.push(Op.Span, this.set(head));
+      this.attempt(body, follow, ANYTHING, false, exits);
+      this.land(exits.successes, top);
     }
+    this.land(exits.failures);
   }
 }
 
 /** Nodes in a rule without calls that is written out where it is called. */
 const LARGEST_INLINED = 8;
 
-function isFlat(node: Node): boolean {
-  return node.rule === undefined && node.children.every(isFlat);
+function isFlat(node: Node | undefined): boolean {
+  return node === undefined || (node.rule === undefined && isFlat(node.first) && isFlat(node.second));
 }
 
 export function compile(root: Node): Program {

@@ -2,7 +2,7 @@
 
 import { charge, libraryError, Table, toText, typeName, type Value } from '../../authoring/index';
 import { startOf } from './analysis';
-import { Kind, Node, operandsOf, type Rule } from './tree';
+import { Kind, NO_DETAILS, Node, operandsOf, type Rule } from './tree';
 
 export const nameText = (name: Value) => toText(name) ?? `(a ${typeName(name)})`;
 
@@ -20,10 +20,12 @@ function refuseLeftRecursion(rules: Iterable<Rule>): void {
     // A part whose start is known has been here, or has no calls.
     if (node.start !== undefined) return;
     if (node.kind === Kind.Call) enter(node.rule as Rule);
-    for (const child of node.children) {
-      visit(child);
-      if (!startOf(child).isNullable && node.kind === Kind.Sequence) break;
-    }
+    if (node.first === undefined) return;
+    visit(node.first);
+    const mayGoOn = startOf(node.first).isNullable || node.kind !== Kind.Sequence;
+    if (node.second === undefined || !mayGoOn) return;
+    visit(node.second);
+    startOf(node.second);
   }
   for (const rule of rules) enter(rule);
 }
@@ -43,9 +45,9 @@ export function newGrammar(bodies: readonly Node[], names: Table): Node {
       const rule = rules[places.get(node.value) as number];
       if (rule === undefined) throw libraryError(`rule '${nameText(node.value)}' undefined in given grammar`);
       called.add(rule);
-      return new Node(Kind.Call, [], {}, node.value, rule);
+      return new Node(Kind.Call, [], NO_DETAILS, node.value, rule);
     }
-    if (node.children.length === 2)
+    if (node.second !== undefined)
       return balanced(
         node.kind,
         operandsOf(node).map((operand) => bind(operand, owner)),
@@ -61,12 +63,12 @@ export function newGrammar(bodies: readonly Node[], names: Table): Node {
     if (called.has(rule) && startOf(body).isNullable)
       throw libraryError(`empty loop in rule '${nameText(rule.name)}'`);
   }
-  return new Node(Kind.Grammar, bodies, {}, names, rules[0]);
+  return new Node(Kind.Grammar, bodies, NO_DETAILS, names, rules[0]);
 }
 
 /** A chain as a tree that is shallow enough for recursion. */
-function balanced(kind: Kind, operands: Node[]): Node {
-  if (operands.length === 1) return operands[0] as Node;
-  const middle = operands.length >> 1;
-  return new Node(kind, [balanced(kind, operands.slice(0, middle)), balanced(kind, operands.slice(middle))]);
+function balanced(kind: Kind, operands: Node[], start = 0, end = operands.length): Node {
+  if (end - start === 1) return operands[start];
+  const middle = (start + end) >> 1;
+  return new Node(kind, [balanced(kind, operands, start, middle), balanced(kind, operands, middle, end)]);
 }

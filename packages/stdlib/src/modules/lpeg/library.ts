@@ -29,7 +29,7 @@ import { compile } from './compiler';
 import { nameText } from './grammar';
 import { Machine, Stop } from './machine';
 import { type Pattern, Patterns, STORAGE } from './pattern';
-import { ALL_BYTES, type ByteSet, byteRange, Kind, VARIABLE } from './tree';
+import { ALL_BYTES, type ByteSet, byteRange, detailsOf, Kind, NO_DETAILS, VARIABLE } from './tree';
 
 /** Calls and choices that a match may have pending, until `setmaxstack` allows more. */
 const DEFAULT_MAX_FRAMES = 400;
@@ -56,7 +56,7 @@ const CLASSES = {
 const checkCount = (values: readonly Value[], position: number, fallback?: number) =>
   Number(checkInteger(values, position, fallback));
 
-const newSet = (bytes: ByteSet) => patterns.create(Kind.Set, [], { bytes });
+const newSet = (bytes: ByteSet) => patterns.create(Kind.Set, [], detailsOf(0, 0, '', bytes));
 
 function rangesOf(pairs: string): ByteSet {
   charge(pairs.length);
@@ -73,7 +73,7 @@ function anyBytes(count: number): Value {
   if (count === 0) return patterns.create(Kind.True);
   return count === 1
     ? newSet(ALL_BYTES)
-    : patterns.create(Kind.Any, [], { count: Math.min(count, MAX_COUNT) });
+    : patterns.create(Kind.Any, [], detailsOf(Math.min(count, MAX_COUNT)));
 }
 
 function grammarOf(table: Table): Value {
@@ -88,7 +88,7 @@ function grammarOf(table: Table): Value {
     names.push(name);
     rules.push(rule);
   });
-  return patterns.create(Kind.Grammar, rules, {}, Table.fromList(names));
+  return patterns.create(Kind.Grammar, rules, NO_DETAILS, Table.fromList(names));
 }
 
 /** An argument as a pattern, as `lpeg.P` converts it. */
@@ -99,9 +99,12 @@ function checkPattern(values: readonly Value[], position: number): Value {
   if (value === true || value === '') return patterns.create(Kind.True);
   if (value === false) return newSet(0n);
   if (typeof value === 'string')
-    return value.length === 1 ? setOf(value) : patterns.create(Kind.Text, [], { text: value });
+    return value.length === 1
+      ? newSet(rangesOf(value + value))
+      : patterns.create(Kind.Text, [], detailsOf(0, 0, value));
   if (typeName(value) === 'number') return anyBytes(Math.trunc(toDouble(value) as number) || 0);
-  if (typeName(value) === 'function') return patterns.create(Kind.MatchTime, [anyBytes(0)], {}, value);
+  if (typeName(value) === 'function')
+    return patterns.create(Kind.MatchTime, [anyBytes(0)], NO_DETAILS, value);
   throw argumentTypeError(values, position, 'lpeg-pattern');
 }
 
@@ -117,14 +120,16 @@ function sequence(left: Value, right: Value): Value {
 }
 
 function choice(left: Value, right: Value): Value {
-  const [one, other] = [bytesOf(left), bytesOf(right)];
+  const one = bytesOf(left);
+  const other = bytesOf(right);
   if (one !== undefined && other !== undefined) return newSet(one | other);
   if (other === 0n || startOf(patterns.nodeOf(left)).neverFails) return left;
   return one === 0n ? right : patterns.create(Kind.Choice, [left, right]);
 }
 
 function difference(left: Value, right: Value): Value {
-  const [one, other] = [bytesOf(left), bytesOf(right)];
+  const one = bytesOf(left);
+  const other = bytesOf(right);
   if (one !== undefined && other !== undefined) return newSet(one & ~other);
   return patterns.create(Kind.Sequence, [patterns.create(Kind.Not, [right]), left]);
 }
@@ -135,7 +140,7 @@ function binary(combine: (left: Value, right: Value) => Value) {
 
 /** A pattern around the first argument. */
 function around(kind: Kind, values: readonly Value[], value?: Value): Value {
-  return patterns.create(kind, [checkPattern(values, 1)], {}, value);
+  return patterns.create(kind, [checkPattern(values, 1)], NO_DETAILS, value);
 }
 
 function divide(values: readonly Value[]): Value {
@@ -144,11 +149,11 @@ function divide(values: readonly Value[]): Value {
   if (type === 'function') return around(Kind.Function, values, value);
   if (type === 'table') return around(Kind.Query, values, value);
   if (typeof value === 'string')
-    return patterns.create(Kind.Format, [checkPattern(values, 1)], { text: value });
+    return patterns.create(Kind.Format, [checkPattern(values, 1)], detailsOf(0, 0, value));
   if (type !== 'number') throw libraryError(`unexpected ${type} as 2nd operand to LPeg '/'`);
   const count = checkCount(values, 2);
   if (count < 0 || count > MAX_INDEX) throw argumentError(1, 'invalid number');
-  return patterns.create(Kind.Numbered, [checkPattern(values, 1)], { count });
+  return patterns.create(Kind.Numbered, [checkPattern(values, 1)], detailsOf(count));
 }
 
 const PatternType = defineType<Pattern>({
@@ -163,7 +168,7 @@ const PatternType = defineType<Pattern>({
     __unm: (values): Value => around(Kind.Not, values),
     __len: (values): Value => around(Kind.And, values),
     __pow: (values): Value =>
-      patterns.create(Kind.Repeat, [checkPattern(values, 1)], { count: checkCount(values, 2) }),
+      patterns.create(Kind.Repeat, [checkPattern(values, 1)], detailsOf(checkCount(values, 2))),
   },
 });
 
@@ -214,11 +219,11 @@ export const lpegLibrary: Library = defineLibrary({
       if (last > MAX_CODE_POINT) throw argumentError(2, 'invalid code point');
       return last < 0x80
         ? newSet(byteRange(count, last))
-        : patterns.create(Kind.CodePoint, [], { count, last });
+        : patterns.create(Kind.CodePoint, [], detailsOf(count, last));
     },
     V([name]) {
       if (name === undefined) throw argumentError(1, 'non-nil value expected');
-      return patterns.create(Kind.Call, [], {}, name);
+      return patterns.create(Kind.Call, [], NO_DETAILS, name);
     },
     B(values) {
       const operand = checkPattern(values, 1);
@@ -227,7 +232,7 @@ export const lpegLibrary: Library = defineLibrary({
       if (count === VARIABLE) throw argumentError(1, 'pattern may not have fixed length');
       if (node.hasCaptures) throw argumentError(1, 'pattern have captures');
       if (count > MAX_BEHIND) throw argumentError(1, 'pattern too long to look behind');
-      return patterns.create(Kind.Behind, [operand], { count });
+      return patterns.create(Kind.Behind, [operand], detailsOf(count));
     },
     C: (values) => around(Kind.Simple, values),
     Cs: (values) => around(Kind.Substitution, values),
@@ -236,16 +241,16 @@ export const lpegLibrary: Library = defineLibrary({
     Cf: (values) => around(Kind.Fold, values, checkFunction(values, 2)),
     Cmt: (values) => around(Kind.MatchTime, values, checkFunction(values, 2)),
     Cp: () => patterns.create(Kind.Position),
-    Cb: (values) => patterns.create(Kind.Back, [], {}, checkAny(values, 1)),
+    Cb: (values) => patterns.create(Kind.Back, [], NO_DETAILS, checkAny(values, 1)),
     Cc(values) {
-      const constants = values.map((value) => patterns.create(Kind.Constant, [], {}, value));
+      const constants = values.map((value) => patterns.create(Kind.Constant, [], NO_DETAILS, value));
       const all = constants.reduce(sequence, anyBytes(0));
       return values.length > 1 ? patterns.create(Kind.Group, [all]) : all;
     },
     Carg(values) {
       const count = checkCount(values, 1);
       if (count < 1 || count > MAX_INDEX) throw argumentError(1, 'invalid argument index');
-      return patterns.create(Kind.Argument, [], { count });
+      return patterns.create(Kind.Argument, [], detailsOf(count));
     },
     locale(values) {
       const table = values[0] === undefined ? new Table() : checkTable(values, 1);

@@ -12,7 +12,7 @@ import {
 import { lengthOf, startOf } from './analysis';
 import type { Program } from './compiler';
 import { newGrammar } from './grammar';
-import { ALL_BYTES, type Details, Kind, Node } from './tree';
+import { ALL_BYTES, type Details, detailsOf, Kind, NO_DETAILS, Node } from './tree';
 
 export interface Pattern {
   readonly kind: Kind;
@@ -40,10 +40,10 @@ const unlinked = (kind: Kind, details: Details): Pattern => ({
 export const STORAGE: Omit<TypeDefinition<Pattern>, 'name'> = {
   size: ({ details, node, program }) =>
     BYTES_PER_PATTERN * (node?.kind === Kind.Grammar ? 1 + node.size / 2 : 1) +
-    (details.text?.length ?? 0) +
+    details.text.length +
     (program?.bytes ?? 0),
   copy: ({ kind, details }) => unlinked(kind, details),
-  save: ({ kind, details: { bytes = 0n, count = 0, last = 0, text = '' } }) =>
+  save: ({ kind, details: { bytes, count, last, text } }) =>
     `${kind} ${count} ${last} ${bytes.toString(16)} ${text}`,
   restore(saved) {
     const match = /^(\d+) (-?\d{1,10}) (\d{1,7}) ([\da-f]{1,64}) (.*)$/s.exec(saved);
@@ -54,7 +54,7 @@ export const STORAGE: Omit<TypeDefinition<Pattern>, 'name'> = {
       (kind !== Kind.Text || text !== '') &&
       count >= (kind === Kind.Repeat ? -MAX_SIZE : kind === Kind.Any ? 1 : 0);
     if (!isSound) throw new Error('the pattern is damaged');
-    return unlinked(kind, { count, last, text, bytes: BigInt(`0x${match?.[4]}`) & ALL_BYTES });
+    return unlinked(kind, detailsOf(count, last, text, BigInt(`0x${match?.[4]}`) & ALL_BYTES));
   },
 };
 
@@ -70,7 +70,8 @@ function newNode({ kind, details }: Pattern, children: Node[], value: Value): No
   charge(INSTRUCTIONS_PER_PATTERN);
   const isGrammar = kind === Kind.Grammar && value instanceof Table && children.length > 0;
   if (!isGrammar && (kind === Kind.Grammar || children.length !== operandCount(kind))) throw damaged();
-  if (children.reduce((size, child) => size + child.size, 0) > MAX_SIZE)
+  // Binding a grammar takes time in proportion.
+  if (isGrammar && children.reduce((size, child) => size + child.size, 0) > MAX_SIZE)
     throw libraryError('pattern too large');
   const node = isGrammar ? newGrammar(children, value) : new Node(kind, children, details, value);
   if (node.size > MAX_SIZE) throw libraryError('pattern too large');
@@ -85,22 +86,16 @@ function newNode({ kind, details }: Pattern, children: Node[], value: Value): No
 export class Patterns {
   constructor(readonly type: UserdataType<Pattern>) {}
 
-  create(kind: Kind, operands: readonly Value[] = [], details: Details = {}, value?: Value): Value {
+  create(kind: Kind, operands: readonly Value[] = [], details = NO_DETAILS, value?: Value): Value {
     const pattern = unlinked(kind, details);
-    pattern.node = newNode(
-      pattern,
-      operands.map((operand) => this.nodeOf(operand)),
-      value,
-    );
+    pattern.node = newNode(pattern, operands.map(this.nodeOf), value);
     if (operands.length === 0 && value === undefined) return this.type.create(pattern);
     const parts = Table.fromList(operands);
-    parts.set(VALUE, value);
+    if (value !== undefined) parts.set(VALUE, value);
     return this.type.create(pattern, parts);
   }
 
-  nodeOf(userdata: Value): Node {
-    return this.payloadOf(userdata).node ?? this.link(userdata);
-  }
+  readonly nodeOf = (userdata: Value): Node => this.payloadOf(userdata).node ?? this.link(userdata);
 
   payloadOf(userdata: Value): Pattern {
     const pattern = this.type.test(userdata);
@@ -123,11 +118,7 @@ export class Patterns {
       );
       const missing = operands.filter((operand) => this.payloadOf(operand).node === undefined);
       if (missing.length === 0) {
-        pattern.node ??= newNode(
-          pattern,
-          operands.map((operand) => this.nodeOf(operand)),
-          parts.get(VALUE),
-        );
+        pattern.node ??= newNode(pattern, operands.map(this.nodeOf), parts.get(VALUE));
         this.type.remeasure(pending.pop());
       } else if (entered.has(userdata)) throw damaged();
       entered.add(userdata);

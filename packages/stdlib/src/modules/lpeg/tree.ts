@@ -21,7 +21,7 @@ export const enum Kind {
   Behind,
   /** To the rule that `value` names, once a grammar has bound it. */
   Call,
-  /** Its children are the rules, the initial one first, and `value` lists their names. */
+  /** Its operands are the rules, the initial one first, and `value` lists their names. */
   Grammar,
   // The rest are captures.
   Position,
@@ -55,11 +55,18 @@ export function byteRange(first: number, last: number): ByteSet {
 
 /** What a node holds besides Lua values. */
 export interface Details {
-  readonly bytes?: ByteSet;
-  readonly text?: string;
-  readonly count?: number;
-  readonly last?: number;
+  readonly bytes: ByteSet;
+  readonly text: string;
+  readonly count: number;
+  readonly last: number;
 }
+
+/** All details have one layout, so V8 reads them without a lookup. */
+export function detailsOf(count: number, last = 0, text = '', bytes = 0n): Details {
+  return { bytes, text, count, last };
+}
+
+export const NO_DETAILS: Details = /* @__PURE__ */ detailsOf(0);
 
 /** How a pattern behaves before it has consumed anything. */
 export interface Start {
@@ -67,7 +74,7 @@ export interface Start {
   readonly neverFails: boolean;
   /** The next bytes at which it may consume, or call Lua. */
   readonly acts: ByteSet;
-  /** Those at which it may succeed without consuming. */
+  /** Those at which it may succeed without consuming: none, unless it is nullable. */
   readonly passes: ByteSet;
 }
 
@@ -81,6 +88,9 @@ export interface Rule {
 export const VARIABLE = -1;
 
 export class Node {
+  /** Its operands, as far as its kind has any. */
+  readonly first: Node;
+  readonly second: Node;
   readonly bytes: ByteSet;
   readonly text: string;
   readonly count: number;
@@ -95,29 +105,31 @@ export class Node {
 
   constructor(
     readonly kind: Kind,
-    readonly children: readonly Node[] = [],
-    { bytes = 0n, text = '', count = 0, last = 0 }: Details = {},
+    children: readonly Node[],
+    { bytes, text, count, last } = NO_DETAILS,
     readonly value: Value = undefined,
     /** What a call calls, and where a grammar starts. */
     readonly rule: Rule | undefined = undefined,
   ) {
+    this.first = (children.length > 0 ? children[0] : undefined) as Node;
+    this.second = (children.length > 1 ? children[1] : undefined) as Node;
     this.bytes = bytes;
     this.text = text;
     this.count = count;
     this.last = last;
     const copies = kind === Kind.Repeat ? Math.abs(count) + (count < 0 ? 0 : 1) : 1;
-    this.size = children.reduce((total, child) => total + child.size * copies, 1 + text.length);
-    this.isOpen = rule === undefined && (kind === Kind.Call || children.some((child) => child.isOpen));
-    this.hasCaptures =
-      rule?.hasCaptures ?? (kind >= Kind.Position || children.some((child) => child.hasCaptures));
-  }
-
-  get first(): Node {
-    return this.children[0] as Node;
-  }
-
-  get second(): Node {
-    return this.children[1] as Node;
+    let size = 1 + text.length;
+    let isOpen = kind === Kind.Call;
+    let hasCaptures = kind >= Kind.Position;
+    for (let index = 0; index < children.length; index++) {
+      const child = children[index];
+      size += child.size * copies;
+      isOpen ||= child.isOpen;
+      hasCaptures ||= child.hasCaptures;
+    }
+    this.size = size;
+    this.isOpen = rule === undefined && isOpen;
+    this.hasCaptures = rule?.hasCaptures ?? hasCaptures;
   }
 }
 
