@@ -6,7 +6,7 @@ import { run } from '../packages/pack.js';
 import { launch, serve } from './chromium.js';
 
 /** A little above what the bundle measures, so that growth is a decision. */
-const MOST_GZIPPED_BYTES = 164_500;
+const MOST_GZIPPED_BYTES = 165_200;
 
 const SCRIPT = `local function fib(n) return n < 2 and n or fib(n - 1) + fib(n - 2) end
   local word = coroutine.wrap(function() coroutine.yield((("é b"):gsub("%l", shout))) end)()

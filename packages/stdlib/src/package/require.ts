@@ -161,6 +161,10 @@ function* keepModule([name, data, loaded, unset]: Value[], returned: Value): Ste
   return machine.state.dialect.version >= '5.4' ? pair(value, data) : value;
 }
 
-export const requireFunction: LuaFunction = native('require', (name) =>
-  runHolding(requireModule, checkString(name, 1)),
-);
+export const requireFunction: LuaFunction = native('require', (value) => {
+  const name = checkString(value, 1);
+  // Programs ask again in hot functions. Only a table or a function is surely a module, and no mark of a load.
+  const known = registryTable(machine.state, '_LOADED').getString(name);
+  const isModule = known instanceof Table || known instanceof LuaFunction;
+  return isModule && loaderOf(name) === undefined ? known : runHolding(requireModule, name);
+});

@@ -13,6 +13,8 @@ interface Entry<Compiled> {
   readonly text: string;
   readonly version: LuaVersion;
   readonly compiled: Compiled;
+  /** The instructions that a use is charged. */
+  readonly cost: number;
   /** The entry that was used after it last time. A loop uses its texts in one order, and comparing beats hashing. */
   follower: Entry<Compiled> | undefined;
 }
@@ -49,22 +51,30 @@ export class CompiledTexts<Compiled> {
 
   get(text: string): Compiled {
     const { version } = machine.state.dialect;
+    const entry = this.latest?.follower;
+    if (entry === undefined || entry.text !== text || entry.version !== version)
+      return this.find(text, version);
+    charge(entry.cost);
+    this.latest = entry;
+    return entry.compiled;
+  }
+
+  private find(text: string, version: LuaVersion): Compiled {
     const size = sizeOf(text);
     if (size > LONGEST_CACHED) {
       charge(size);
       return this.compile(text, version, new Workspace(true));
     }
-    charge(size >> 3);
-    const { latest } = this;
-    let entry = latest?.follower;
-    if (entry === undefined || entry.text !== text) entry = this.entries.get(text);
-    if (entry === undefined || entry.version !== version) return this.add(text, version);
-    if (latest !== undefined) latest.follower = entry;
+    const cost = size >> 3;
+    charge(cost);
+    const entry = this.entries.get(text);
+    if (entry === undefined || entry.version !== version) return this.add(text, version, cost);
+    if (this.latest !== undefined) this.latest.follower = entry;
     this.latest = entry;
     return entry.compiled;
   }
 
-  private add(text: string, version: LuaVersion): Compiled {
+  private add(text: string, version: LuaVersion, cost: number): Compiled {
     if (!this.sightings.isRepeat(text)) return this.compile(text, version, UNCOUNTED);
     if (this.weight > CAPACITY) {
       this.entries.clear();
@@ -77,7 +87,7 @@ export class CompiledTexts<Compiled> {
     const key = intern(text);
     const compiled = this.compile(key, version, UNCOUNTED);
     this.weight += sizeOf(text) + ENTRY_WEIGHT;
-    this.entries.set(key, { text: key, version, compiled, follower: undefined });
+    this.entries.set(key, { text: key, version, compiled, cost, follower: undefined });
     return compiled;
   }
 }

@@ -1,12 +1,12 @@
 import {
   byteAt,
   charge,
+  checkIndex,
   checkString,
   isTruthy,
   machine,
   native,
   none,
-  optionalIndex,
   pair,
   sizeOf,
   type Value,
@@ -29,7 +29,14 @@ function isPlainText(source: string): boolean {
 
 /** The offset at which to start. Past the end nothing matches, but Lua 5.1 starts at the end instead. */
 function checkStart(position: Value, length: number): number {
-  const offset = Math.max(fromStart(optionalIndex(position, 3, 1), length) - 1, 0);
+  if (position === undefined) return 0;
+  const isInside =
+    typeof position === 'number' && (position | 0) === position && position > 0 && position <= length;
+  return isInside ? (position | 0) - 1 : checkOtherStart(position, length);
+}
+
+function checkOtherStart(position: Value, length: number): number {
+  const offset = Math.max(fromStart(checkIndex(position, 3), length) - 1, 0);
   return Math.min(offset, machine.hasIntegers ? length + 1 : length) | 0;
 }
 

@@ -39,6 +39,44 @@ export function largestLayout(): bigint {
 /** The largest number that every version of C Lua adds another digit to. */
 const LAST_EXTENDED = Math.floor((MAX_RESULT_SIZE - 9) / 10);
 
+/** What an option does besides giving its field. */
+const enum Effect {
+  None,
+  /** A number after it, if there is one, is its size. */
+  IntegerSize,
+  AnySize,
+  MaxAlignment,
+  LittleEndian,
+  BigEndian,
+}
+
+/** By byte. */
+const OPTIONS = new Array<{ field: Field; size: number; effect: Effect } | undefined>(256).fill(undefined);
+
+function define(letters: string, field: Field, size: number, effect = Effect.None): void {
+  for (const letter of letters) OPTIONS[byteAt(letter, 0)] = { field, size, effect };
+}
+
+define('b', Field.Signed, 1);
+define('B', Field.Unsigned, 1);
+define('h', Field.Signed, 2);
+define('H', Field.Unsigned, 2);
+define('i', Field.Signed, 4, Effect.IntegerSize);
+define('I', Field.Unsigned, 4, Effect.IntegerSize);
+define('lj', Field.Signed, 8);
+define('LJT', Field.Unsigned, 8);
+define('f', Field.Float, 4);
+define('dn', Field.Float, 8);
+define('s', Field.Counted, 8, Effect.IntegerSize);
+define('z', Field.Terminated, 0);
+define('c', Field.Fixed, 0, Effect.AnySize);
+define('x', Field.Padding, 1);
+define('X', Field.Alignment, 0);
+define('<=', Field.Nothing, 0, Effect.LittleEndian);
+define('>', Field.Nothing, 0, Effect.BigEndian);
+define('!', Field.Nothing, 0, Effect.MaxAlignment);
+define(' ', Field.Nothing, 0);
+
 export class LayoutReader {
   isLittleEndian = true;
   /** The bytes of the latest field. */
@@ -48,16 +86,18 @@ export class LayoutReader {
   /** The bytes that come before it to align it. */
   padding = 0;
   private readonly source: string;
+  private readonly end: number;
   private at = 0;
   private maxAlignment = 1;
 
   constructor(source: string) {
     charge(sizeOf(source));
     this.source = untilZero(source);
+    this.end = sizeOf(this.source);
   }
 
   get isDone(): boolean {
-    return this.at >= sizeOf(this.source);
+    return this.at >= this.end;
   }
 
   /** Reads the field that comes after `offset` bytes. */
@@ -85,14 +125,18 @@ export class LayoutReader {
   }
 
   private number(fallback: number): number {
-    if (this.digit() < 0) return fallback;
+    let digit = this.digit();
+    if (digit < 0) return fallback;
     let number = 0;
-    for (; this.digit() >= 0 && number <= LAST_EXTENDED; this.at++) {
-      pace(this.at);
-      number = number * 10 + this.digit();
+    for (; digit >= 0 && number <= LAST_EXTENDED; digit = this.digit()) {
+      pace(this.at++);
+      number = number * 10 + digit;
     }
-    if (this.digit() < 0) return number;
-    let wide = BigInt(number);
+    return digit < 0 ? number : this.wideNumber(number);
+  }
+
+  private wideNumber(start: number): number {
+    let wide = BigInt(start);
     for (; this.digit() >= 0 && wide * 10n + 9n <= largestLayout(); this.at++)
       wide = wide * 10n + BigInt(this.digit());
     this.wideSize = wide;
@@ -105,60 +149,20 @@ export class LayoutReader {
     throw libraryError(`integral size (${size}) out of limits [1,${MAX_INTEGER_SIZE}]`);
   }
 
-  private sized(field: Field, size: number): Field {
-    this.size = size;
-    return field;
-  }
-
   private option(): Field {
     pace(this.at);
-    const letter = String.fromCharCode(byteAt(this.source, this.at++));
-    const whole = byteAt(letter, 0) >= 0x61 ? Field.Signed : Field.Unsigned;
-    switch (letter) {
-      case 'b':
-      case 'B':
-        return this.sized(whole, 1);
-      case 'h':
-      case 'H':
-        return this.sized(whole, 2);
-      case 'i':
-      case 'I':
-        return this.sized(whole, this.integerSize(4));
-      case 'l':
-      case 'L':
-      case 'j':
-      case 'J':
-      case 'T':
-        return this.sized(whole, 8);
-      case 'f':
-        return this.sized(Field.Float, 4);
-      case 'd':
-      case 'n':
-        return this.sized(Field.Float, 8);
-      case 's':
-        return this.sized(Field.Counted, this.integerSize(8));
-      case 'z':
-        return this.sized(Field.Terminated, 0);
-      case 'c':
-        if (this.digit() < 0) throw libraryError("missing size for format option 'c'");
-        return this.sized(Field.Fixed, this.number(0));
-      case 'x':
-        return this.sized(Field.Padding, 1);
-      case 'X':
-        return this.sized(Field.Alignment, 0);
-      case '<':
-      case '>':
-      case '=':
-        this.isLittleEndian = letter !== '>';
-        break;
-      case '!':
-        this.maxAlignment = this.integerSize(NATIVE_ALIGNMENT);
-        break;
-      case ' ':
-        break;
-      default:
-        throw libraryError(`invalid format option '${showByte(letter)}'`);
-    }
-    return this.sized(Field.Nothing, 0);
+    const byte = byteAt(this.source, this.at++);
+    const option = OPTIONS[byte];
+    if (option === undefined)
+      throw libraryError(`invalid format option '${showByte(String.fromCharCode(byte))}'`);
+    const { field, size, effect } = option;
+    this.size = size;
+    if (effect === Effect.None) return field;
+    if (effect === Effect.IntegerSize) this.size = this.integerSize(size);
+    else if (effect === Effect.MaxAlignment) this.maxAlignment = this.integerSize(NATIVE_ALIGNMENT);
+    else if (effect !== Effect.AnySize) this.isLittleEndian = effect === Effect.LittleEndian;
+    else if (this.digit() < 0) throw libraryError("missing size for format option 'c'");
+    else this.size = this.number(0);
+    return field;
   }
 }

@@ -215,15 +215,19 @@ export function indexOfText(subject: string, needle: string, from: number): numb
   }
 }
 
-/** Looks for the first match that starts at `from` or later, and leaves it in `spans`. */
-export function search(pattern: Pattern, subject: string, from: number): boolean {
+function attempt(pattern: Pattern, subject: string, start: number): boolean {
+  const end = pattern.isRun ? matchRun(pattern.head, subject, start) : matchAt(pattern, subject, start);
+  if (end < 0) return false;
+  spans[0] = start;
+  spans[1] = end;
+  return true;
+}
+
+function scan(pattern: Pattern, subject: string, from: number): boolean {
   const length = sizeOf(subject);
-  const { isAnchored, prefix, starts } = pattern;
+  const { prefix, starts } = pattern;
   for (let start = from; start <= length; start++) {
-    if (isAnchored) {
-      // A lexer tries one pattern after another, and most fail here.
-      if (start < length && starts[byteAt(subject, start)] === 0) break;
-    } else if (prefix !== '') {
+    if (prefix !== '') {
       start = indexOfShort(subject, prefix, start);
       if (start < 0) break;
     } else if (starts !== ANY_BYTE) {
@@ -231,15 +235,18 @@ export function search(pattern: Pattern, subject: string, from: number): boolean
       start = skip(subject, start, ANY_BYTE, starts);
       charge((start - skippedFrom) >> 2);
     }
-    const end = pattern.isRun ? matchRun(pattern.head, subject, start) : matchAt(pattern, subject, start);
-    if (end >= 0) {
-      spans[0] = start;
-      spans[1] = end;
-      return true;
-    }
-    if (isAnchored) break;
+    if (attempt(pattern, subject, start)) return true;
   }
   return false;
+}
+
+/** Looks for the first match that starts at `from` or later, and leaves it in `spans`. */
+export function search(pattern: Pattern, subject: string, from: number): boolean {
+  if (pattern.isAnchored === false) return scan(pattern, subject, from);
+  const length = sizeOf(subject);
+  // A lexer tries one pattern after another, and most fail here.
+  const mayMatch = from < length ? pattern.starts[byteAt(subject, from)] !== 0 : from === length;
+  return mayMatch && attempt(pattern, subject, from);
 }
 
 /**
