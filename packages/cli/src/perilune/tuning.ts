@@ -1,4 +1,4 @@
-// V8 is tuned for code that runs for minutes. A broad script that runs for a second or two waits less for the optimiser,
+// V8 is tuned for code that runs for minutes. A script that runs for a second or two waits less for the optimiser,
 // and leaves the other cores more, if that takes less care over each function. This process is ours to tune.
 
 import { readdirSync } from 'node:fs';
@@ -6,8 +6,13 @@ import { readdirSync } from 'node:fs';
 /** A script that ends sooner than this many milliseconds is spared the cost of loading `node:v8`. */
 const DELAY = 15;
 
-/** Bytes of source, for some 1,000 lines. A script that loads less gives the optimiser little to do. */
-const BROAD_SCRIPT = 2 ** 15;
+/**
+ * The more a script loads, the more the optimiser has to do, and the less care it takes: that costs a long run up to a
+ * tenth of its peak speed. Each stage starts at so many bytes of source, for some 100 and 1,000 lines, and adds its flags.
+ */
+const STAGES = [0, 2 ** 12, 2 ** 15];
+
+const FIRST_STAGE_WITHOUT_REPLACEMENT = 1;
 
 /** The last major version of V8 that is known to have the flags for all versions: an unknown flag prints an error. */
 const LAST_KNOWN_VERSION = 13;
@@ -15,28 +20,28 @@ const LAST_KNOWN_VERSION = 13;
 /** On two cores a young collection would wait for its helper, which waits for the optimiser to leave the other core. */
 const TWO_CORE_FLAG = '--no-parallel-scavenge';
 
-/** For a broad script: small functions are always inlined, and few others. */
-const INLINING_FLAGS = '--max-inlined-bytecode-size-cumulative=250 --max-inlined-bytecode-size-small=120';
+/** By stage: small functions are always inlined, and few others. The constructors of tables and closures are under 160 bytes. */
+const INLINING_FLAGS = [
+  '',
+  '--max-inlined-bytecode-size-cumulative=350 --max-inlined-bytecode-size-small=160',
+  '--max-inlined-bytecode-size-cumulative=250 --max-inlined-bytecode-size-small=120',
+];
 
 /**
- * By version of V8. Flags change while other threads are optimising, so V8 must not rely on two readings of one being
+ * By version of V8, and by stage. Flags change while other threads are optimising, so V8 must not rely on two readings of one being
  * equal: it crashes if `--max-inlined-bytecode-size` changes, or a flag of its allocator. Before you add one, switch it
  * back and forth at each poll while the large programs run.
  */
-const FLAGS: Readonly<Record<string, { always: string; broad: string } | undefined>> = {
+const FLAGS: Readonly<Record<string, readonly string[] | undefined>> = {
   // Node 20. A function waits longer for the optimiser, unless it is small and its types have settled: then its code
   // is cheap to make, and gains most. Without its costlier phases, all are worth optimising sooner.
-  '11.3': {
-    always:
-      '--interrupt-budget=200000 --ticks-before-optimization=5 --bytecode-size-allowance-per-tick=600 --max-bytecode-size-for-early-opt=460',
-    broad:
-      '--interrupt-budget=120000 --no-turbo-loop-peeling --no-turbo-splitting --no-turbo-store-elimination --no-turbo-loop-variable --no-turbo-cf-optimization --no-turbo-move-optimization --no-turbo-escape',
-  },
+  '11.3': [
+    '--interrupt-budget=200000 --ticks-before-optimization=5 --bytecode-size-allowance-per-tick=600 --max-bytecode-size-for-early-opt=460',
+    '--interrupt-budget=120000 --no-turbo-splitting --no-turbo-store-elimination --no-turbo-loop-variable --no-turbo-cf-optimization --no-turbo-move-optimization',
+    '--no-turbo-loop-peeling --no-turbo-escape',
+  ],
   // Node 24, where Maglev's code serves meanwhile.
-  '13.6': {
-    always: '',
-    broad: '--invocation-count-for-turbofan=20000',
-  },
+  '13.6': ['', '', '--invocation-count-for-turbofan=20000'],
 };
 
 /** Linux gives a thread at this niceness a third of the share of one without. */
@@ -59,40 +64,39 @@ function favourMainThread({ getPriority, setPriority }: typeof import('node:os')
 /** Tunes V8 as the script turns out to need it. */
 export class Tuner {
   private startAt: number | undefined = undefined;
-  private hasStarted = false;
-  /** Undefined if V8 is to be left alone. */
-  private broadFlags: string | undefined = undefined;
-  private wasBroad = false;
+  /** By stage, once it has started. */
+  private flags: readonly string[] | undefined = undefined;
+  private nextStage = 0;
   /** Whether V8 may optimise a call that is under way. */
   private replacesOnStack = true;
 
   /** For each poll. `loadedSize` is the bytes of the chunks compiled so far, and `isLate` says that a library call holds up the slice. */
   review(now: number, loadedSize: number, isLate: boolean): void {
-    const isBroad = loadedSize >= BROAD_SCRIPT;
     this.startAt ??= now + DELAY;
-    if ((isBroad || now > this.startAt) && !this.hasStarted) this.start();
-    if (!isBroad || this.broadFlags === undefined) return;
-    if (!this.wasBroad) setFlags(this.broadFlags);
-    this.wasBroad = true;
+    if (now <= this.startAt && loadedSize < STAGES[STAGES.length - 1]) return;
+    this.flags ??= start();
+    while (this.nextStage < this.flags.length && loadedSize >= STAGES[this.nextStage])
+      setFlags(this.flags[this.nextStage++]);
+    if (this.nextStage <= FIRST_STAGE_WITHOUT_REPLACEMENT || this.replacesOnStack === isLate) return;
     // That costs a second copy of the function, and only a long library call does not start afresh with the next slice.
-    if (this.replacesOnStack !== isLate) setFlags(isLate ? '--use-osr' : '--no-use-osr');
+    setFlags(isLate ? '--use-osr' : '--no-use-osr');
     this.replacesOnStack = isLate;
   }
+}
 
-  private start(): void {
-    this.hasStarted = true;
-    const { v8, bun, deno } = process.versions;
-    if (bun !== undefined || deno !== undefined || process.execArgv.some((flag) => flag.includes('inlin')))
-      return;
-    // Node's own modules load more slowly once a flag has changed.
-    const system = require('node:os') as typeof import('node:os');
-    const cores = system.availableParallelism();
-    favourMainThread(system, cores);
-    if (Number.parseInt(v8, 10) > LAST_KNOWN_VERSION) return;
-    const { always = '', broad = '' } = FLAGS[v8.split('.', 2).join('.')] ?? {};
-    setFlags(cores <= 2 ? `${TWO_CORE_FLAG} ${always}` : always);
-    this.broadFlags = `${INLINING_FLAGS} ${broad}`;
-  }
+/** Sets what suits the machine, and gives the flags of each stage: none, if V8 is to be left alone. */
+function start(): string[] {
+  const { v8, bun, deno } = process.versions;
+  if (bun !== undefined || deno !== undefined || process.execArgv.some((flag) => flag.includes('inlin')))
+    return [];
+  // Node's own modules load more slowly once a flag has changed.
+  const system = require('node:os') as typeof import('node:os');
+  const cores = system.availableParallelism();
+  favourMainThread(system, cores);
+  if (Number.parseInt(v8, 10) > LAST_KNOWN_VERSION) return [];
+  if (cores <= 2) setFlags(TWO_CORE_FLAG);
+  const own = FLAGS[v8.split('.', 2).join('.')] ?? [];
+  return INLINING_FLAGS.map((flags, stage) => `${flags} ${own[stage] ?? ''}`);
 }
 
 function setFlags(flags: string): void {
