@@ -50,7 +50,7 @@ file(
 const withFlagsShown = (source) =>
   execute(process.execPath, ['-r', './show-flags.cjs', PERILUNE, '-e', source]);
 
-test('V8 knows each flag that a broad script is tuned with, also in a library call that outlasts its slice', () => {
+test('V8 knows each flag that a large script is tuned with, also in a library call that outlasts its slice', () => {
   const source = `assert(load(("-- padding\\n"):rep(4000)))
     local size, found = 10000
     repeat
@@ -63,7 +63,7 @@ test('V8 knows each flag that a broad script is tuned with, also in a library ca
   expect(stdout).toMatch(/inlined.*\n--no-use-osr\n.*--use-osr\n.*nil\n/s);
 });
 
-test('a chunk that is loaded again and again does not make a script broad', () => {
+test('a chunk that is loaded again and again does not make a script large', () => {
   const { stdout } = withFlagsShown('for _ = 1, 1e5 do assert(load("return 1")) end print("done")');
   expect(stdout).toMatch(/done\n$/);
   expect(stdout).not.toMatch(/inlined/);

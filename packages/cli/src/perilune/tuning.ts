@@ -12,6 +12,7 @@ const DELAY = 15;
  */
 const STAGES = [0, 2 ** 12, 2 ** 15];
 
+/** From here on, V8 does not optimise a call that is under way. */
 const FIRST_STAGE_WITHOUT_REPLACEMENT = 1;
 
 /** The last major version of V8 that is known to have the flags for all versions: an unknown flag prints an error. */
@@ -20,7 +21,7 @@ const LAST_KNOWN_VERSION = 13;
 /** On two cores a young collection would wait for its helper, which waits for the optimiser to leave the other core. */
 const TWO_CORE_FLAG = '--no-parallel-scavenge';
 
-/** By stage: small functions are always inlined, and few others. The constructors of tables and closures are under 160 bytes. */
+/** By stage: small functions are always inlined, and few others. 160 takes in the constructors of tables and closures. */
 const INLINING_FLAGS = [
   '',
   '--max-inlined-bytecode-size-cumulative=350 --max-inlined-bytecode-size-small=160',
@@ -28,9 +29,9 @@ const INLINING_FLAGS = [
 ];
 
 /**
- * By version of V8, and by stage. Flags change while other threads are optimising, so V8 must not rely on two readings of one being
- * equal: it crashes if `--max-inlined-bytecode-size` changes, or a flag of its allocator. Before you add one, switch it
- * back and forth at each poll while the large programs run.
+ * By version of V8, and by stage. Flags change while other threads are optimising, so V8 must not rely on two readings
+ * of one being equal: it crashes if `--max-inlined-bytecode-size` changes, or a flag of its allocator. Before you add
+ * one, switch it back and forth at each poll while the large programs run.
  */
 const FLAGS: Readonly<Record<string, readonly string[] | undefined>> = {
   // Node 20. A function waits longer for the optimiser, unless it is small and its types have settled: then its code
@@ -70,7 +71,7 @@ export class Tuner {
   /** Whether V8 may optimise a call that is under way. */
   private replacesOnStack = true;
 
-  /** For each poll. `loadedSize` is the bytes of the chunks compiled so far, and `isLate` says that a library call holds up the slice. */
+  /** For each poll, with the bytes of the chunks compiled so far. `isLate` says that a library call holds up the slice. */
   review(now: number, loadedSize: number, isLate: boolean): void {
     this.startAt ??= now + DELAY;
     if (now <= this.startAt && loadedSize < STAGES[STAGES.length - 1]) return;
