@@ -27,7 +27,8 @@ export function parseIntegerNumeral(text: string): number | bigint | undefined {
   }
   if (!HEX_INTEGER.test(text)) return undefined;
   // JavaScript reads this form too, but not with a sign.
-  if (Number.isSafeInteger(Number(text))) return Number(text);
+  const unsigned = Number(text);
+  if (Number.isSafeInteger(unsigned)) return unsigned;
   value = BigInt(`0x${text.slice(text[0] === '0' ? 2 : 3).slice(-16)}`);
   value = BigInt.asIntN(64, text[0] === '-' ? -value : value);
   return Number.isSafeInteger(Number(value)) ? Number(value) : value;

@@ -7,7 +7,7 @@ import { readdirSync } from 'node:fs';
 const DELAY = 15;
 
 /**
- * The more a script loads, the more the optimiser has to do, and the less care it takes: that costs a long run up to a
+ * The more a script loads, the more the optimiser has to do, and the less care it takes: that costs a long run about a
  * tenth of its peak speed. Each stage starts at so many bytes of source, for some 100 and 1,000 lines, and adds its flags.
  */
 const STAGES = [0, 2 ** 12, 2 ** 15];

@@ -1,3 +1,4 @@
+import { isDigit } from '@perilune/lexer/internal';
 import {
   argumentError,
   argumentTypeError,
@@ -28,7 +29,7 @@ const MINUS = 45;
 
 /** What a digit or a letter stands for. Any other byte is too large for every base. */
 function digitOf(byte: number): number {
-  if (byte >= 48 && byte <= 57) return byte - 48;
+  if (isDigit(byte)) return byte - 48;
   const letter = byte | 32;
   return letter >= 97 && letter <= 122 ? letter - 87 : LARGEST_BASE;
 }
