@@ -22,7 +22,7 @@ export interface Policy {
 
 export const POLICIES = {
   auto: {
-    runs: 16_000,
+    runs: 10_000,
     samples: 60,
     tolerance: 2000,
     isEager: false,
@@ -34,7 +34,7 @@ export const POLICIES = {
 const UNIT_COST = 20;
 
 /** In a unit of this many instructions, each costs V8 twice as much. */
-const DOUBLING_SIZE = 150;
+const DOUBLING_SIZE = 200;
 
 /** A call, or going into the code of a loop and out again, takes the dispatch loop as long as this many instructions. */
 export const ENTRY_COST = 10;
@@ -56,11 +56,11 @@ const FIRST_CAUTION = 1 / 16;
 const BOLD_INSTRUCTIONS = 3000;
 
 /** A broad program keeps V8 busy with the engine itself. So the wait grows by a whole for so many instructions met, up to a bound. */
-const BROAD_PROGRAM = 12_000;
-const MAX_BROAD_CAUTION = 1.5;
+const BROAD_PROGRAM = 6000;
+const MAX_BROAD_CAUTION = 3;
 
-/** The first unit of all runs the tier's own code for the first time, which takes as long as this many instructions. */
-const FIRST_UNIT_COST = 250_000;
+/** The first unit of all runs the tier's own code for the first time, so it counts as this many instructions larger. */
+const FIRST_UNIT_COST = 40;
 
 /** The instructions that this process has started to profile, and those of all functions that it has called. */
 export const history = { profiled: 0, met: 0 };
@@ -127,8 +127,8 @@ export class Subject {
     const caution =
       Math.min(FIRST_CAUTION + earlier / BOLD_INSTRUCTIONS, 1) +
       Math.min(history.met / BROAD_PROGRAM, MAX_BROAD_CAUTION);
-    const cost = this.policy.runs * caution * (size + UNIT_COST + size ** 2 / DOUBLING_SIZE);
-    return (delay * (cost + (earlier === 0 ? FIRST_UNIT_COST : 0))) / (spared + toil + ENTRY_COST);
+    const cost = size + UNIT_COST + size ** 2 / DOUBLING_SIZE + (earlier === 0 ? FIRST_UNIT_COST : 0);
+    return (delay * this.policy.runs * caution * cost) / (spared + toil + ENTRY_COST);
   }
 
   /** Until it is halfway to paying for its code, waits. Says whether it did. */
