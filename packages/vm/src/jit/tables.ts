@@ -180,8 +180,8 @@ export function emitSetList(builder: Builder): void {
   const { a, c } = builder;
   const count = fixedCount(builder);
   const isResult = builder.open?.place === 'result';
-  const list = takeOpenList(builder);
-  const [store, rest] = isResult ? [storeResults, 'result'] : [storeOpenList, list];
+  const [store, rest] = isResult ? [storeResults, 'result'] : [storeOpenList, takeOpenList(builder)];
+  builder.open = undefined;
   const values = builder.emitValues(a + 1, count);
   const { form, room } = builder.type(a);
   builder.emit(form === 'table' ? '{' : `if(r${a} instanceof ${builder.use(Table)}){`);
