@@ -63,6 +63,38 @@ test('V8 knows each flag that a large script is tuned with, also in a library ca
   expect(stdout).toMatch(/inlined.*\n--no-use-osr\n.*--use-osr\n.*nil\n/s);
 });
 
+// Has V8 optimise built-ins that it inlines as loops, while the flags that it is given go back and forth.
+file(
+  'switch-flags.cjs',
+  `const { setFlagsFromString } = require('node:v8');
+  const flags = process.argv.slice(2);
+  const others = flags.map((flag) => flag.replace('--no-', '--').replace(/=(\\d+)/, (_, number) => '=' + number * 2));
+  setFlagsFromString('--allow-natives-syntax');
+  const prepare = new Function('work', '%PrepareFunctionForOptimization(work)');
+  const optimize = new Function('work', '%OptimizeFunctionOnNextCall(work, "concurrent")');
+  const isOptimized = new Function('work', 'return %ActiveTierIsTurbofan(work)');
+  const calls = 'list.push(list.shift()); sum += text.startsWith(text.slice(1)) + list.includes(sum) + list.map(Math.abs).length;';
+  let rounds = 0;
+  for (; rounds < 20; rounds++) {
+    const work = new Function('text', 'list', 'let sum = ' + rounds + ';' + calls.repeat(4) + 'return sum');
+    prepare(work);
+    work('aaa', [1, 2]);
+    optimize(work);
+    for (let turn = 0; !isOptimized(work); turn++) {
+      setFlagsFromString((turn % 2 ? flags : others).join(' '));
+      if (turn % 16 === 0) work('aaa', [1, 2]);
+    }
+  }
+  console.log(rounds);`,
+);
+
+test('V8 bears a change of each of those flags while another thread is optimising', () => {
+  const flags = withFlagsShown('assert(load(("-- padding\\n"):rep(4000))) for _ = 1, 1e6 do end').stdout;
+  expect(flags).toMatch(/inlined/);
+  const outcome = execute(process.execPath, ['switch-flags.cjs', ...flags.trim().split(/\s+/)]);
+  expect(outcome).toMatchObject({ status: 0, stdout: '20\n', stderr: '' });
+});
+
 test('a chunk that is loaded again and again does not make a script large', () => {
   const { stdout } = withFlagsShown('for _ = 1, 1e5 do assert(load("return 1")) end print("done")');
   expect(stdout).toMatch(/done\n$/);

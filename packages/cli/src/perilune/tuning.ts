@@ -30,19 +30,19 @@ const INLINING_FLAGS = [
 
 /**
  * By version of V8, and by stage. Flags change while other threads are optimising, so V8 must not rely on two readings
- * of one being equal: it crashes if `--max-inlined-bytecode-size` changes, or a flag of its allocator. Before you add
- * one, switch it back and forth at each poll while the large programs run.
+ * of one being equal: it crashes if `--max-inlined-bytecode-size` or `--turbo-loop-variable` changes, or a flag of its
+ * allocator. Such a crash is rare, so add only a flag that V8's source reads once in a job, or on the main thread alone.
  */
 const FLAGS: Readonly<Record<string, readonly string[] | undefined>> = {
-  // Node 20. A function waits longer for the optimiser, unless it is small and its types have settled: then its code
-  // is cheap to make, and gains most. Without its costlier phases, all are worth optimising sooner.
+  // Node 20. A small script has few hot functions, and gains by having them optimised soon: the more so without the
+  // costlier phases. In a large one a function waits longer, unless it is small and its types have settled.
   '11.3': [
-    '--interrupt-budget=200000 --ticks-before-optimization=5 --bytecode-size-allowance-per-tick=600 --max-bytecode-size-for-early-opt=460',
-    '--interrupt-budget=120000 --no-turbo-splitting --no-turbo-store-elimination --no-turbo-loop-variable --no-turbo-cf-optimization --no-turbo-move-optimization',
-    '--no-turbo-loop-peeling --no-turbo-escape',
+    '--interrupt-budget=200000 --ticks-before-optimization=2 --bytecode-size-allowance-per-tick=2000 --max-bytecode-size-for-early-opt=1000',
+    '--interrupt-budget=120000 --no-turbo-splitting --no-turbo-store-elimination --no-turbo-cf-optimization --no-turbo-move-optimization',
+    '--ticks-before-optimization=5 --bytecode-size-allowance-per-tick=600 --max-bytecode-size-for-early-opt=460 --no-turbo-loop-peeling --no-turbo-escape',
   ],
   // Node 24, where Maglev's code serves meanwhile.
-  '13.6': ['', '', '--invocation-count-for-turbofan=20000'],
+  '13.6': ['', '', '--invocation-count-for-turbofan=80000'],
 };
 
 /** Linux gives a thread at this niceness a third of the share of one without. */
