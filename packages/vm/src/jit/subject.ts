@@ -59,8 +59,8 @@ const BOLD_INSTRUCTIONS = 3000;
 const BROAD_PROGRAM = 6000;
 const MAX_BROAD_CAUTION = 3;
 
-/** The first unit of all runs the tier's own code for the first time, so it counts as this many instructions larger. */
-const FIRST_UNIT_COST = 40;
+/** The first unit of all runs the tier's own code for the first time, which takes as long as this many instructions. */
+const FIRST_UNIT_COST = 250_000;
 
 /** The instructions that this process has started to profile, and those of all functions that it has called. */
 export const history = { profiled: 0, met: 0 };
@@ -127,8 +127,8 @@ export class Subject {
     const caution =
       Math.min(FIRST_CAUTION + earlier / BOLD_INSTRUCTIONS, 1) +
       Math.min(history.met / BROAD_PROGRAM, MAX_BROAD_CAUTION);
-    const cost = size + UNIT_COST + size ** 2 / DOUBLING_SIZE + (earlier === 0 ? FIRST_UNIT_COST : 0);
-    return (delay * this.policy.runs * caution * cost) / (spared + toil + ENTRY_COST);
+    const cost = this.policy.runs * caution * (size + UNIT_COST + size ** 2 / DOUBLING_SIZE);
+    return (delay * (cost + (earlier === 0 ? FIRST_UNIT_COST : 0))) / (spared + toil + ENTRY_COST);
   }
 
   /** Until it is halfway to paying for its code, waits. Says whether it did. */
