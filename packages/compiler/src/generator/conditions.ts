@@ -21,17 +21,20 @@ const DISCARD = -1;
 interface Comparison {
   readonly ifTrue: Opcode;
   readonly ifFalse: Opcode;
-  readonly swapped: boolean;
 }
 
-const COMPARISONS: Readonly<Record<string, Comparison | undefined>> = {
-  '==': { ifTrue: Opcode.JumpIfEqual, ifFalse: Opcode.JumpIfNotEqual, swapped: false },
-  '~=': { ifTrue: Opcode.JumpIfNotEqual, ifFalse: Opcode.JumpIfEqual, swapped: false },
-  '<': { ifTrue: Opcode.JumpIfLess, ifFalse: Opcode.JumpIfNotLess, swapped: false },
-  '>': { ifTrue: Opcode.JumpIfLess, ifFalse: Opcode.JumpIfNotLess, swapped: true },
-  '<=': { ifTrue: Opcode.JumpIfAtMost, ifFalse: Opcode.JumpIfNotAtMost, swapped: false },
-  '>=': { ifTrue: Opcode.JumpIfAtMost, ifFalse: Opcode.JumpIfNotAtMost, swapped: true },
-};
+const EQUAL = { ifTrue: Opcode.JumpIfEqual, ifFalse: Opcode.JumpIfNotEqual };
+const UNEQUAL = { ifTrue: Opcode.JumpIfNotEqual, ifFalse: Opcode.JumpIfEqual };
+const LESS = { ifTrue: Opcode.JumpIfLess, ifFalse: Opcode.JumpIfNotLess };
+const AT_MOST = { ifTrue: Opcode.JumpIfAtMost, ifFalse: Opcode.JumpIfNotAtMost };
+
+/** `>` and `>=` are `<` and `<=` with their operands swapped. */
+function comparisonOf({ operator }: BinaryExpression): Comparison | undefined {
+  if (operator === '==') return EQUAL;
+  if (operator === '~=') return UNEQUAL;
+  if (operator === '<' || operator === '>') return LESS;
+  return operator === '<=' || operator === '>=' ? AT_MOST : undefined;
+}
 
 /** Jump to `target` if a condition's truth is `when`, with its value in `keep`. Otherwise go on. */
 interface Branch {
@@ -47,7 +50,7 @@ export function isLogical(node: BinaryExpression): boolean {
 }
 
 export function isComparison(node: BinaryExpression): boolean {
-  return COMPARISONS[node.operator] !== undefined;
+  return comparisonOf(node) !== undefined;
 }
 
 /** Jumps to `target` if the truth of `condition` is `when`. */
@@ -108,7 +111,8 @@ function compare(
   when: boolean,
   target: Target,
 ): void {
-  const { ifTrue, ifFalse, swapped } = COMPARISONS[node.operator] as Comparison;
+  const { ifTrue, ifFalse } = comparisonOf(node) as Comparison;
+  const swapped = node.operator === '>' || node.operator === '>=';
   const line = builder.positions.endLine(node);
   const right = evaluate(builder, node.right, line);
   const first = asValue(builder, left, line);

@@ -3,6 +3,26 @@
 import { byteAt, detach, type LuaVersion, sizeOf, sliceOf } from '@perilune/vm/internal';
 import { pace } from '../core/pace';
 
+/** The bytes that have a meaning in a pattern. */
+export const enum Byte {
+  Dollar = 36,
+  Percent = 37,
+  OpeningParenthesis = 40,
+  ClosingParenthesis = 41,
+  Star = 42,
+  Plus = 43,
+  Minus = 45,
+  Dot = 46,
+  QuestionMark = 63,
+  UpperG = 71,
+  OpeningBracket = 91,
+  ClosingBracket = 93,
+  Caret = 94,
+  LowerB = 98,
+  LowerF = 102,
+  LowerG = 103,
+}
+
 /** For each byte, 1 if it is a member and 0 if not. */
 export type ByteSet = Uint8Array;
 
@@ -37,21 +57,21 @@ export function setOfByte(byte: number): ByteSet {
 }
 
 /** The set that `%` and this character stand for, or undefined if they stand for the character itself. */
-export function setOfClass(letter: string, version: LuaVersion): ByteSet | undefined {
-  if (version === '5.1' && (letter === 'g' || letter === 'G')) return undefined;
-  let set = classes[byteAt(letter, 0)];
-  if (set === undefined) {
-    const name = letter.toLowerCase();
-    const ranges = RANGES[name];
-    if (ranges === undefined) return undefined;
-    set = emptySet();
-    for (let at = 0; at < ranges.length; at += 2) {
-      set.fill(1, ranges.charCodeAt(at), ranges.charCodeAt(at + 1) + 1);
-    }
-    if (letter !== name) invert(set);
-    classes[byteAt(letter, 0)] = set;
+export function setOfClass(byte: number, version: LuaVersion): ByteSet | undefined {
+  if (version === '5.1' && (byte === Byte.LowerG || byte === Byte.UpperG)) return undefined;
+  classes[byte] ??= readClass(String.fromCharCode(byte));
+  return classes[byte];
+}
+
+function readClass(letter: string): ByteSet | undefined {
+  const name = letter.toLowerCase();
+  const ranges = RANGES[name];
+  if (ranges === undefined) return undefined;
+  const set = emptySet();
+  for (let at = 0; at < ranges.length; at += 2) {
+    set.fill(1, ranges.charCodeAt(at), ranges.charCodeAt(at + 1) + 1);
   }
-  return set;
+  return letter === name ? set : invert(set);
 }
 
 function include(set: ByteSet, others: ByteSet): ByteSet {
@@ -64,18 +84,14 @@ function invert(set: ByteSet): ByteSet {
   return set;
 }
 
-const PERCENT = 37;
-const CLOSING_BRACKET = 93;
-const CARET = 94;
-
 /** The position of the `]` that closes the `[` at `open`, or -1. */
 export function endOfBrackets(source: string, open: number): number {
   const size = sizeOf(source);
-  let at = open + 1 < size && byteAt(source, open + 1) === CARET ? open + 2 : open + 1;
+  let at = open + 1 < size && byteAt(source, open + 1) === Byte.Caret ? open + 2 : open + 1;
   for (let round = 0; at < size; round++) {
-    if (round > 0 && byteAt(source, at) === CLOSING_BRACKET) return at;
+    if (round > 0 && byteAt(source, at) === Byte.ClosingBracket) return at;
     pace(round);
-    at += byteAt(source, at) === PERCENT ? 2 : 1;
+    at += byteAt(source, at) === Byte.Percent ? 2 : 1;
   }
   return -1;
 }
@@ -129,7 +145,7 @@ function readBrackets(source: string, open: number, close: number, version: LuaV
   for (let at = isNegated ? open + 2 : open + 1, round = 0; at < close; at++) {
     pace(round++);
     if (source[at] === '%') {
-      const members = setOfClass(source[++at], version);
+      const members = setOfClass(byteAt(source, ++at), version);
       if (members === undefined) set[source.charCodeAt(at)] = 1;
       else named.add(members);
     } else if (source[at + 1] === '-' && at + 2 < close) {

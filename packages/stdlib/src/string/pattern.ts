@@ -7,6 +7,7 @@ import { byteAt, flatten, type LuaVersion, sizeOf, sliceOf } from '@perilune/vm/
 import { CompiledTexts, type Workspace } from './cache';
 import {
   ANY_BYTE,
+  Byte,
   type ByteSet,
   endOfBrackets,
   NO_BYTE,
@@ -108,26 +109,25 @@ const SUFFIX = 2;
 for (const special of '^$.([%') SPECIALS[special.charCodeAt(0)] = 1;
 for (const suffix of '*+-?') SPECIALS[suffix.charCodeAt(0)] = SUFFIX;
 
-const CLOSING_PARENTHESIS = 41;
-
-function characterAt(source: string, at: number): string {
-  return at < sizeOf(source) ? String.fromCharCode(byteAt(source, at)) : '';
+/** The byte at a position, or -1 past the end. */
+function peek(source: string, at: number): number {
+  return at < sizeOf(source) ? byteAt(source, at) : -1;
 }
 
 function isOrdinary(byte: number): boolean {
-  return SPECIALS[byte] === 0 && byte !== CLOSING_PARENTHESIS;
+  return SPECIALS[byte] === 0 && byte !== Byte.ClosingParenthesis;
 }
 
 function isRepeated(source: string, at: number): boolean {
   return at + 1 < sizeOf(source) && SPECIALS[byteAt(source, at + 1)] === SUFFIX;
 }
 
-function isFull({ text }: Item): boolean {
-  return sizeOf(text) >= LONGEST_NEEDLE;
-}
-
+/** Reads a pattern into a chain of items. */
 class PatternReader {
-  readonly items: Item[] = [];
+  /** Stands before the first item. */
+  readonly start = new Item(Kind.Done, NO_BYTE, 0, '');
+  last = this.start;
+  count = 0;
   readonly captures = [Capture.Text];
 
   constructor(
@@ -136,14 +136,17 @@ class PatternReader {
     private readonly workspace: Workspace,
   ) {}
 
-  read(start: number): void {
-    for (let at = start; at < sizeOf(this.source); ) at = this.item(at);
+  read(from: number): void {
+    for (let at = from; at < sizeOf(this.source); ) at = this.item(at);
     this.add(Kind.Done);
   }
 
   private add(kind: Kind, set = NO_BYTE, operand = 0, text = ''): void {
-    if (this.items.length > 0) flatten(this.items[this.items.length - 1].text);
-    this.items.push(new Item(kind, set, operand, text));
+    const { last } = this;
+    const item = new Item(kind, set, operand, text);
+    item.retry = isChoice(last) ? last : last.retry;
+    this.last = last.next = item;
+    this.count++;
     this.workspace.add(set === NO_BYTE || set === ANY_BYTE ? ITEM_SIZE : ITEM_SIZE + SET_SIZE);
   }
 
@@ -156,13 +159,13 @@ class PatternReader {
 
   private item(at: number): number {
     const { source } = this;
-    const character = characterAt(source, at);
-    if (character === '(') return this.open(at);
-    if (character === ')') return this.close(at);
-    if (character === '%') return this.escape(at + 1);
-    if (character === '[') return this.brackets(at, false);
-    if (character === '.') return this.single(ANY_BYTE, at + 1);
-    if (character !== '$' || at + 1 < source.length) return this.literal(at);
+    const byte = byteAt(source, at);
+    if (byte === Byte.Percent) return this.escape(at + 1);
+    if (byte === Byte.OpeningParenthesis) return this.open(at);
+    if (byte === Byte.ClosingParenthesis) return this.close(at);
+    if (byte === Byte.OpeningBracket) return this.brackets(at, false);
+    if (byte === Byte.Dot) return this.single(ANY_BYTE, at + 1);
+    if (byte !== Byte.Dollar || at + 1 < sizeOf(source)) return this.literal(at);
     this.add(Kind.EndOfSubject);
     return at + 1;
   }
@@ -170,7 +173,7 @@ class PatternReader {
   private open(at: number): number {
     const { captures } = this;
     if (captures.length > MAX_CAPTURES) return this.mistake('too many captures');
-    const isPosition = this.source[at + 1] === ')';
+    const isPosition = peek(this.source, at + 1) === Byte.ClosingParenthesis;
     this.add(Kind.Mark, NO_BYTE, captures.length * 2);
     captures.push(isPosition ? Capture.Position : Capture.Unfinished);
     return isPosition ? at + 2 : at + 1;
@@ -187,14 +190,14 @@ class PatternReader {
   private escape(at: number): number {
     const { source, version } = this;
     if (at === sizeOf(source)) return this.mistake("malformed pattern (ends with '%')");
-    const character = characterAt(source, at);
-    if (character === 'b') return this.balanced(at + 1);
-    if (character === 'f') {
-      if (source[at + 1] === '[') return this.brackets(at + 1, true);
+    const byte = byteAt(source, at);
+    if (byte === Byte.LowerB) return this.balanced(at + 1);
+    if (byte === Byte.LowerF) {
+      if (peek(source, at + 1) === Byte.OpeningBracket) return this.brackets(at + 1, true);
       return this.mistake("missing '[' after '%f' in pattern");
     }
-    if (isDigit(byteAt(source, at))) return this.backReference(at);
-    const set = setOfClass(character, version);
+    if (isDigit(byte)) return this.backReference(at);
+    const set = setOfClass(byte, version);
     return set === undefined ? this.literal(at) : this.single(set, at + 1);
   }
 
@@ -227,22 +230,30 @@ class PatternReader {
   }
 
   private literal(at: number): number {
-    const { source, items } = this;
+    const { source, last } = this;
     if (isRepeated(source, at)) return this.single(setOfByte(byteAt(source, at)), at + 1);
-    if (items.length === 0 || items[items.length - 1].kind !== Kind.Text || isFull(items[items.length - 1]))
-      this.add(Kind.Text);
-    const last = items[items.length - 1];
-    const limit = Math.min(sizeOf(source), at + LONGEST_NEEDLE - sizeOf(last.text));
+    const earlier = last.kind === Kind.Text ? sizeOf(last.text) % LONGEST_NEEDLE : 0;
+    const limit = Math.min(sizeOf(source), at + LONGEST_NEEDLE - earlier);
     let end = at + 1;
-    while (end < limit && isOrdinary(byteAt(source, end)) && !isRepeated(source, end)) end++;
-    last.text += sliceOf(source, at, end);
+    while (end < limit && isOrdinary(byteAt(source, end))) end++;
+    // A suffix takes the byte before it.
+    if (isRepeated(source, end - 1)) end--;
+    const text = sliceOf(source, at, end);
+    if (earlier === 0) {
+      this.add(Kind.Text, NO_BYTE, 0, text);
+    } else {
+      last.text += text;
+      flatten(last.text);
+    }
     return end;
   }
 
   private single(set: ByteSet, at: number): number {
-    const suffix = characterAt(this.source, at);
-    if (suffix === '*' || suffix === '+') this.add(Kind.Greedy, set, suffix === '+' ? 1 : 0);
-    else if (suffix === '-' || suffix === '?') this.add(suffix === '-' ? Kind.Lazy : Kind.Optional, set);
+    const suffix = peek(this.source, at);
+    if (suffix === Byte.Star) this.add(Kind.Greedy, set);
+    else if (suffix === Byte.Plus) this.add(Kind.Greedy, set, 1);
+    else if (suffix === Byte.Minus) this.add(Kind.Lazy, set);
+    else if (suffix === Byte.QuestionMark) this.add(Kind.Optional, set);
     else {
       this.add(Kind.One, set);
       return at;
@@ -267,7 +278,7 @@ function firstBytes(head: Item): ByteSet {
     if (kind === Kind.Done || kind === Kind.Repeat || kind === Kind.Mistake) return ANY_BYTE;
     if (++looked > LOOKAHEAD || item.set === ANY_BYTE) return ANY_BYTE;
     if (kind === Kind.Mark) continue;
-    const set = item.text === '' ? item.set : setOfByte(byteAt(item.text, 0));
+    const set = kind === Kind.Text || kind === Kind.Balanced ? setOfByte(byteAt(item.text, 0)) : item.set;
     bytes = bytes === undefined ? set : unionOf(bytes, set);
     if (!isChoice(item) || item.operand > 0) return bytes;
   }
@@ -281,30 +292,27 @@ function soleStop({ kind, set, follow }: Item): string {
 
 function compilePattern(text: string, version: LuaVersion, workspace: Workspace): Pattern {
   const source = version === '5.1' ? untilZero(text) : text;
-  const isAnchored = characterAt(source, 0) === '^';
+  const isAnchored = peek(source, 0) === Byte.Caret;
   const reader = new PatternReader(source, version, workspace);
   reader.read(isAnchored ? 1 : 0);
-  const { items, captures } = reader;
-  for (let index = 1; index < items.length; index++) {
-    const previous = items[index - 1];
-    previous.next = items[index];
-    items[index].retry = isChoice(previous) ? previous : previous.retry;
-  }
+  const { start, last, count, captures } = reader;
+  const head = start.next;
   // An attempt that is skipped must not be one that would have gone too deep.
-  const maySkip = items.length < MAX_MATCH_DEPTH;
-  for (let item = items[items.length - 1].retry; maySkip && item !== undefined; item = item.retry) {
+  const maySkip = count < MAX_MATCH_DEPTH;
+  for (let item = last.retry; maySkip && item !== undefined; item = item.retry) {
     item.follow = firstBytes(item.next);
     item.stop = soleStop(item);
   }
-  const leader = items.find((item) => item.kind !== Kind.Mark) as Item;
+  let leader = head;
+  while (leader.kind === Kind.Mark) leader = leader.next;
   return {
-    head: items[0],
+    head,
     isAnchored,
     captures,
     prefix: leader.kind === Kind.Text ? leader.text : '',
-    starts: maySkip ? firstBytes(items[0]) : ANY_BYTE,
-    isRun: items.length === 2 && (items[0].kind === Kind.One || items[0].kind === Kind.Greedy),
-    maxDepth: version === '5.1' ? items.length : MAX_MATCH_DEPTH,
+    starts: maySkip ? firstBytes(head) : ANY_BYTE,
+    isRun: count === 2 && (head.kind === Kind.One || head.kind === Kind.Greedy),
+    maxDepth: version === '5.1' ? count : MAX_MATCH_DEPTH,
     bytes: workspace.bytes,
   };
 }
