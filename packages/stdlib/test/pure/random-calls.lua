@@ -111,6 +111,14 @@ function families.patterns()
   try("gsub", string.gsub, subject, pattern, pick({ showAll, { a = "A", b = false, c = {}, 1.5 }, 7, true }))
 end
 
+-- A long literal is matched in pieces, and a suffix or an escape may stand where one ends.
+function families.literals()
+  local function run() return ("a"):rep(pick({ 1, 15, 30, 31, 32, 33, 63, 64 })) end
+  local head, tail = run(), run()
+  local subject = head .. pick({ "", "a", "b", "." }) .. tail
+  try("find", string.find, subject, "^" .. head .. joined(words("a b * + - ? %. %a"), 2) .. tail)
+end
+
 local FLAGS, SIZES = words("- + _ # 0"), { "", "", "", "1", "5", "12", "30", "99", "100" }
 local CONVERSIONS = words("d d i u o x X c e E f f g g G a A s s q q % F l")
 

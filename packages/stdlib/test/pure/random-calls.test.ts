@@ -7,7 +7,7 @@ import { openState, TIERS } from './support';
 const SCRIPT = fileURLToPath(new URL('random-calls.lua', import.meta.url));
 const ROUNDS = '100';
 
-const COMMON = ['patterns', 'format', 'strings', 'math', 'tables', 'sort'];
+const COMMON = ['patterns', 'literals', 'format', 'strings', 'math', 'tables', 'sort'];
 const FAMILIES = {
   '5.4': [...COMMON, 'pack', 'utf8', 'random'],
   '5.3': [...COMMON, 'pack', 'utf8', 'bits'],
