@@ -1,5 +1,5 @@
 // What the other Perilune packages share with the lexer. It may change in any release.
-export { isDigit, skip } from './characters';
+export { isDigit, isLetter, skip } from './characters';
 export { shortChunkName } from './chunk-name';
 export { noteEffort, supervise, superviseApart } from './effort';
 export { keywordOf, type TokenKind } from './kinds';

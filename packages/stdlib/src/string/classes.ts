@@ -1,5 +1,6 @@
 // Character classes, as in the C locale.
 
+import { isLetter } from '@perilune/lexer/internal';
 import { byteAt, detach, type LuaVersion, sizeOf, sliceOf } from '@perilune/vm/internal';
 import { pace } from '../core/pace';
 
@@ -58,6 +59,7 @@ export function setOfByte(byte: number): ByteSet {
 
 /** The set that `%` and this character stand for, or undefined if they stand for the character itself. */
 export function setOfClass(byte: number, version: LuaVersion): ByteSet | undefined {
+  if (!isLetter(byte)) return undefined;
   if (version === '5.1' && (byte === Byte.LowerG || byte === Byte.UpperG)) return undefined;
   classes[byte] ??= readClass(String.fromCharCode(byte));
   return classes[byte];

@@ -143,6 +143,7 @@ class PatternReader {
 
   private add(kind: Kind, set = NO_BYTE, operand = 0, text = ''): void {
     const { last } = this;
+    if (last.kind === Kind.Text) flatten(last.text);
     const item = new Item(kind, set, operand, text);
     item.retry = isChoice(last) ? last : last.retry;
     this.last = last.next = item;
@@ -232,6 +233,7 @@ class PatternReader {
   private literal(at: number): number {
     const { source, last } = this;
     if (isRepeated(source, at)) return this.single(setOfByte(byteAt(source, at)), at + 1);
+    // It adds to the text before it, unless that is full.
     const earlier = last.kind === Kind.Text ? sizeOf(last.text) % LONGEST_NEEDLE : 0;
     const limit = Math.min(sizeOf(source), at + LONGEST_NEEDLE - earlier);
     let end = at + 1;
@@ -239,12 +241,8 @@ class PatternReader {
     // A suffix takes the byte before it.
     if (isRepeated(source, end - 1)) end--;
     const text = sliceOf(source, at, end);
-    if (earlier === 0) {
-      this.add(Kind.Text, NO_BYTE, 0, text);
-    } else {
-      last.text += text;
-      flatten(last.text);
-    }
+    if (earlier === 0) this.add(Kind.Text, NO_BYTE, 0, text);
+    else last.text += text;
     return end;
   }
 
