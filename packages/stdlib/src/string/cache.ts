@@ -45,8 +45,14 @@ export class CompiledTexts<Compiled> {
   private weight = 0;
   private latest: Entry<Compiled> | undefined = undefined;
 
+  /** What `isKept` serves later calls and other states, so it must be whole. */
   constructor(
-    private readonly compile: (text: string, version: LuaVersion, workspace: Workspace) => Compiled,
+    private readonly compile: (
+      text: string,
+      version: LuaVersion,
+      workspace: Workspace,
+      isKept: boolean,
+    ) => Compiled,
   ) {}
 
   get(text: string): Compiled {
@@ -63,7 +69,7 @@ export class CompiledTexts<Compiled> {
     const size = sizeOf(text);
     if (size > LONGEST_CACHED) {
       charge(size);
-      return this.compile(text, version, new Workspace(true));
+      return this.compile(text, version, new Workspace(true), false);
     }
     const cost = size >> 3;
     charge(cost);
@@ -75,7 +81,7 @@ export class CompiledTexts<Compiled> {
   }
 
   private add(text: string, version: LuaVersion, cost: number): Compiled {
-    if (!this.sightings.isRepeat(text)) return this.compile(text, version, UNCOUNTED);
+    if (!this.sightings.isRepeat(text)) return this.compile(text, version, UNCOUNTED, false);
     if (this.weight > CAPACITY) {
       this.entries.clear();
       this.weight = 0;
@@ -85,7 +91,7 @@ export class CompiledTexts<Compiled> {
     this.latest = undefined;
     // The text may be a view of a long string, which the cache must not keep alive.
     const key = intern(text);
-    const compiled = this.compile(key, version, UNCOUNTED);
+    const compiled = this.compile(key, version, UNCOUNTED, true);
     this.weight += sizeOf(text) + ENTRY_WEIGHT;
     this.entries.set(key, { text: key, version, compiled, cost, follower: undefined });
     return compiled;

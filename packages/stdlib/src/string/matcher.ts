@@ -70,6 +70,10 @@ function extendLazily({ set, follow, stop }: Item, subject: string, start: numbe
 
 /** The end of the match that starts exactly here, or -1. */
 function matchAt(pattern: Pattern, subject: string, start: number): number {
+  if (pattern.unfinished !== undefined) {
+    pattern.unfinished.readRest();
+    pattern.unfinished = undefined;
+  }
   const length = sizeOf(subject);
   const { maxDepth } = pattern;
   let item = pattern.head;

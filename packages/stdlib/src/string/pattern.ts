@@ -95,6 +95,8 @@ export interface Pattern {
   readonly isRun: boolean;
   /** The memory that counts against a call that holds it. */
   readonly bytes: number;
+  /** Its reader, while only the start has been read. An attempt needs the rest, and so does `captures`. */
+  unfinished: { readRest(): void } | undefined;
 }
 
 const ITEM_SIZE = 112;
@@ -126,19 +128,42 @@ function isRepeated(source: string, at: number): boolean {
 class PatternReader {
   /** Stands before the first item. */
   readonly start = new Item(Kind.Done, NO_BYTE, 0, '');
-  last = this.start;
+  private last = this.start;
   count = 0;
   readonly captures = [Capture.Text];
 
   constructor(
     private readonly source: string,
+    private position: number,
     private readonly version: LuaVersion,
     private readonly workspace: Workspace,
   ) {}
 
-  read(from: number): void {
-    for (let at = from; at < sizeOf(this.source); ) at = this.item(at);
+  get isAtEnd(): boolean {
+    return this.position >= sizeOf(this.source);
+  }
+
+  /** Reads just past the first item that has to match, so that it is known how a match starts. */
+  readLead(): void {
+    while (!this.isAtEnd) {
+      const { last } = this;
+      this.position = this.item(this.position);
+      if (last !== this.last && last !== this.start && isRequired(last)) return;
+    }
+  }
+
+  readRest(): void {
+    while (!this.isAtEnd) this.position = this.item(this.position);
     this.add(Kind.Done);
+    for (let item = this.last.retry; this.maySkip && item !== undefined; item = item.retry) {
+      item.follow = firstBytes(item.next);
+      item.stop = soleStop(item);
+    }
+  }
+
+  /** An attempt that is skipped must not be one that would have gone too deep. */
+  get maySkip(): boolean {
+    return this.count < MAX_MATCH_DEPTH;
   }
 
   private add(kind: Kind, set = NO_BYTE, operand = 0, text = ''): void {
@@ -268,6 +293,11 @@ function isChoice({ kind }: Item): boolean {
   return kind === Kind.Greedy || kind === Kind.Lazy || kind === Kind.Optional;
 }
 
+/** Whether no match gets past it without a test. */
+function isRequired(item: Item): boolean {
+  return isChoice(item) ? item.operand > 0 : item.kind !== Kind.Mark;
+}
+
 /** A set that holds every byte on which the items from `head` on might succeed or raise an error. */
 function firstBytes(head: Item): ByteSet {
   let bytes: ByteSet | undefined;
@@ -278,7 +308,7 @@ function firstBytes(head: Item): ByteSet {
     if (kind === Kind.Mark) continue;
     const set = kind === Kind.Text || kind === Kind.Balanced ? setOfByte(byteAt(item.text, 0)) : item.set;
     bytes = bytes === undefined ? set : unionOf(bytes, set);
-    if (!isChoice(item) || item.operand > 0) return bytes;
+    if (isRequired(item)) return bytes;
   }
 }
 
@@ -288,30 +318,28 @@ function soleStop({ kind, set, follow }: Item): string {
   return kind === Kind.Lazy && set === ANY_BYTE ? soleByte(follow, true) : '';
 }
 
-function compilePattern(text: string, version: LuaVersion, workspace: Workspace): Pattern {
+function compilePattern(text: string, version: LuaVersion, workspace: Workspace, isKept: boolean): Pattern {
   const source = version === '5.1' ? untilZero(text) : text;
   const isAnchored = peek(source, 0) === Byte.Caret;
-  const reader = new PatternReader(source, version, workspace);
-  reader.read(isAnchored ? 1 : 0);
-  const { start, last, count, captures } = reader;
-  const head = start.next;
-  // An attempt that is skipped must not be one that would have gone too deep.
-  const maySkip = count < MAX_MATCH_DEPTH;
-  for (let item = last.retry; maySkip && item !== undefined; item = item.retry) {
-    item.follow = firstBytes(item.next);
-    item.stop = soleStop(item);
-  }
+  const reader = new PatternReader(source, isAnchored ? 1 : 0, version, workspace);
+  const mostItems = sizeOf(source) + 1;
+  reader.readLead();
+  // A pattern that is built for one call often fails at its first byte. Only a short one is sure to allow skipping.
+  const isWhole = isKept || reader.isAtEnd || mostItems >= MAX_MATCH_DEPTH;
+  if (isWhole) reader.readRest();
+  const head = reader.start.next;
   let leader = head;
   while (leader.kind === Kind.Mark) leader = leader.next;
   return {
     head,
     isAnchored,
-    captures,
+    captures: reader.captures,
     prefix: leader.kind === Kind.Text ? leader.text : '',
-    starts: maySkip ? firstBytes(head) : ANY_BYTE,
-    isRun: count === 2 && (head.kind === Kind.One || head.kind === Kind.Greedy),
-    maxDepth: version === '5.1' ? count : MAX_MATCH_DEPTH,
+    starts: reader.maySkip ? firstBytes(head) : ANY_BYTE,
+    isRun: isWhole && reader.count === 2 && (head.kind === Kind.One || head.kind === Kind.Greedy),
+    maxDepth: version === '5.1' ? mostItems : MAX_MATCH_DEPTH,
     bytes: workspace.bytes,
+    unfinished: isWhole ? undefined : reader,
   };
 }
 

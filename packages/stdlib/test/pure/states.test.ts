@@ -43,6 +43,24 @@ test('patterns work on after the cache has filled, and when too long for it', ()
   expect(openState().run(source)).toEqual([4000]);
 });
 
+test.each(['^%s*k', '^%s*key%s*=(.-);', '(%a+)%s*=.*,', 'y =%s*%d-2', '%f[%w]%w?%w*,'])(
+  'a pattern that starts with %j costs the same whether it is new or kept',
+  (start) => {
+    const roundsWith = (step) => {
+      const { run } = openState();
+      const source = `
+        local start, step = ...
+        for round = 1, 1e6 do
+          rounds = round
+          string.find("  key = 112, more; text", start .. "[" .. 1000000 + round * step .. "]*")
+        end`;
+      expect(() => run(source, [start, step], { instructions: 1e5 })).toThrow(/instruction/);
+      return run('return rounds')[0];
+    };
+    expect(roundsWith(1)).toBe(roundsWith(0));
+  },
+);
+
 test('a source that is loaded again and again keeps its own name, dialect and environment each time', () => {
   const source = `
     local results = {}
