@@ -45,7 +45,7 @@ export class CompiledTexts<Compiled> {
   private weight = 0;
   private latest: Entry<Compiled> | undefined = undefined;
 
-  /** What `isKept` serves later calls and other states, so it must be whole. */
+  /** A result that is kept serves later calls and other states, so `compile` must then leave nothing for later. */
   constructor(
     private readonly compile: (
       text: string,

@@ -141,20 +141,21 @@ export function setOfBrackets(source: string, open: number, close: number, versi
 
 function readBrackets(source: string, open: number, close: number, version: LuaVersion): ByteSet {
   const set = emptySet();
-  const isNegated = source[open + 1] === '^';
+  const isNegated = byteAt(source, open + 1) === Byte.Caret;
   // Adding a class takes a step for each byte, so none is added twice.
   const named = new Set<ByteSet>();
   for (let at = isNegated ? open + 2 : open + 1, round = 0; at < close; at++) {
     pace(round++);
-    if (source[at] === '%') {
+    const byte = byteAt(source, at);
+    if (byte === Byte.Percent) {
       const members = setOfClass(byteAt(source, ++at), version);
-      if (members === undefined) set[source.charCodeAt(at)] = 1;
+      if (members === undefined) set[byteAt(source, at)] = 1;
       else named.add(members);
-    } else if (source[at + 1] === '-' && at + 2 < close) {
-      set.fill(1, source.charCodeAt(at), source.charCodeAt(at + 2) + 1);
+    } else if (byteAt(source, at + 1) === Byte.Minus && at + 2 < close) {
+      set.fill(1, byte, byteAt(source, at + 2) + 1);
       at += 2;
     } else {
-      set[source.charCodeAt(at)] = 1;
+      set[byte] = 1;
     }
   }
   for (const members of named) include(set, members);
