@@ -58,9 +58,11 @@ function putWord(word: number, value: Value): boolean {
   return true;
 }
 
-/** As `putWord`, for generated code. */
+/** As `putWord`, for generated code. V8 has room to inline the common case at many more places than the whole. */
 export function splitInteger(value: Value): boolean {
-  return putWord(0, value);
+  if (typeof value !== 'bigint') return putWord(0, value);
+  WHOLE[0] = value;
+  return true;
 }
 
 /** Leaves the floor of a quotient in the first word, and the modulo in the second. The divisor is not zero. */
