@@ -41,6 +41,13 @@ test('slow arithmetic gets code sooner', () => {
   expect([count('+'), count('~')]).toEqual([0, 1]);
 });
 
+test('a bitwise operator on a whole float needs no general code', () => {
+  const source =
+    'local total = 0 for i = 1, 200000 do total = total + (i & 2 ^ (i % 4) - 1) end return total';
+  const texts = generatedBy(() => expect(run(source)).toEqual([400000]));
+  expect(texts.map((text) => text.includes('===null'))).toEqual([false]);
+});
+
 test('a function with a brief loop gets one unit for both', () => {
   const source = `
     local function sum(list) local total = 0 for i = 1, #list do total = total + list[i] end return total end

@@ -14,6 +14,7 @@ import {
   emitAssignFloat,
   emitAssignInteger,
   emitAssignNumber,
+  emitAssignWhole,
   emitMove,
   type IntegerCode,
   isFloatCode,
@@ -169,12 +170,25 @@ function emitInteger(builder: Builder, operands: Operands): void {
   }
 }
 
+/** A bitwise operator takes a whole float for its integer. That goes to a free register, since the operand stays a float. */
+function emitWithoutFloats(builder: Builder, operands: Operands): Operands {
+  const free = builder.activation.liveAt(builder.pc);
+  const emitWhole = (operand: number, kinds: Kind, register: number): [number, Kind] => {
+    if ((kinds & Kind.Float) === 0) return [operand, kinds];
+    emitAssignWhole(builder, register, emitAsDouble(builder, operand, kinds));
+    return [register, Kind.Safe];
+  };
+  const [left, leftKinds] = emitWhole(operands.left, operands.leftKinds, free);
+  const [right, rightKinds] = emitWhole(operands.right, operands.rightKinds, free + 1);
+  return { left, right, leftKinds, rightKinds };
+}
+
 function emitTyped(builder: Builder, operands: Operands): boolean {
   const { opcode } = builder;
   const { leftKinds, rightKinds } = operands;
   const kinds = leftKinds | rightKinds;
   if (builder.site === undefined || !areNumbers(leftKinds) || !areNumbers(rightKinds)) return false;
-  if (isBitwise(opcode)) return only(kinds, Kind.Integer) && emitBitwise(builder, operands);
+  if (isBitwise(opcode)) return emitBitwise(builder, emitWithoutFloats(builder, operands));
   const isFloatOperator = opcode === Opcode.Divide || opcode === Opcode.Power;
   const isDivision = opcode === Opcode.Modulo || opcode === Opcode.FloorDivide;
   if (!builder.hasIntegers || isFloatOperator || leftKinds === Kind.Float || rightKinds === Kind.Float) {

@@ -16,13 +16,14 @@ import {
   emitAsInteger,
   emitAssignFloat,
   emitAssignNumber,
+  emitAssignWhole,
   emitMove,
   isFloatCode,
   possibleKinds,
 } from './numbers';
 import { Seen } from './profile';
 import { emitAsTable, LENGTH_TYPE } from './tables';
-import { integerType, isNumeric, MAX_SAFE, MAX_SIGNED, MIN_SIGNED, NIL, STRING } from './types';
+import { integerType, isNumeric, MAX_SIGNED, MIN_SIGNED, NIL, STRING } from './types';
 
 /** With this much blame, a call is made like any other. */
 const MAX_BLAME = 1;
@@ -60,9 +61,7 @@ function rounding(round: (value: number) => number): Intrinsic {
       if (builder.type(a + 1).form === 'integer') {
         emitMove(builder, a, a + 1);
       } else if (builder.hasIntegers) {
-        const whole = builder.emitScratch(rounded);
-        builder.emitGuard(`!${builder.use(Number.isSafeInteger)}(${whole})`);
-        builder.emitAssign(a, `${whole}+0`, integerType(-MAX_SAFE, MAX_SAFE));
+        emitAssignWhole(builder, a, builder.emitScratch(rounded));
       } else {
         emitAssignFloat(builder, a, rounded);
       }

@@ -256,6 +256,12 @@ export function emitAssignInteger(
   builder.emitAssign(register, exact, integerType(Math.max(min, -MAX_SAFE), Math.min(max, MAX_SAFE)));
 }
 
+/** Stores the integer that a double stands for, leaving first unless that is whole and safe. */
+export function emitAssignWhole(builder: Builder, register: number, double: string): void {
+  builder.emitGuard(`!${builder.use(Number.isSafeInteger)}(${double})`);
+  builder.emitAssign(register, `${double}+0`, integerType(-MAX_SAFE, MAX_SAFE));
+}
+
 /** Copies an operand to a register, in the form that it has. */
 export function emitMove(builder: Builder, register: number, operand: number): void {
   if (operand === register) return;
