@@ -9,17 +9,28 @@ const HOT = `
   for i = 1, 200000 do total = step(total, i) end
   return total`;
 
-// As in a process that has run for a while.
+// As in a small program that has run for a while.
 beforeEach(() => {
   history.profiled = 1e6;
+  history.met = 0;
 });
 
 test("a process's first units come sooner, but not for a script that is over at once", () => {
-  history.profiled = history.met = 0;
+  history.profiled = 0;
   const count = (rounds) => generatedBy(() => run(HOT.replace('200000', rounds))).length;
   expect([count(5000), count(40000)]).toEqual([0, 2]);
   history.profiled = 1e6;
   expect(count(15000)).toBe(0);
+});
+
+test('a program of many functions waits longer for code, but not one that loads much data', () => {
+  const count = (chunk) => {
+    history.met = 0;
+    run(`for _ = 1, 100 do ${chunk} end`);
+    return generatedBy(() => run(HOT.replace('200000', 40000))).length;
+  };
+  const data = `return { ${'{ x = 1 }, '.repeat(100)} }`;
+  expect([count(`load("return function() ${data} end")()()`), count(`load("${data}")()`)]).toEqual([0, 2]);
 });
 
 test('only hot code is generated under auto, all under always, and none under off', () => {

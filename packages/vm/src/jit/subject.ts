@@ -62,7 +62,7 @@ const MAX_BROAD_CAUTION = 3;
 /** The first unit of all runs the tier's own code for the first time, which takes as long as this many instructions. */
 const FIRST_UNIT_COST = 250_000;
 
-/** The instructions that this process has started to profile, and those of all functions that it has called. */
+/** The instructions that this process has started to profile, and those of all functions that it has called but main chunks. */
 export const history = { profiled: 0, met: 0 };
 
 export class Subject {
@@ -95,7 +95,8 @@ export class Subject {
     readonly loop: Loop | undefined,
   ) {
     this.due = canTranslate(routine, loop) ? policy.runs : Number.POSITIVE_INFINITY;
-    if (loop === undefined) history.met += this.size;
+    // A main chunk is often data, which may be of any size and keeps little of the engine busy.
+    if (loop === undefined && routine.prototype.lineDefined > 0) history.met += this.size;
   }
 
   get counter(): Routine | Loop {
